@@ -1,0 +1,129 @@
+using DuckDB.NET.Data;
+using Flint.Engine.Native;
+using Flint.Engine.Results;
+using Flint.Engine.Sessions;
+
+namespace Flint.Engine;
+
+/// <summary>
+/// A connection with temporary relations of its own. It serves one caller at a time, and its calls block.
+/// Any call ends the result that an earlier <see cref="Query"/> is still streaming.
+/// </summary>
+internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection connection) : IDisposable
+{
+    private readonly nint _handle = connection.NativeConnection.DangerousGetHandle();
+    private ResultReader? _openResult;
+    private bool _disposed;
+
+    internal QueryEngine Engine => engine;
+
+    /// <summary>Defines a relation over Parquet files that share one schema, with the columns as they are stored.</summary>
+    public void BindParquet(string relation, IReadOnlyList<string> paths) =>
+        DefineView(relation, $"SELECT * FROM read_parquet({EngineSql.Files(paths)}, hive_partitioning = false)");
+
+    /// <returns>The number of rows that the last statement wrote.</returns>
+    public long Execute(string sql, CancellationToken cancellation = default)
+    {
+        using var interruption = Begin(cancellation);
+        NativeResult result = default;
+        try
+        {
+            if (DuckDb.Query(_handle, sql, &result) != DuckDb.Success)
+            {
+                throw Failure(DuckDb.ResultError(&result), cancellation);
+            }
+
+            return RowsWritten(&result);
+        }
+        finally
+        {
+            DuckDb.DestroyResult(&result);
+        }
+    }
+
+    /// <returns>The number of rows written.</returns>
+    public long WriteParquet(string sql, string path, CancellationToken cancellation = default) =>
+        Execute($"COPY ({sql}) TO {EngineSql.Literal(Path.GetFullPath(path))} (FORMAT parquet, USE_TMP_FILE false)", cancellation);
+
+    /// <summary>Starts a query, whose rows are computed as they are fetched.</summary>
+    public ResultReader Query(string sql, CancellationToken cancellation = default)
+    {
+        var interruption = Begin(cancellation);
+        nint statement = 0;
+        NativeResult result = default;
+        try
+        {
+            if (DuckDb.Prepare(_handle, sql, &statement) != DuckDb.Success)
+            {
+                throw Failure(DuckDb.PrepareError(statement), cancellation);
+            }
+
+            if (DuckDb.ExecutePreparedStreaming(statement, &result) != DuckDb.Success)
+            {
+                throw Failure(DuckDb.ResultError(&result), cancellation);
+            }
+
+            return _openResult = new ResultReader(this, result, interruption, cancellation);
+        }
+        catch
+        {
+            interruption.Dispose();
+            DuckDb.DestroyResult(&result);
+            throw;
+        }
+        finally
+        {
+            DuckDb.DestroyPrepare(&statement);
+        }
+    }
+
+    public void Dispose()
+    {
+        _openResult?.Dispose();
+        _disposed = true;
+        connection.Dispose();
+    }
+
+    /// <summary>The first exception of our own code that DuckDB called, which it would pass on only as text.</summary>
+    internal Exception? CallbackFault { get; set; }
+
+    internal Exception Failure(byte* message, CancellationToken cancellation) => cancellation.IsCancellationRequested
+        ? new OperationCanceledException(cancellation)
+        : CallbackFault ?? EngineErrors.Translate(DuckDb.Text(message) ?? "no reason was given");
+
+    /// <summary>Stops the threads that still work ahead for a result which nobody will read.</summary>
+    internal void AbandonQuery()
+    {
+        DuckDb.Interrupt(_handle);
+        NativeResult result = default;
+        _ = DuckDb.Query(_handle, "SELECT 1", &result);
+        DuckDb.DestroyResult(&result);
+    }
+
+    // CREATE TABLE AS reports its rows only as a result, in a single column named Count.
+    private static long RowsWritten(NativeResult* result)
+    {
+        if (DuckDb.ColumnCount(result) != 1 || DuckDb.Text(DuckDb.ColumnName(result, 0)) != "Count")
+        {
+            return 0;
+        }
+
+        var chunk = DuckDb.FetchChunk(*result);
+        var rows = chunk == 0 ? 0 : *(long*)DuckDb.VectorGetData(DuckDb.DataChunkGetVector(chunk, 0));
+        DuckDb.DestroyDataChunk(&chunk);
+        return rows;
+    }
+
+    private void DefineView(string relation, string query) =>
+        Execute($"CREATE OR REPLACE TEMP VIEW {EngineSql.Identifier(relation)} AS {query}");
+
+    private Interruption Begin(CancellationToken cancellation)
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        _openResult?.Dispose();
+        _openResult = null;
+        CallbackFault = null;
+        cancellation.ThrowIfCancellationRequested();
+        return new Interruption(_handle, cancellation);
+    }
+}

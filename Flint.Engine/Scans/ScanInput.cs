@@ -1,0 +1,34 @@
+using System.Collections.Frozen;
+
+namespace Flint.Engine.Scans;
+
+/// <summary>What one scan reads.</summary>
+internal sealed record ScanInput(TableFormat Format, IReadOnlyList<ScanSplit> Splits)
+{
+    /// <summary>Records that count as read but give no row.</summary>
+    public IReadOnlySet<RecordPosition> Excluded { get; init; } = FrozenSet<RecordPosition>.Empty;
+
+    /// <summary>Whether the report lists every rejected record. A query needs only their number and the first few.</summary>
+    public bool KeepsRejected { get; init; } = true;
+}
+
+/// <summary>
+/// A range of a file that holds whole records. A record's position is its offset in the decompressed text, or its row
+/// number in Parquet, however the file is cut. The name's extension tells the compression.
+/// </summary>
+internal sealed record ScanSplit(
+    int Id, string Name, long Start, long End, IByteSource Bytes, IReadOnlyDictionary<string, string?> PartitionValues)
+{
+    /// <summary>Records that arrive already separated, and take the place of the bytes.</summary>
+    public IReadOnlyList<Message>? Messages { get; init; }
+}
+
+/// <summary>Exactly one row, or one rejected record.</summary>
+/// <param name="Value">One record in the table's format. If it is empty, the data columns are NULL.</param>
+/// <param name="Envelope">A JSON object with the metadata columns.</param>
+/// <param name="Fault">Why the source itself could not decode the message, if it could not.</param>
+internal readonly record struct Message(long Position, ReadOnlyMemory<byte> Value, ReadOnlyMemory<byte> Envelope, string? Fault);
+
+internal readonly record struct RecordPosition(int Split, long Position);
+
+internal sealed record RejectedRecord(RecordPosition At, string Payload, string Reason);

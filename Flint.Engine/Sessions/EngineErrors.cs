@@ -1,0 +1,40 @@
+using System.Text.RegularExpressions;
+using Flint.Sql.Errors;
+
+namespace Flint.Engine.Sessions;
+
+/// <summary>Turns DuckDB's messages into errors for users, who never see the generated SQL.</summary>
+internal static partial class EngineErrors
+{
+    public static FlintException Translate(string message)
+    {
+        var parts = KindAndCause().Match(message);
+        var cause = (parts.Success ? parts.Groups["cause"].Value : message).Split("\n\nLINE ")[0].Trim();
+        return parts.Groups["kind"].Value switch
+        {
+            "Invalid Input" when ParquetFault().IsMatch(cause) => new(ErrorKind.Failed, "UNREADABLE_FILE", cause),
+            "Conversion" or "Out of Range" or "Invalid Input" or "Decimal" or "Divide by Zero" => Evaluation(cause),
+            "Out of Memory" => new(
+                ErrorKind.Failed,
+                "OUT_OF_MEMORY",
+                $"The query ran out of memory: {cause.Split('\n')[0]}. Raise the memory limit, or read less at a time."),
+            "IO" when cause.Contains("No space left", StringComparison.Ordinal) =>
+                new(ErrorKind.Unavailable, "DISK_FULL", $"{cause}. Free some space on that disk."),
+            "IO" => new(ErrorKind.Failed, "IO_FAILED", cause),
+            _ => new(ErrorKind.Failed, "ENGINE_FAILED", $"The query could not be run: {cause}", new InvalidOperationException(message)),
+        };
+    }
+
+    private static FlintException Evaluation(string cause) => CodedCause().Match(cause) is { Success: true } coded
+        ? new RowEvaluationException(coded.Groups[2].Value, coded.Groups[1].Value)
+        : new RowEvaluationException(cause);
+
+    [GeneratedRegex(@"(?<kind>[A-Z][A-Za-z ]*) Error: (?!Attempting to execute)(?<cause>.*)", RegexOptions.Singleline)]
+    private static partial Regex KindAndCause();
+
+    [GeneratedRegex(@"^\[([A-Z][A-Z_.]+)\] (.*)", RegexOptions.Singleline)]
+    private static partial Regex CodedCause();
+
+    [GeneratedRegex(@"^(No magic bytes|File '|Failed to read (Parquet )?file|Footer length|Invalid string encoding found in Parquet)")]
+    private static partial Regex ParquetFault();
+}
