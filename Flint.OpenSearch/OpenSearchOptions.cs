@@ -1,0 +1,107 @@
+using System.Collections.ObjectModel;
+using System.Text;
+
+namespace Flint.OpenSearch;
+
+/// <summary>Where OpenSearch is, and how to talk to it.</summary>
+public sealed record OpenSearchOptions
+{
+    /// <summary>The cluster's address. A path in it is put before every request, as reverse proxies need.</summary>
+    public Uri? Url { get; init; }
+
+    /// <summary>Turns on basic authentication. Credentials inside <see cref="Url"/> are used if this is null.</summary>
+    public string? Username { get; init; }
+
+    public string? Password { get; init; }
+
+    /// <summary>Sent with every request.</summary>
+    public IReadOnlyDictionary<string, string> Headers { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>A PEM file of the authorities to trust instead of the system's.</summary>
+    public string? CaCertificate { get; init; }
+
+    /// <summary>False accepts any server certificate, and so anyone who intercepts the connection.</summary>
+    public bool VerifyCertificate { get; init; } = true;
+
+    /// <summary>Compresses request bodies with gzip: less traffic for more processor time.</summary>
+    public bool Compression { get; init; }
+
+    public TimeSpan ConnectTimeout { get; init; } = TimeSpan.FromSeconds(10);
+
+    /// <summary>How long one attempt may take, from connecting to the last byte of the reply.</summary>
+    public TimeSpan RequestTimeout { get; init; } = TimeSpan.FromSeconds(60);
+
+    public RetryOptions Retry { get; init; } = new();
+
+    /// <summary>A bulk request is sent once it holds this many bytes, so it can be larger by one document.</summary>
+    public int BatchBytes { get; init; } = 4 * 1024 * 1024;
+
+    /// <summary>A bulk request is sent once it holds this many documents.</summary>
+    public int BatchCount { get; init; } = int.MaxValue;
+
+    /// <summary>Requests that one index has under way. Each holds up to <see cref="BatchBytes"/> of memory.</summary>
+    public int MaxBulksInFlight { get; init; } = 4;
+
+    public RateLimitOptions RateLimit { get; init; } = new();
+
+    /// <summary>Documents in one page of a scan. At most the index's <c>max_result_window</c>.</summary>
+    public int ScanPageSize { get; init; } = 2000;
+
+    /// <summary>The address without credentials, fit for messages.</summary>
+    internal string? Address => Url?.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped)
+        .TrimEnd('/');
+
+    // Options end up in logs, and credentials must not.
+    private bool PrintMembers(StringBuilder text)
+    {
+        text.Append("Url = ").Append(Address);
+        return true;
+    }
+}
+
+/// <summary>Shapes one attempt at a batch. When these retries are spent, a background job waits and starts another.</summary>
+public sealed record RetryOptions
+{
+    /// <summary>How often a request is sent again after a lost connection, a time-out or one of the status codes.</summary>
+    public int MaxRetries { get; init; } = 3;
+
+    /// <summary>The statuses, of a request or of a bulk item, that are tried again at once.</summary>
+    public IReadOnlyList<int> StatusCodes { get; init; } = [429, 500, 502, 503, 504];
+
+    /// <summary>The first pause between requests. Each is twice the one before, up to <see cref="MaxBackoff"/>.</summary>
+    public TimeSpan InitialBackoff { get; init; } = TimeSpan.FromMilliseconds(200);
+
+    /// <summary>How many times in a row the failed items of a bulk request are sent again without any getting through.</summary>
+    public int BulkMaxRetries { get; init; } = 5;
+
+    public TimeSpan BulkInitialBackoff { get; init; } = TimeSpan.FromMilliseconds(200);
+
+    public TimeSpan MaxBackoff { get; init; } = TimeSpan.FromSeconds(30);
+
+    /// <summary>The pause before a retry, counted from 0. Jitter keeps parallel writers from returning together.</summary>
+    internal TimeSpan Backoff(TimeSpan initial, int retry)
+    {
+        var milliseconds = Math.Min(initial.TotalMilliseconds * Math.Pow(2, Math.Min(retry, 30)), MaxBackoff.TotalMilliseconds);
+        return TimeSpan.FromMilliseconds(milliseconds * (1 + (Random.Shared.NextDouble() / 5)));
+    }
+}
+
+/// <summary>Ceilings on the bulk requests of one process, over all its indexes.</summary>
+public sealed record RateLimitOptions
+{
+    /// <summary>Limits bytes a second to a rate that rises while OpenSearch keeps up and falls when it pushes back.</summary>
+    public bool Adaptive { get; init; }
+
+    public long MinBytesPerSecond { get; init; } = 500 * 1024;
+
+    public long MaxBytesPerSecond { get; init; } = 3500 * 1024;
+
+    /// <summary>Added to the rate after each request that the rate held back and OpenSearch took whole.</summary>
+    public long IncreaseStep { get; init; } = 100 * 1024;
+
+    /// <summary>The rate is multiplied by this when OpenSearch pushes back.</summary>
+    public double DecreaseRatio { get; init; } = 0.5;
+
+    /// <summary>0 means no limit.</summary>
+    public int RequestsPerSecond { get; init; }
+}
