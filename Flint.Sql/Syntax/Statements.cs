@@ -67,3 +67,9 @@ internal sealed record CreateTemporaryView(QualifiedName Name, bool OrReplace, I
     : Statement;
 
 internal sealed record DropView(QualifiedName Name, bool IfExists) : Statement;
+
+/// <summary>CREATE TEMPORARY VIEW … USING: a file table that only its session sees.</summary>
+internal sealed record CreateTemporaryTable(CreateTable Table, bool OrReplace) : Statement;
+
+/// <summary>SET alone lists the settings, SET with a key shows one, and with a value changes it.</summary>
+internal sealed record SetStatement(string? Key, string? Value) : Statement;

@@ -1,0 +1,70 @@
+using Flint.Sql.Planning;
+using Flint.Sql.Syntax;
+using Flint.Sql.Types;
+
+namespace Flint.Sql.Incremental;
+
+/// <param name="Streaming">The index is kept up batch by batch, not computed from all input at once.</param>
+/// <param name="IdExpression">Gives each document's id from the output columns.</param>
+internal sealed record IndexPlanOptions(bool Streaming, OutputMode Mode, bool HasWatermark, SqlFragment? IdExpression, DateTimeOffset Now);
+
+/// <summary>How an index's documents follow from its tables.</summary>
+internal abstract record IndexPlan
+{
+    public required IReadOnlyList<Column> Columns { get; init; }
+
+    /// <summary>The scans that read each batch's new input.</summary>
+    public required IReadOnlyList<TableScan> Streams { get; init; }
+
+    /// <summary>The scans that read a whole table for each batch.</summary>
+    public required IReadOnlyList<TableScan> Lookups { get; init; }
+
+    /// <summary>Whether <c>_id</c> comes from an id expression. Otherwise it is NULL.</summary>
+    public required bool HasId { get; init; }
+}
+
+/// <summary>Each source row gives its own documents.</summary>
+/// <param name="Sql">
+/// Gives o0..oN, <c>_id</c>, <c>_split</c>, <c>_pos</c> and <c>_part</c>. The last tells apart the rows that come from one source
+/// row, in the same way on every run, and is NULL if there is at most one.
+/// </param>
+internal sealed record RowPlan(string Sql) : IndexPlan;
+
+/// <summary>The documents depend on all input together, and are computed afresh each time.</summary>
+/// <param name="Sql">Gives o0..oN, <c>_id</c> and <c>_copy</c>, which numbers equal rows from 1.</param>
+internal sealed record WholePlan(string Sql) : IndexPlan;
+
+/// <summary>
+/// A streaming aggregate, kept as mergeable partials. Its state columns are the keys k0.., <c>_wend</c> (the end of the group's
+/// window, or NULL) and the partials s0.., and all can be stored in Parquet.
+/// </summary>
+internal abstract record AggregatePlan : IndexPlan
+{
+    public abstract bool Windowed { get; }
+
+    /// <summary>The result depends on all groups together, as a top-N does. This occurs in complete mode only.</summary>
+    public abstract bool Ranked { get; }
+
+    public abstract IReadOnlyList<Column> Keys { get; }
+
+    /// <summary>The names of the state columns, separated by commas.</summary>
+    public abstract string StateColumns { get; }
+
+    /// <summary>
+    /// One pass over the streams. It gives the state columns, then <c>_newest</c> (the greatest event time up to the horizon),
+    /// <c>_ahead</c> (the rows beyond it), <c>_split</c>, <c>_aside</c> and <c>_timeless</c>. A row counts only in its windows that end
+    /// after the watermark. If it has none, it forms a group whose <c>_aside</c> is <c>(_split &lt;&lt; 44) | _pos</c>, and whose
+    /// <c>_timeless</c> says whether its event time is NULL. For real groups <c>_aside</c> is NULL.
+    /// </summary>
+    /// <param name="watermarkMicros">Null if nothing is late.</param>
+    /// <param name="bySplit">Keeps the groups of each split apart. Otherwise <c>_split</c> is NULL.</param>
+    public abstract string Partials(long? watermarkMicros, long horizonMicros, bool bySplit);
+
+    /// <summary>Turns rows of state columns into one such row per group.</summary>
+    /// <param name="relation">A name, or a query in parentheses.</param>
+    public abstract string Merge(string relation);
+
+    /// <summary>Turns merged state into the view's rows: o0..oN, <c>_id</c>, the keys and <c>_part</c>.</summary>
+    /// <param name="relation">A name, or a query in parentheses.</param>
+    public abstract string Finish(string relation);
+}
