@@ -1,0 +1,78 @@
+using Flint.Catalog.Tables;
+using Flint.Sql.Errors;
+using Flint.Streams.Sources.Files;
+using Flint.Streams.Sources.S3;
+
+namespace Flint.Streams.Sources;
+
+/// <summary>Keeps statements from remote callers inside the local folders that the operator has opened to them.</summary>
+internal static class AllowedRoots
+{
+    private const int MaxLinks = 40;
+
+    /// <summary>Checks every local path that a declared table names, in its options too.</summary>
+    public static void Check(TableDefinition table, IReadOnlyList<string> roots)
+    {
+        var paths = table.Options.Where(option => NamesPath(option.Key)).Select(option => option.Value).Append(table.Location);
+        foreach (var path in paths.OfType<string>())
+        {
+            Check(path, roots);
+        }
+    }
+
+    public static void Check(string location, IReadOnlyList<string> roots)
+    {
+        var path = Locations.Normalize(location);
+        if (S3Location.IsS3(path))
+        {
+            return;
+        }
+
+        var resolvedRoots = roots.Select(root => Resolve(Path.GetFullPath(root))).ToList();
+        if (!IsAllowed(path) || !IsAllowed(Glob.SplitAtFirstWildcard(path).Folder))
+        {
+            var allowed = roots.Count == 0 ? "none is allowed" : $"allowed are {string.Join(", ", roots)}";
+            throw new FlintException(ErrorKind.Forbidden, "LOCATION_NOT_ALLOWED",
+                $"'{location}' is outside the folders that remote statements may use ({allowed}). " +
+                "Add its folder to flint.files.allowed-roots.");
+        }
+
+        bool IsAllowed(string candidate)
+        {
+            var resolved = AsFolder(Resolve(candidate));
+            return resolvedRoots.Any(root => resolved.StartsWith(AsFolder(root), StringComparison.Ordinal));
+        }
+    }
+
+    private static bool NamesPath(string option) => option.Equals("path", StringComparison.OrdinalIgnoreCase)
+        || option.EndsWith(".location", StringComparison.OrdinalIgnoreCase)
+        || option.EndsWith(".keytab", StringComparison.OrdinalIgnoreCase);
+
+    private static string AsFolder(string path) => Path.EndsInDirectorySeparator(path) ? path : path + Path.DirectorySeparatorChar;
+
+    /// <summary>Follows links as the system does, one name at a time, since <c>..</c> after a link leaves its target.</summary>
+    private static string Resolve(string path)
+    {
+        var links = 0;
+        return Walk("", path);
+
+        string Walk(string from, string rest)
+        {
+            var root = Path.GetPathRoot(rest) ?? "";
+            var current = root.Length > 0 ? root : from;
+            foreach (var name in rest[root.Length..].Split(['/', Path.DirectorySeparatorChar]))
+            {
+                var next = Path.TrimEndingDirectorySeparator(Path.GetFullPath(Path.Join(current, name)));
+                var target = new FileInfo(next).LinkTarget;
+                if (target is not null && ++links > MaxLinks)
+                {
+                    throw Locations.Invalid($"The links in '{path}' lead in a circle.");
+                }
+
+                current = target is null ? next : Walk(current, target);
+            }
+
+            return current;
+        }
+    }
+}
