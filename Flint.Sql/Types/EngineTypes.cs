@@ -14,6 +14,8 @@ internal static class EngineTypes
         SimpleType { Name: "binary" } => "BLOB",
         SimpleType simple => simple.Name.ToUpperInvariant(),
         DecimalType number => $"DECIMAL({number.Precision},{number.Scale})",
+        DayTimeIntervalType => "BIGINT",
+        YearMonthIntervalType => "INTEGER",
         ArrayType array => $"{NameOf(array.Element)}[]",
         MapType map => $"MAP({NameOf(map.Key)}, {NameOf(map.Value)})",
         StructType row => $"STRUCT({string.Join(", ", row.Fields.Select((field, i) => $"{FieldName(i)} {NameOf(field.Type)}"))})",

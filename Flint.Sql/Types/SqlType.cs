@@ -25,6 +25,12 @@ public abstract record SqlType
     internal bool IsFloating => this == Float || this == Double;
 
     internal bool IsNumeric => IsIntegral || IsFloating || this is DecimalType;
+
+    internal bool IsTime => this == Date || this == Timestamp;
+
+    internal bool IsInterval => this is IntervalType;
+
+    internal bool IsNested => this is ArrayType or MapType or StructType;
 }
 
 internal sealed record SimpleType(string Name) : SqlType

@@ -1,0 +1,60 @@
+using Flint.Sql.Errors;
+using Flint.Sql.Runtime;
+using Flint.Sql.Types;
+
+namespace Flint.Sql.Expressions;
+
+/// <summary>Calls of C# kernels.</summary>
+internal static class KernelCall
+{
+    private const int LongestFolded = 10_000;
+
+    /// <summary>A call with only constant arguments is worked out at once, so that filters and other functions see a constant.</summary>
+    public static Expr Of(SqlType type, Action<KernelRow> run, params IReadOnlyList<Expr> arguments)
+    {
+        var kernel = Kernel.Of(run);
+        if (Fold(type, kernel, arguments) is { } constant)
+        {
+            return constant;
+        }
+
+        var call = $"{Kernel.HostOf(type)}('{kernel.Name}'{string.Concat(arguments.Select((_, i) => $", {{{i}}}"))})";
+        if (type is DecimalType { Scale: var scale })
+        {
+            var unit = $"CAST('{new BigDecimal(1, scale)}' AS DECIMAL({Math.Max(scale, 1)},{scale}))";
+            call = $"CAST(CAST({call} AS DECIMAL(38,0)) * {unit} AS {EngineTypes.NameOf(type)})";
+        }
+
+        return new Call(type, call, arguments);
+    }
+
+    /// <summary>A kernel with a decimal result, which gets the result's precision and scale as its last two arguments.</summary>
+    public static Expr OfDecimal(DecimalType type, Action<KernelRow> run, params IReadOnlyList<Expr> arguments) =>
+        Of(type, run, [.. arguments, Literal.Of(type.Precision), Literal.Of(type.Scale)]);
+
+    private static Literal? Fold(SqlType type, Kernel kernel, IReadOnlyList<Expr> arguments)
+    {
+        var constants = arguments.OfType<Literal>().ToArray();
+        if (type.IsNested || constants.Length < arguments.Count)
+        {
+            return null;
+        }
+
+        var row = new ConstantRow(type, constants);
+        try
+        {
+            if (kernel.SeesNulls || constants.All(constant => constant.Value is not null))
+            {
+                kernel.Run(row);
+            }
+        }
+        catch (Exception failure) when (failure is FlintException or OverflowException)
+        {
+            // It may be in a branch that no row takes. If one does, it fails there.
+            return null;
+        }
+
+        var isLong = row.Result is string { Length: > LongestFolded } or byte[] { Length: > LongestFolded };
+        return isLong ? null : new(type, row.Result) { IsComputed = true };
+    }
+}

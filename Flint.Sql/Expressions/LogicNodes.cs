@@ -1,0 +1,97 @@
+using Flint.Sql.Types;
+
+namespace Flint.Sql.Expressions;
+
+internal enum ComparisonOperator
+{
+    Equal,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+
+    /// <summary><c>&lt;=&gt;</c>: NULL equals NULL, and the result is never NULL.</summary>
+    NullSafeEqual,
+}
+
+/// <summary>Compares operands of one type. <c>a &lt;&gt; b</c> is <see cref="Not"/> of an equality.</summary>
+internal sealed class Comparison(ComparisonOperator comparison, Expr left, Expr right) : Expr(SqlType.Boolean, left, right)
+{
+    private static readonly string[] Symbols = ["=", "<", "<=", ">", ">=", "<=>"];
+
+    public ComparisonOperator Operator => comparison;
+
+    public Expr Left => Children[0];
+
+    public Expr Right => Children[1];
+
+    protected override object Key => comparison;
+
+    public static ComparisonOperator? OperatorOf(string symbol) =>
+        Array.IndexOf(Symbols, symbol) is >= 0 and var index ? (ComparisonOperator)index : null;
+
+    public override string ToSql()
+    {
+        var symbol = comparison == ComparisonOperator.NullSafeEqual ? "IS NOT DISTINCT FROM" : Symbols[(int)comparison];
+        return Left.Type.IsNested && comparison != ComparisonOperator.NullSafeEqual
+            ? new Call(Type, $"CASE WHEN {{0}} IS NOT NULL AND {{1}} IS NOT NULL THEN {SortKey(0)} {symbol} {SortKey(1)} END", Children).ToSql()
+            : $"({Left.ToSql()} {symbol} {Right.ToSql()})";
+    }
+
+    /// <summary>Bytes that order as Spark orders the operand: NULL is least, also inside arrays and structs.</summary>
+    private static string SortKey(int operand) => $"create_sort_key({{{operand}}}, 'ASC NULLS FIRST')";
+
+    protected override string Describe() => $"({Left} {Symbols[(int)comparison]} {Right})";
+}
+
+/// <summary>AND or OR of any number of conditions, so that a long chain is not a deep tree.</summary>
+internal sealed class Junction(bool isAnd, IReadOnlyList<Expr> conditions) : Expr(SqlType.Boolean, conditions)
+{
+    public bool IsAnd => isAnd;
+
+    protected override object Key => isAnd;
+
+    private string Word => isAnd ? " AND " : " OR ";
+
+    public override string ToSql() => $"({string.Join(Word, Children.Select(child => child.ToSql()))})";
+
+    protected override string Describe() =>
+        new string('(', Children.Count - 1) + Children[0] + string.Concat(Children.Skip(1).Select(child => $"{Word}{child})"));
+}
+
+internal sealed class Not(Expr operand) : Expr(SqlType.Boolean, operand)
+{
+    public Expr Operand => Children[0];
+
+    public override string ToSql() => $"(NOT {Operand.ToSql()})";
+
+    protected override string Describe() => $"(NOT {Operand})";
+}
+
+/// <summary>IS NULL, or IS NOT NULL.</summary>
+internal sealed class NullTest(Expr operand, bool isNull) : Expr(SqlType.Boolean, operand)
+{
+    public Expr Operand => Children[0];
+
+    public bool IsNull => isNull;
+
+    protected override object Key => isNull;
+
+    private string Words => isNull ? "IS NULL" : "IS NOT NULL";
+
+    public override string ToSql() => $"({Operand.ToSql()} {Words})";
+
+    protected override string Describe() => $"({Operand} {Words})";
+}
+
+/// <summary>IN, with a value and candidates of one type.</summary>
+internal sealed class InList(Expr operand, IReadOnlyList<Expr> candidates) : Expr(SqlType.Boolean, [operand, .. candidates])
+{
+    public Expr Operand => Children[0];
+
+    public IEnumerable<Expr> Candidates => Children.Skip(1);
+
+    public override string ToSql() => $"({Operand.ToSql()} IN ({string.Join(", ", Candidates.Select(item => item.ToSql()))}))";
+
+    protected override string Describe() => $"({Operand} IN ({string.Join(", ", Candidates)}))";
+}

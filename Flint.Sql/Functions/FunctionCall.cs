@@ -1,0 +1,66 @@
+using Flint.Sql.Casts;
+using Flint.Sql.Errors;
+using Flint.Sql.Expressions;
+using Flint.Sql.Types;
+
+namespace Flint.Sql.Functions;
+
+/// <summary>A call as written, with the ways to check and cast its arguments.</summary>
+internal sealed record FunctionCall(string Name, IReadOnlyList<Expr> Arguments, TextPosition At, DateTimeOffset Now)
+{
+    public int Count => Arguments.Count;
+
+    public Expr this[int index] => Arguments[index];
+
+    public Expr As(int index, SqlType type) => Coercion.Argument(this[index], type, Name, At);
+
+    /// <summary>All arguments. The last type serves for any further ones.</summary>
+    public Expr[] As(params SqlType[] types) => [.. Arguments.Select((_, i) => As(i, types[Math.Min(i, types.Length - 1)]))];
+
+    public Expr Number(int index) => Coercion.Number(this[index], Name, At);
+
+    public Expr Integer(int index) => Coercion.Integer(this[index], Name, At);
+
+    public (Expr Value, SqlType Element) Array(int index) => this[index].Type switch
+    {
+        ArrayType array => (this[index], array.Element),
+        var type when type == SqlType.Void => (Cast.Implicit(this[index], new ArrayType(type)), type),
+        _ => throw Needs(index, "an array"),
+    };
+
+    public (Expr Value, MapType Type) Map(int index) => this[index].Type is MapType map ? (this[index], map) : throw Needs(index, "a map");
+
+    /// <summary>The value of an argument that must be a constant. It may be NULL.</summary>
+    public object? Constant(int index, SqlType type) => As(index, type) is Literal constant
+        ? constant.Value
+        : throw new SqlException("NON_FOLDABLE_ARGUMENT", At, $"Argument {index + 1} of {Name} must be a constant, not {this[index]}.");
+
+    /// <summary>If an argument is constant text, compiles it now, so that a mistake in it is refused before any row is read.</summary>
+    public FunctionCall Checking<T>(int index, Func<string, T> compile)
+    {
+        if (index < Count && this[index] is Literal { Value: string text })
+        {
+            Constants.Check(At, () => compile(text));
+        }
+
+        return this;
+    }
+
+    /// <summary>Resolves a lambda. It may leave out the parameters after the first <paramref name="least"/>.</summary>
+    public Lambda Lambda(int index, int least, params SqlType[] types) =>
+        this[index] is UnboundLambda lambda && lambda.ParameterCount >= least && lambda.ParameterCount <= types.Length
+            ? lambda.Bind(types)
+            : throw new SqlException(
+                "INVALID_LAMBDA_FUNCTION_CALL",
+                At,
+                $"Argument {index + 1} of {Name} must be a lambda with {(least == types.Length ? least : $"{least} or {types.Length}")} parameters.");
+
+    /// <summary>Builds a call of another function at the same place.</summary>
+    public Expr Invoke(string function, params IReadOnlyList<Expr> arguments) => FunctionRegistry.Call(function, arguments, At, Now);
+
+    public Expr Apply(string symbol, Expr left, Expr right) => Operators.Binary(symbol, left, right, At);
+
+    public SqlException Needs(int index, string what) => Coercion.Mismatch(At, $"{Name} needs {what}, but {Coercion.Show(this[index])}.");
+
+    public SqlException Invalid(string reason) => new("INVALID_PARAMETER_VALUE", At, $"{Name}: {reason}");
+}

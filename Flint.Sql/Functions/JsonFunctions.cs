@@ -1,0 +1,6 @@
+namespace Flint.Sql.Functions;
+
+internal static class JsonFunctions
+{
+    public static readonly FunctionDefinition[] All = [];
+}
