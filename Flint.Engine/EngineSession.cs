@@ -1,7 +1,11 @@
 using DuckDB.NET.Data;
+using Flint.Engine.Formats.Parquet;
 using Flint.Engine.Native;
 using Flint.Engine.Results;
+using Flint.Engine.Scans;
 using Flint.Engine.Sessions;
+using Flint.Sql.Planning;
+using Flint.Sql.Types;
 
 namespace Flint.Engine;
 
@@ -12,10 +16,28 @@ namespace Flint.Engine;
 internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection connection) : IDisposable
 {
     private readonly nint _handle = connection.NativeConnection.DangerousGetHandle();
+    private readonly Dictionary<string, IDisposable> _leases = [];
     private ResultReader? _openResult;
     private bool _disposed;
 
     internal QueryEngine Engine => engine;
+
+    /// <summary>The token of the call in progress.</summary>
+    internal CancellationToken Cancellation { get; private set; }
+
+    /// <summary>Defines the scan's relation over this input, in place of any earlier one.</summary>
+    public ScanReport BindScan(TableScan scan, ScanInput input) => BindScan(scan.Relation, scan.Columns, input);
+
+    public ScanReport BindScan(string relation, IReadOnlyList<Column> columns, ScanInput input)
+    {
+        var scan = new BoundScan(this, columns, input, new ScanReport(input));
+        var (query, lease) = input.Format.Kind == FormatKind.Parquet ? ParquetScan.Publish(scan) : ScanFunction.Publish(scan);
+        _openResult?.Dispose();
+        _leases.GetValueOrDefault(relation)?.Dispose();
+        _leases[relation] = lease;
+        DefineView(relation, query);
+        return scan.Report;
+    }
 
     /// <summary>Defines a relation over Parquet files that share one schema, with the columns as they are stored.</summary>
     public void BindParquet(string relation, IReadOnlyList<string> paths) =>
@@ -82,6 +104,10 @@ internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection 
         _openResult?.Dispose();
         _disposed = true;
         connection.Dispose();
+        foreach (var lease in _leases.Values)
+        {
+            lease.Dispose();
+        }
     }
 
     /// <summary>The first exception of our own code that DuckDB called, which it would pass on only as text.</summary>
@@ -123,6 +149,7 @@ internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection 
         _openResult?.Dispose();
         _openResult = null;
         CallbackFault = null;
+        Cancellation = cancellation;
         cancellation.ThrowIfCancellationRequested();
         return new Interruption(_handle, cancellation);
     }

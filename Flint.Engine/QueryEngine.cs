@@ -1,4 +1,6 @@
 using DuckDB.NET.Data;
+using Flint.Engine.Functions;
+using Flint.Engine.Scans;
 using Flint.Engine.Sessions;
 
 namespace Flint.Engine;
@@ -52,6 +54,8 @@ internal sealed class QueryEngine(EngineOptions options) : IDisposable
             using var command = database.CreateCommand();
             command.CommandText = string.Concat(Settings().Select(setting => $"SET GLOBAL {setting};"));
             command.ExecuteNonQuery();
+            ScalarFunctions.Register(database);
+            ScanFunction.Register(database.NativeConnection.DangerousGetHandle());
             return database;
         }
         catch

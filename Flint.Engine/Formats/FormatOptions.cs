@@ -5,6 +5,8 @@ namespace Flint.Engine.Formats;
 /// <summary>A table's options, whose names ignore case. Those that no format asks for belong to the table's source.</summary>
 internal sealed class FormatOptions
 {
+    public static readonly FormatOptions None = new(new Dictionary<string, string>());
+
     private readonly Dictionary<string, string> _values = new(StringComparer.OrdinalIgnoreCase);
 
     public FormatOptions(IReadOnlyDictionary<string, string> options)

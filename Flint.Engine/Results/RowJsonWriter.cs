@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Text;
+using Flint.Engine.Formats.Values;
 using Flint.Engine.Native;
 using Flint.Sql.Types;
 
@@ -19,7 +20,10 @@ internal sealed class RowJsonWriter(IReadOnlyList<Column> columns, int firstColu
 {
     private readonly Shape[] _columns = [.. columns.Select(Shape.Of)];
     private readonly ByteBuffer _json = new();
-    private readonly ByteBuffer _key = new();
+    private readonly ByteBuffer _text = new();
+
+    /// <summary>A table's own patterns for dates and timestamps, where the JSON is for its files.</summary>
+    public TimeParser? Times { get; init; }
 
     public void Write(ResultReader reader, int row, IBufferWriter<byte> output) => output.Write(Format(reader, row));
 
@@ -64,6 +68,13 @@ internal sealed class RowJsonWriter(IReadOnlyList<Column> columns, int firstColu
             return;
         }
 
+        _text.Clear();
+        if (Times?.TryFormat(values, row, _text) == true)
+        {
+            _json.AppendJsonString(_text.Written);
+            return;
+        }
+
         switch (values.Type)
         {
             case NativeType.Varchar:
@@ -81,43 +92,11 @@ internal sealed class RowJsonWriter(IReadOnlyList<Column> columns, int firstColu
             case NativeType.Blob or NativeType.Date or NativeType.Timestamp or NativeType.TimestampWithZone:
             case NativeType.Float or NativeType.Double when !double.IsFinite(values.GetDouble(row)):
                 _json.Append((byte)'"');
-                WriteScalar(values, row);
+                _json.AppendScalar(values, row, style == JsonStyle.Document ? "+0000"u8 : "Z"u8);
                 _json.Append((byte)'"');
                 break;
             default:
-                WriteScalar(values, row);
-                break;
-        }
-    }
-
-    private void WriteScalar(VectorReader values, long row)
-    {
-        switch (values.Type)
-        {
-            case NativeType.Boolean:
-                _json.Append(values.GetInt64(row) != 0 ? "true"u8 : "false"u8);
-                break;
-            case NativeType.Float:
-                _json.AppendFloating((float)values.GetDouble(row));
-                break;
-            case NativeType.Double:
-                _json.AppendFloating(values.GetDouble(row));
-                break;
-            case NativeType.Decimal or NativeType.HugeInt or NativeType.UBigInt:
-                _json.AppendDecimal(values.GetInt128(row), values.Scale);
-                break;
-            case NativeType.Blob:
-                _json.AppendBase64(values.GetBytes(row));
-                break;
-            case NativeType.Date:
-                _json.AppendDate(values.GetInt64(row));
-                break;
-            case NativeType.Timestamp or NativeType.TimestampWithZone:
-                _json.AppendTimestamp(values.GetInt64(row));
-                _json.Append(style == JsonStyle.Document ? "+0000"u8 : "Z"u8);
-                break;
-            default:
-                _json.AppendNumber(values.GetInt64(row));
+                _json.AppendScalar(values, row, utcSuffix: []);
                 break;
         }
     }
@@ -166,10 +145,10 @@ internal sealed class RowJsonWriter(IReadOnlyList<Column> columns, int firstColu
         WriteValue(shape, keys, index);
         if (_json.Written[start] != '"')
         {
-            _key.Clear();
-            _key.Append(_json.Written[start..]);
+            _text.Clear();
+            _text.Append(_json.Written[start..]);
             _json.Length = start;
-            _json.AppendJsonString(_key.Written);
+            _json.AppendJsonString(_text.Written);
         }
     }
 

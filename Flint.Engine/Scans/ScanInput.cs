@@ -10,11 +10,14 @@ internal sealed record ScanInput(TableFormat Format, IReadOnlyList<ScanSplit> Sp
 
     /// <summary>Whether the report lists every rejected record. A query needs only their number and the first few.</summary>
     public bool KeepsRejected { get; init; } = true;
+
+    /// <summary>A plain file is cut into pieces of this size, so that reading it is parallel too.</summary>
+    public long PieceBytes { get; init; } = 32 << 20;
 }
 
 /// <summary>
 /// A range of a file that holds whole records. A record's position is its offset in the decompressed text, or its row
-/// number in Parquet, however the file is cut. The name's extension tells the compression.
+/// number in Parquet, however the file is cut.
 /// </summary>
 internal sealed record ScanSplit(
     int Id, string Name, long Start, long End, IByteSource Bytes, IReadOnlyDictionary<string, string?> PartitionValues)

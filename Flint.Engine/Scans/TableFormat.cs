@@ -1,7 +1,10 @@
+using System.Collections.Frozen;
 using System.Text;
 using Flint.Engine.Formats;
 using Flint.Engine.Formats.Csv;
 using Flint.Engine.Formats.Json;
+using Flint.Engine.Formats.Values;
+using Flint.Engine.Input;
 using Flint.Sql.Errors;
 using Flint.Sql.Types;
 
@@ -36,8 +39,9 @@ internal sealed class TableFormat
         Kind = kind;
         Options = options;
         DataColumns = dataColumns;
-        Csv = new CsvDialect(kind == FormatKind.Csv ? options : new FormatOptions(new Dictionary<string, string>()));
+        Csv = new CsvDialect(kind == FormatKind.Csv ? options : FormatOptions.None);
         Json = new JsonDialect(options);
+        Values = new ValueParser(options);
         CorruptColumn = kind is FormatKind.Json or FormatKind.Csv ? FindCorruptColumn(options, dataColumns) : null;
         Mode = ParseModeOf(options.Text("mode")) ?? (CorruptColumn is null ? ParseMode.SetAside : ParseMode.Permissive);
         MultiLine = options.Flag(kind == FormatKind.Text ? "wholetext" : "multiLine") ?? false;
@@ -93,6 +97,8 @@ internal sealed class TableFormat
 
     internal JsonDialect Json { get; }
 
+    internal ValueParser Values { get; }
+
     private string TextExtension => Kind == FormatKind.Text ? ".txt" : $".{Kind.ToString().ToLowerInvariant()}";
 
     /// <summary>Checks a format, its options and its columns, of which there may be none yet.</summary>
@@ -114,6 +120,14 @@ internal sealed class TableFormat
     /// <summary>JSON lines as <see cref="Results.JsonStyle.Document"/> writes them.</summary>
     public static TableFormat Documents(IReadOnlyList<Column> columns) =>
         new(FormatKind.Json, new FormatOptions(new Dictionary<string, string> { ["columnNameOfCorruptRecord"] = "" }), columns);
+
+    /// <summary>Whether a file may be read in ranges that end after any line feed, as its first bytes tell.</summary>
+    public bool GrowsByLines(string name, IByteSource bytes, long length) =>
+        Kind != FormatKind.Parquet
+        && new FileLayout(this, new ScanSplit(0, name, 0, length, bytes, FrozenDictionary<string, string?>.Empty))
+            is { CanBeCut: true, Terminator: [(byte)'\n'] };
+
+    internal TableFormat With(IReadOnlyList<Column> dataColumns) => new(Kind, Options, dataColumns);
 
     private static void CheckColumns(FormatKind kind, IReadOnlyList<Column> columns)
     {

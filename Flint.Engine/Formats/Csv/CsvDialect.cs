@@ -14,7 +14,7 @@ internal sealed class CsvDialect
         Escape = options.Character("escape", (byte)'\\');
         EscapeIsDeclared = options.Text("escape") is not null;
         Comment = options.Character("comment", null);
-        Header = options.Flag("header");
+        Header = options.Flag("header") ?? false;
         EnforceSchema = options.Flag("enforceSchema");
         InferSchema = options.Flag("inferSchema") ?? false;
         TrimsStart = options.Flag("ignoreLeadingWhiteSpace") ?? false;
@@ -40,8 +40,7 @@ internal sealed class CsvDialect
 
     public byte? Comment { get; }
 
-    /// <summary>Null if the table does not say, and then a first line that names the table's columns is a header.</summary>
-    public bool? Header { get; }
+    public bool Header { get; }
 
     /// <summary>True maps fields by position and false by name. By default, names count where the header has the table's.</summary>
     public bool? EnforceSchema { get; }

@@ -1,19 +1,49 @@
 using System.Buffers;
 using System.Buffers.Text;
 using System.Numerics;
+using Flint.Engine.Native;
+using Flint.Sql.Runtime;
 
 namespace Flint.Engine.Results;
 
 /// <summary>Spells single values, without allocating.</summary>
-internal static class ValueText
+internal static class ValueSpelling
 {
-    private const long MicrosPerSecond = 1_000_000;
-    private const long MicrosPerDay = 86_400 * MicrosPerSecond;
-    private const int DaysPerFourCenturies = 146_097;
-    private const int EpochDayNumber = 719_162;
-
     private static readonly SearchValues<byte> NeedsEscape =
         SearchValues.Create([.. Enumerable.Range(0, ' ').Select(control => (byte)control), (byte)'"', (byte)'\\']);
+
+    /// <summary>Appends any value but text and nested ones, without quotes.</summary>
+    public static void AppendScalar(this ByteBuffer text, VectorReader values, long row, ReadOnlySpan<byte> utcSuffix)
+    {
+        switch (values.Type)
+        {
+            case NativeType.Boolean:
+                text.Append(values.GetInt64(row) != 0 ? "true"u8 : "false"u8);
+                break;
+            case NativeType.Float:
+                text.AppendFloating((float)values.GetDouble(row));
+                break;
+            case NativeType.Double:
+                text.AppendFloating(values.GetDouble(row));
+                break;
+            case NativeType.Decimal or NativeType.HugeInt or NativeType.UBigInt:
+                text.AppendDecimal(values.GetInt128(row), values.Scale);
+                break;
+            case NativeType.Blob:
+                text.AppendBase64(values.GetBytes(row));
+                break;
+            case NativeType.Date:
+                text.AppendDate(values.GetInt64(row));
+                break;
+            case NativeType.Timestamp or NativeType.TimestampWithZone:
+                text.AppendTimestamp(values.GetInt64(row));
+                text.Append(utcSuffix);
+                break;
+            default:
+                text.AppendNumber(values.GetInt64(row));
+                break;
+        }
+    }
 
     public static void AppendJsonString(this ByteBuffer text, ReadOnlySpan<byte> value)
     {
@@ -72,10 +102,7 @@ internal static class ValueText
 
     public static void AppendDate(this ByteBuffer text, long daysSinceEpoch)
     {
-        // The calendar repeats every four centuries, which brings any year within DateOnly's range.
-        var (cycles, dayNumber) = FloorDivide(daysSinceEpoch + EpochDayNumber, DaysPerFourCenturies);
-        var (yearInCycle, month, day) = DateOnly.FromDayNumber((int)dayNumber);
-        var year = yearInCycle + (cycles * 400);
+        var (year, month, day) = Civil.FromDays(daysSinceEpoch);
         if (year is >= 0 and <= 9999)
         {
             AppendDigits(text, (uint)year, 4);
@@ -94,9 +121,9 @@ internal static class ValueText
     /// <summary>Appends <c>2024-03-01T00:00:00.000000</c>, without a zone.</summary>
     public static void AppendTimestamp(this ByteBuffer text, long micros)
     {
-        var (days, microOfDay) = FloorDivide(micros, MicrosPerDay);
-        var seconds = (uint)(microOfDay / MicrosPerSecond);
-        text.AppendDate(days);
+        var microOfDay = Civil.TimeOfDay(micros);
+        var seconds = (uint)(microOfDay / TimeSpan.MicrosecondsPerSecond);
+        text.AppendDate(Civil.DayOf(micros));
         text.Append((byte)'T');
         AppendDigits(text, seconds / 3600, 2);
         text.Append((byte)':');
@@ -104,13 +131,7 @@ internal static class ValueText
         text.Append((byte)':');
         AppendDigits(text, seconds % 60, 2);
         text.Append((byte)'.');
-        AppendDigits(text, (uint)(microOfDay % MicrosPerSecond), 6);
-    }
-
-    private static (long Quotient, long Remainder) FloorDivide(long value, long divisor)
-    {
-        var (quotient, remainder) = Math.DivRem(value, divisor);
-        return remainder < 0 ? (quotient - 1, remainder + divisor) : (quotient, remainder);
+        AppendDigits(text, (uint)(microOfDay % TimeSpan.MicrosecondsPerSecond), 6);
     }
 
     private static void AppendDigits(ByteBuffer text, uint value, int count)

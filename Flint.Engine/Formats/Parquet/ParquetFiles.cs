@@ -1,0 +1,105 @@
+using Flint.Engine.Input;
+using Flint.Engine.Results;
+using Flint.Engine.Scans;
+using Flint.Engine.Sessions;
+using Flint.Sql.Errors;
+
+namespace Flint.Engine.Formats.Parquet;
+
+internal sealed record ParquetFile(ScanSplit Split, string Path, long Rows, string Schema);
+
+/// <summary>Files with one schema, and their columns.</summary>
+internal sealed record ParquetGroup(IReadOnlyList<ParquetFile> Files, IReadOnlyList<VectorReader> Columns);
+
+/// <summary>The footers of a scan's Parquet files. Remote files are copied to scratch space until this is disposed.</summary>
+internal sealed class ParquetFiles(EngineSession session) : IDisposable
+{
+    private readonly string _copies = Path.Combine(session.Engine.ScratchDirectory, $"parquet-{Guid.NewGuid():N}");
+    private readonly List<ParquetFile> _files = [];
+
+    public List<ParquetGroup> Groups { get; } = [];
+
+    public List<(ScanSplit Split, string Reason)> Unreadable { get; } = [];
+
+    public void Open(IEnumerable<ScanSplit> splits)
+    {
+        ReadFooters([.. splits.Where(split => split.End > split.Start).Select(split => new ParquetFile(split, LocalCopy(split), 0, ""))]);
+        foreach (var files in _files.GroupBy(file => file.Schema))
+        {
+            using var empty = session.Query($"FROM read_parquet({EngineSql.Files([files.First().Path])}, hive_partitioning = false) LIMIT 0");
+            Groups.Add(new ParquetGroup([.. files], [.. Enumerable.Range(0, empty.ColumnCount).Select(column => empty[column])]));
+        }
+    }
+
+    public void Dispose()
+    {
+        if (Directory.Exists(_copies))
+        {
+            Directory.Delete(_copies, recursive: true);
+        }
+    }
+
+    private string LocalCopy(ScanSplit split)
+    {
+        if (split.Bytes.LocalPath is { } local)
+        {
+            return Path.GetFullPath(local);
+        }
+
+        var path = Path.Combine(Directory.CreateDirectory(_copies).FullName, $"{split.Id}.parquet");
+        using var remote = new ByteRangeStream(split.Name, split.Bytes, 0, split.End);
+        using var copy = File.Create(path);
+        remote.CopyTo(copy, 4 << 20);
+        return path;
+    }
+
+    // One query reads all footers. If it fails, halving finds the files that are at fault.
+    private void ReadFooters(ParquetFile[] files)
+    {
+        try
+        {
+            _files.AddRange(files.Length == 0 ? [] : Describe(files));
+        }
+        catch (FlintException fault) when (fault.Code != "OUT_OF_MEMORY")
+        {
+            if (files is not [var file])
+            {
+                ReadFooters(files[..(files.Length / 2)]);
+                ReadFooters(files[(files.Length / 2)..]);
+            }
+            else if (!File.Exists(file.Path))
+            {
+                throw new FlintException(ErrorKind.Failed, "INPUT_LOST", $"{file.Split.Name} was removed after it was listed.", fault);
+            }
+            else if (fault.Code == "IO_FAILED")
+            {
+                throw new FlintException(ErrorKind.Unavailable, "UNREADABLE_FILE", $"{file.Split.Name}: {fault.Message}", fault);
+            }
+            else
+            {
+                Unreadable.Add((file.Split, $"The file is not Parquet, or not whole: {fault.Message.Replace(file.Path, file.Split.Name)}"));
+            }
+        }
+    }
+
+    private List<ParquetFile> Describe(ParquetFile[] files)
+    {
+        var paths = EngineSql.Files(files.Select(file => file.Path).Distinct());
+        using var footers = session.Query($"""
+            SELECT file_name, num_rows, layout FROM parquet_file_metadata({paths}) JOIN (
+                SELECT file_name, md5(list((name, type, type_length, repetition_type, num_children, converted_type, scale, precision,
+                    logical_type) ORDER BY column_id)::VARCHAR) AS layout
+                FROM parquet_schema({paths}) GROUP BY file_name) USING (file_name)
+            """);
+        Dictionary<string, (long Rows, string Schema)> found = [];
+        while (footers.NextChunk())
+        {
+            for (var row = 0; row < footers.RowCount; row++)
+            {
+                found[footers.GetString(0, row)!] = (footers.GetInt64(1, row), footers.GetString(2, row)!);
+            }
+        }
+
+        return [.. files.Select(file => file with { Rows = found[file.Path].Rows, Schema = found[file.Path].Schema })];
+    }
+}

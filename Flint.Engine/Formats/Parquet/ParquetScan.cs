@@ -1,0 +1,116 @@
+using Flint.Engine.Decoding;
+using Flint.Engine.Scans;
+using Flint.Engine.Sessions;
+using Flint.Sql.Errors;
+using Flint.Sql.Types;
+
+namespace Flint.Engine.Formats.Parquet;
+
+/// <summary>
+/// A scan that DuckDB's own reader serves, so that filters reach the row groups. Its report is complete from the start:
+/// the footers count the rows, and only a column stored in an unsuitable type is searched for misfits.
+/// </summary>
+internal sealed class ParquetScan(BoundScan scan)
+{
+    private const int PositionBits = 44;
+
+    private readonly ScanTally _tally = scan.Report.Tally;
+
+    /// <summary>Makes a scan readable by the query that is returned, until the lease is disposed.</summary>
+    public static (string Query, IDisposable Lease) Publish(BoundScan scan)
+    {
+        if (scan.Input.Splits.Any(split => split.Messages is not null))
+        {
+            throw new FlintException(ErrorKind.Invalid, "INVALID_OPTION", "Messages cannot be Parquet. Use json, csv or text.");
+        }
+
+        var files = new ParquetFiles(scan.Session);
+        try
+        {
+            files.Open(scan.Input.Splits);
+            return (new ParquetScan(scan).QueryOver(files), files);
+        }
+        catch
+        {
+            files.Dispose();
+            throw;
+        }
+    }
+
+    private static string Source(ParquetGroup group) =>
+        $"read_parquet({EngineSql.Files(group.Files.Select(file => file.Path))}, hive_partitioning = false) " +
+        $"AS stored({string.Join(", ", group.Columns.Select((_, index) => $"p{index}"))})";
+
+    private static string PerFile(ParquetGroup group, SqlType type, Func<ScanSplit, string?> text)
+    {
+        var values = group.Files.Select(file => text(file.Split) is { } value ? EngineSql.Literal(value) : "NULL");
+        return $"list_extract(TRY_CAST([{string.Join(", ", values)}] AS {EngineTypes.NameOf(type)}[]), file_index::BIGINT + 1)";
+    }
+
+    private string QueryOver(ParquetFiles files)
+    {
+        foreach (var (split, reason) in files.Unreadable)
+        {
+            if (scan.Input.Format.Mode == ParseMode.FailFast)
+            {
+                throw new FlintException(ErrorKind.Invalid, "UNREADABLE_FILE", $"{split.Name}: {reason}");
+            }
+
+            _tally.Add(1, [new RejectedRecord(new(split.Id, 0), "", reason)]);
+        }
+
+        var nothing = Select(scan.Relation.Select(column => ParquetConversion.Missing(column.Type).Value));
+        var rows = files.Groups.Count == 0 ? $"{nothing} WHERE false" : string.Join(" UNION ALL ", files.Groups.Select(QueryOver));
+        var excluded = string.Join(", ", scan.Input.Excluded.Select(at => ((long)at.Split << PositionBits) | at.Position));
+        return excluded.Length == 0 ? rows : $"FROM ({rows}) WHERE ((_split::BIGINT << {PositionBits}) | _pos) NOT IN ({excluded})";
+    }
+
+    private string QueryOver(ParquetGroup group)
+    {
+        _tally.Add(group.Files.Sum(file => file.Rows), []);
+        string[] values =
+        [
+            .. scan.Columns.Select(column => ValueOf(group, column)),
+            PerFile(group, SqlType.Int, split => $"{split.Id}"),
+            "file_row_number",
+            PerFile(group, SqlType.String, split => split.Name),
+        ];
+        return $"{Select(values)} FROM {Source(group)}";
+    }
+
+    private string Select(IEnumerable<string> values) =>
+        $"SELECT {string.Join(", ", values.Zip(scan.Relation, (value, column) => $"{value} AS {column.Name}"))}";
+
+    private string ValueOf(ParquetGroup group, Column column)
+    {
+        if (!scan.Input.Format.DataColumns.Any(data => data.Name.Equals(column.Name, StringComparison.OrdinalIgnoreCase)))
+        {
+            return PerFile(group, column.Type, split => PartitionValues.Find(split, column.Name));
+        }
+
+        var index = ParquetConversion.IndexOf(group.Columns, column.Name);
+        var conversion = index < 0
+            ? ParquetConversion.Missing(column.Type)
+            : ParquetConversion.Of($"p{index}", group.Columns[index], column.Type);
+        if (conversion.Misfit is not null)
+        {
+            var example = $"A value stored as {ParquetConversion.TypeOf(group.Columns[index])} does not fit {column.Name} ({column.Type}).";
+            CountMisfits(group, conversion.Misfit, new Finding($"value {column.Name}", isMisfit: true) { Example = example });
+        }
+
+        return conversion.Value;
+    }
+
+    private void CountMisfits(ParquetGroup group, string condition, Finding finding)
+    {
+        using var found = scan.Session.Query(
+            $"SELECT count(*), min((file_index::BIGINT << {PositionBits}) | file_row_number) FROM {Source(group)} WHERE {condition}");
+        if (found.NextChunk() && found.GetInt64(0, 0) > 0)
+        {
+            var (file, row) = Math.DivRem(found.GetInt64(1, 0), 1L << PositionBits);
+            finding.Count = found.GetInt64(0, 0);
+            finding.ExampleAt = new RecordPosition(group.Files[(int)file].Split.Id, row);
+            _tally.Add(finding);
+        }
+    }
+}
