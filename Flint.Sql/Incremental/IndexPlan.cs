@@ -40,11 +40,15 @@ internal sealed record WholePlan(string Sql) : IndexPlan;
 /// </summary>
 internal abstract record AggregatePlan : IndexPlan
 {
-    public abstract bool Windowed { get; }
+    /// <summary>The size of the time window, or 0 if the groups have none.</summary>
+    public abstract long WindowMicros { get; }
+
+    public bool Windowed => WindowMicros > 0;
 
     /// <summary>The result depends on all groups together, as a top-N does. This occurs in complete mode only.</summary>
     public abstract bool Ranked { get; }
 
+    /// <summary>What identifies a group, its window included. Equal values have one form.</summary>
     public abstract IReadOnlyList<Column> Keys { get; }
 
     /// <summary>The names of the state columns, separated by commas.</summary>

@@ -10,10 +10,10 @@ internal static class SqlLimits
 
     public const int GroupingSets = 4096;
 
-    /// <summary>Relational steps in a plan, once views and common table expressions stand where they are used.</summary>
-    public const int PlanSteps = 10_000;
+    /// <summary>Queries in a statement, once views and common table expressions stand where they are used.</summary>
+    public const int PlanQueries = 10_000;
 
-    /// <summary>Expressions in a plan, once aliases, views and common table expressions stand where they are used.</summary>
+    /// <summary>Expressions in a statement, once aliases, views and common table expressions stand where they are used.</summary>
     public const int PlanExpressions = 1_000_000;
 
     /// <summary>The sliding windows that one row falls into.</summary>

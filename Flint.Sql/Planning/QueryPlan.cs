@@ -1,3 +1,4 @@
+using Flint.Sql.Expressions;
 using Flint.Sql.Types;
 
 namespace Flint.Sql.Planning;
@@ -7,7 +8,20 @@ namespace Flint.Sql.Planning;
 /// <c>_split</c>, <c>_pos</c> and <c>_file</c>.
 /// </summary>
 /// <param name="Columns">Only the columns that the plan needs, and of their structs only the fields that it needs.</param>
-internal sealed record TableScan(string Relation, TableSymbol Table, IReadOnlyList<Column> Columns);
+internal sealed record TableScan(string Relation, TableSymbol Table, IReadOnlyList<Column> Columns)
+{
+    /// <summary>
+    /// Conditions on <see cref="TableColumn"/>s. A row that fails one has no effect on the result, so a file without a row that
+    /// passes them all need not be read. The SQL still applies them.
+    /// </summary>
+    public IReadOnlyList<Expr> Filters { get; init; } = [];
+}
+
+/// <summary>A table's column, as it is declared, in one of a scan's filters. Its SQL is its name in double quotes.</summary>
+internal sealed class TableColumn(Column column) : ColumnRef(column.Name, column.Type, $"\"{column.Name.Replace("\"", "\"\"")}\"")
+{
+    public Column Column => column;
+}
 
 /// <param name="Sql">Engine SQL that gives <paramref name="Columns"/> as o0..oN.</param>
 internal sealed record QueryPlan(string Sql, IReadOnlyList<Column> Columns, IReadOnlyList<TableScan> Scans);

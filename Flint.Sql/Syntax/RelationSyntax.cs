@@ -38,8 +38,9 @@ internal sealed record JoinSyntax(JoinKind Kind, RelationSyntax Left, RelationSy
     public bool Lateral { get; init; }
 }
 
+/// <param name="Input">Null for a generator that stands alone in FROM.</param>
 internal sealed record LateralViewSyntax(
-    RelationSyntax Input,
+    RelationSyntax? Input,
     CallSyntax Generator,
     bool Outer,
     string? Name,

@@ -1,0 +1,106 @@
+using System.Globalization;
+using Flint.Sql.Casts;
+using Flint.Sql.Errors;
+using Flint.Sql.Expressions;
+using Flint.Sql.Planning.Binding;
+using Flint.Sql.Planning.Steps;
+using Flint.Sql.Syntax;
+using Flint.Sql.Types;
+
+namespace Flint.Sql.Aggregates;
+
+/// <summary>The aggregates that need all of a group's values.</summary>
+internal static class Distributions
+{
+    public static readonly AggregateDefinition[] All =
+    [
+        new("collect_list array_agg", "value", "An array of the values.", call => Collect(call, Accumulator.List, call.Arguments[0])),
+        new("collect_set", "value", "An array of the distinct values.", call => Collect(call, Accumulator.Set, Keys.ForGrouping(call.Ordered(0)))),
+        new("median", "number", "The middle value, interpolated.", call => Interpolated(call, call.Argument(0, SqlType.Double), new([0.5], false))),
+        new("percentile", "number, fractions[, frequency]", "The value below which a fraction lies, interpolated. Takes an array too.", Percentile)
+        {
+            ShownDefault = "1",
+        },
+        new("percentile_approx approx_percentile", "value, fractions[, accuracy]", "The value at the fraction's rank. It is exact.", AtRank)
+        {
+            ShownDefault = "10000",
+        },
+        new("percentile_cont", "fraction", "With WITHIN GROUP (ORDER BY number): as percentile.", Continuous) { TakesWithinGroup = true },
+        new("percentile_disc", "fraction", "With WITHIN GROUP (ORDER BY number): the value at the fraction's rank.", Discrete)
+        {
+            TakesWithinGroup = true,
+        },
+        new("mode", "value", "The most frequent value.", call => call.Accumulate(Accumulator.Holistic("mode"), call.Ordered(0))),
+    ];
+
+    private static Call Collect(AggregateCall call, Accumulator accumulator, Expr value)
+    {
+        var type = new ArrayType(value.Type);
+        return new Call(type, $"coalesce({{0}}, CAST([] AS {EngineTypes.NameOf(type)}))", call.Accumulate(accumulator, value, type));
+    }
+
+    private static Expr Percentile(AggregateCall call) => call.Arguments.Count > 2 && call.Arguments[2] is not Literal { Value: 1L }
+        ? throw new SqlException("UNSUPPORTED_FEATURE", call.At, "percentile takes no frequency but 1. Repeat the rows with explode(array_repeat(…)).")
+        : Interpolated(call, call.Argument(0, SqlType.Double), Fractions.Of(call, 1));
+
+    private static Expr Interpolated(AggregateCall call, Expr value, Fractions fractions) =>
+        call.Accumulate(Accumulator.Holistic("quantile_cont", $", {fractions.ToSql()}"), value, fractions.TypeOf(SqlType.Double));
+
+    private static Expr Continuous(AggregateCall call) => InGivenOrder(call, value => Interpolated(call, value, Fractions.One(call)));
+
+    private static Expr Discrete(AggregateCall call) => InGivenOrder(call, value => Ranked(call, value, Fractions.One(call)));
+
+    private static Expr InGivenOrder(AggregateCall call, Func<Expr, Expr> ascending)
+    {
+        var value = call.Argument(1, SqlType.Double);
+        return call.Syntax.WithinGroup!.Descending ? Negated(ascending(Negated(value))) : ascending(value);
+
+        static Call Negated(Expr number) => new(SqlType.Double, "(0 - {0})", number);
+    }
+
+    private static Expr AtRank(AggregateCall call)
+    {
+        if (call.Arguments.Count > 2)
+        {
+            PlanConstants.Count(call.Syntax.Arguments[2], $"The accuracy of {call.Name}", least: 1);
+        }
+
+        var value = call.Arguments[0];
+        return Ranked(call, value.Type.IsTime || value.Type.IsInterval ? value : Coercion.Number(value, call.Name, call.At), Fractions.Of(call, 1));
+    }
+
+    private static Expr Ranked(AggregateCall call, Expr value, Fractions fractions)
+    {
+        var type = fractions.TypeOf(value.Type);
+        if (call.Window is not null)
+        {
+            return call.Accumulate(Accumulator.Holistic("quantile_disc", $", {fractions.ToSql()}"), value, type);
+        }
+
+        var ranks = fractions.ToSql(fraction => $"greatest(1, CAST(ceil({fraction} * len({{0}})) AS BIGINT))");
+        return new Call(
+            type,
+            $"CASE WHEN len({{0}}) > 0 THEN {(fractions.IsArray ? "list_select" : "list_extract")}(list_sort({{0}}), {ranks}) END",
+            call.Accumulate(Accumulator.List, value, new ArrayType(value.Type)));
+    }
+
+    private sealed record Fractions(IReadOnlyList<double> Values, bool IsArray)
+    {
+        public static Fractions Of(AggregateCall call, int position) =>
+            call.Syntax.Arguments[position] is CallSyntax { Name: "array", Arguments: [_, ..] } several
+                ? new([.. several.Arguments.Select(element => Read(call, element))], true)
+                : new([Read(call, call.Syntax.Arguments[position])], false);
+
+        public static Fractions One(AggregateCall call) => new([Read(call, call.Syntax.Arguments[0])], false);
+
+        public SqlType TypeOf(SqlType value) => IsArray ? new ArrayType(value) : value;
+
+        public string ToSql(Func<string, string>? each = null)
+        {
+            var items = Values.Select(value => $"CAST('{value.ToString("R", CultureInfo.InvariantCulture)}' AS DOUBLE)").Select(each ?? (sql => sql));
+            return IsArray ? $"[{string.Join(", ", items)}]" : items.Single();
+        }
+
+        private static double Read(AggregateCall call, ExpressionSyntax fraction) => PlanConstants.Fraction(fraction, $"A fraction of {call.Name}");
+    }
+}

@@ -1,0 +1,36 @@
+using Flint.Sql.Planning.Steps;
+
+namespace Flint.Sql.Incremental;
+
+/// <summary>The steps that a stream's rows pass through. In a join the leftmost table streams, and the others are lookups.</summary>
+internal static class StreamPath
+{
+    public static bool StreamsLeft(JoinStep join) => join.Left.ReadsTable();
+
+    /// <summary>From the top down to a scan, or to a set operation, where the path forks.</summary>
+    public static IEnumerable<Step> From(Step? step)
+    {
+        for (; step is not null; step = Next(step))
+        {
+            yield return step;
+        }
+    }
+
+    /// <summary>The path with all its forks.</summary>
+    public static IEnumerable<Step> WithBranches(Step plan) =>
+        From(plan).SelectMany(step => step is SetStep set ? set.Inputs.SelectMany(WithBranches).Prepend(set) : [step]);
+
+    public static Step? Next(Step step) => step switch
+    {
+        UnaryStep unary => unary.Input,
+        JoinStep join => StreamsLeft(join) ? join.Left : join.Right,
+        _ => null,
+    };
+
+    /// <summary>The step with another plan in place of its streaming input.</summary>
+    public static Step Over(Step step, Step input) => step switch
+    {
+        JoinStep join => StreamsLeft(join) ? join with { Left = input } : join with { Right = input },
+        _ => (UnaryStep)step with { Input = input },
+    };
+}

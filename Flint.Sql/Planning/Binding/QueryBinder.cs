@@ -1,0 +1,134 @@
+using System.Diagnostics;
+using Flint.Sql.Casts;
+using Flint.Sql.Errors;
+using Flint.Sql.Expressions;
+using Flint.Sql.Planning.Steps;
+using Flint.Sql.Syntax;
+
+namespace Flint.Sql.Planning.Binding;
+
+/// <summary>Turns a query into a plan with named, typed columns.</summary>
+internal static class QueryBinder
+{
+    public static Relation Bind(QuerySyntax query, Surroundings surroundings) => surroundings.Context.Nested(query.At, () => query switch
+    {
+        SelectSyntax select => new SelectBinder(select, [], surroundings).Bind(),
+        OrderedSyntax ordered => Ordered(ordered, surroundings),
+        WithSyntax named => With(named, surroundings),
+        ValuesSyntax values => Values(values, surroundings),
+        SetOperationSyntax operation => SetOperation(operation, surroundings),
+        _ => throw new UnreachableException($"There is no rule for {query.GetType().Name}."),
+    });
+
+    private static Relation Ordered(OrderedSyntax ordered, Surroundings surroundings)
+    {
+        var relation = ordered.Query is SelectSyntax select
+            ? new SelectBinder(select, ordered.OrderBy, surroundings).Bind()
+            : Sorted(Bind(ordered.Query, surroundings), ordered.OrderBy, surroundings);
+        if (ordered is { Limit: null, Offset: null })
+        {
+            return relation;
+        }
+
+        // The engine keeps only the best rows if it sorts and cuts in one step.
+        var order = relation.Plan is OrderStep { Cuts: false } sorted ? sorted : new OrderStep(relation.Plan, [], null, 0, ordered.At);
+        var limit = ordered.Limit is null ? (int?)null : PlanConstants.Count(ordered.Limit, "LIMIT");
+        return relation with { Plan = order with { Limit = limit, Offset = ordered.Offset is null ? 0 : PlanConstants.Count(ordered.Offset, "OFFSET") } };
+    }
+
+    private static Relation Sorted(Relation relation, IReadOnlyList<SortKeySyntax> orderBy, Surroundings surroundings)
+    {
+        if (orderBy.Count == 0)
+        {
+            return relation;
+        }
+
+        var at = orderBy[0].Value.At;
+        var everything = new SelectSyntax([new SelectItemSyntax(new StarSyntax([], at), [])], at);
+        return new SelectBinder(everything, orderBy, surroundings).Bind(relation);
+    }
+
+    private static Relation With(WithSyntax syntax, Surroundings surroundings)
+    {
+        var queries = new Dictionary<string, NamedQuery>(StringComparer.OrdinalIgnoreCase);
+        foreach (var definition in syntax.Definitions)
+        {
+            var query = new NamedQuery(definition, surroundings);
+            if (!queries.TryAdd(definition.Alias.Name, query))
+            {
+                throw new SqlException("DUPLICATE_CTE", definition.Alias.At, $"WITH defines '{definition.Alias.Name}' twice. Rename one.");
+            }
+
+            surroundings = surroundings with { NamedQueries = surroundings.NamedQueries.SetItem(definition.Alias.Name, query) };
+        }
+
+        var body = Bind(syntax.Body, surroundings);
+        foreach (var unused in queries.Values.Reverse().Where(query => !query.IsUsed))
+        {
+            // A mistake is refused even in a query that nothing reads.
+            unused.Plan();
+        }
+
+        return body;
+    }
+
+    private static Relation Values(ValuesSyntax syntax, Surroundings surroundings)
+    {
+        var binder = new ExpressionBinder(surroundings, Scope.Empty);
+        var rows = syntax.Rows.Select(row => (IReadOnlyList<Expr>)[.. row.Select(cell => binder.BindRowWise(cell, "VALUES"))]).ToList();
+        if (rows.SelectMany(row => row).SelectMany(cell => cell.SelfAndDescendants()).OfType<Subquery>().FirstOrDefault() is { } subquery)
+        {
+            throw new SqlException("INVALID_INLINE_TABLE", subquery.Body.At, "A subquery cannot stand in VALUES. Use SELECT … UNION ALL.");
+        }
+
+        var columns = CommonColumns(rows, "The rows of VALUES", promotesText: false, surroundings.Context, syntax.At);
+        var plan = new ValuesStep(columns, [.. rows.Select(row => CastTo(columns, row))]);
+        var relation = new Relation(plan, new Scope([.. columns.Select((column, i) => new Field($"col{i + 1}", column))]));
+        return syntax.Alias is null ? relation : relation.As(syntax.Alias);
+    }
+
+    private static Relation SetOperation(SetOperationSyntax syntax, Surroundings surroundings)
+    {
+        var context = surroundings.Context;
+        var keyword = syntax.Operator.ToString().ToUpperInvariant();
+        var inputs = syntax.Inputs.Select(input => Bind(input, surroundings)).ToList();
+        var rows = inputs.ConvertAll(input => (IReadOnlyList<Expr>)[.. input.Scope.Visible.Select(field => field.Value)]);
+        var columns = CommonColumns(rows, $"The sides of {keyword}", promotesText: true, context, syntax.At);
+        var fields = inputs[0].Scope.Visible.Select((field, i) => new Field(field.Name, columns[i].Spelled(field.Name))).ToList();
+        var branches = inputs.Select((input, i) => new Projection(input.Plan, CastTo(columns, rows[i]))).ToList();
+        if (syntax.Operator != SetOperator.Union)
+        {
+            fields.ForEach(field => Keys.Comparable(field.Value, keyword, syntax.At));
+
+            // Without its own duplicates the left side keeps a row at most once.
+            branches[0] = syntax.All ? branches[0] : Grouping.Distinct(branches[0], keyword, context, syntax.At);
+        }
+
+        var result = new Projection(new SetStep(syntax.Operator, branches, columns, syntax.At), [.. fields.Select(field => field.Value)]);
+        if (syntax is { Operator: SetOperator.Union, All: false })
+        {
+            result = Grouping.Distinct(result, keyword, context, syntax.At);
+        }
+
+        return new Relation(result.Input, new Scope([.. fields.Select((field, i) => field with { Value = result.Values[i] })]));
+    }
+
+    private static List<PlanColumn> CommonColumns(
+        List<IReadOnlyList<Expr>> rows, string what, bool promotesText, PlanningContext context, TextPosition at)
+    {
+        if (rows.Find(row => row.Count != rows[0].Count) is { } uneven)
+        {
+            throw new SqlException("NUM_COLUMNS_MISMATCH", at, $"{what} need the same number of columns, but have {rows[0].Count} and {uneven.Count}.");
+        }
+
+        return [.. rows[0].Select((_, i) =>
+        {
+            var types = rows.Select(row => row[i].Type).Distinct().ToList();
+            return context.NewColumn(Coercion.Widest(types, promotesText) ?? throw new SqlException("INCOMPATIBLE_COLUMN_TYPE", at,
+                $"{what} have {string.Join(" and ", types)} in column {i + 1}. Cast them to one type."));
+        })];
+    }
+
+    private static IReadOnlyList<Expr> CastTo(List<PlanColumn> columns, IReadOnlyList<Expr> row) =>
+        [.. row.Select((value, i) => Cast.Implicit(value, columns[i].Type))];
+}

@@ -1,0 +1,43 @@
+using Flint.Sql.Expressions;
+using Flint.Sql.Types;
+
+namespace Flint.Sql.Planning.Steps;
+
+/// <summary>Half-open windows that start at every multiple of the slide after 1970, plus the offset. All are microseconds.</summary>
+internal sealed record TimeWindow(long Size, long Slide, long Offset)
+{
+    public bool Slides => Slide < Size;
+
+    /// <summary>Engine SQL for the start, in microseconds, of the last window that holds a time.</summary>
+    public string LastStart(string time)
+    {
+        var shifted = Offset == 0 ? $"epoch_us({time})" : $"(epoch_us({time}) - ({Offset}))";
+        return $"(epoch_us({time}) - ({shifted} % {Slide} + {Slide}) % {Slide})";
+    }
+
+    public string End(string start) => $"make_timestamp(epoch_us({start}) + {Size})";
+}
+
+/// <summary>A window, or its end, as a function of its start. To group by either is to group by the start.</summary>
+internal sealed class TimeWindowValue(TimeWindow window, Expr start, bool endOnly = false)
+    : Expr(endOnly ? SqlType.Timestamp : Bounds, start)
+{
+    private static readonly StructType Bounds = new([new("start", SqlType.Timestamp), new("end", SqlType.Timestamp)]);
+
+    public Expr Start => Children[0];
+
+    protected override object? Key => window;
+
+    /// <summary>Replaces a field of a window by the bound itself.</summary>
+    public static Expr Simplify(Expr access) => access is FieldAccess { Operand: TimeWindowValue whole } field
+        ? (field.Ordinal == 0 ? whole.Start : whole.End()).Labelled(() => access.Display)
+        : access;
+
+    public TimeWindowValue End() => new(window, Start, endOnly: true);
+
+    public override string ToSql() => endOnly
+        ? window.End(Start.ToSql())
+        : $"(CASE WHEN {Start.ToSql()} IS NOT NULL THEN struct_pack(f0 := {Start.ToSql()}, f1 := {window.End(Start.ToSql())}) END)";
+
+    protected override string Describe() => endOnly ? "window.end" : "window";
+}

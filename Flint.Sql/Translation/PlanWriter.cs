@@ -1,0 +1,166 @@
+using System.Collections.Immutable;
+using System.Diagnostics;
+using Flint.Sql.Aggregates;
+using Flint.Sql.Expressions;
+using Flint.Sql.Planning;
+using Flint.Sql.Planning.Steps;
+using Flint.Sql.Syntax;
+using Flint.Sql.Types;
+
+namespace Flint.Sql.Translation;
+
+/// <param name="From">Engine SQL to put after FROM, perhaps with a WHERE clause. It has the plan's columns under their engine names.</param>
+/// <param name="Sources">The step behind each of the scans.</param>
+internal sealed record Translated(string From, IReadOnlyList<TableScan> Scans, IReadOnlyList<ScanStep> Sources)
+{
+    public IReadOnlyList<TableScan> ScansOf(Func<ScanStep, bool> isWanted) => [.. Scans.Where((_, i) => isWanted(Sources[i]))];
+}
+
+/// <summary>Writes a plan as nested engine queries. The engine's optimiser flattens them.</summary>
+internal sealed class PlanWriter
+{
+    private readonly List<TableScan> _scans = [];
+    private readonly List<ScanStep> _sources = [];
+    private readonly ColumnUsage _usage;
+    private readonly string _scanPrefix;
+
+    private PlanWriter(ColumnUsage usage, string scanPrefix) => (_usage, _scanPrefix) = (usage, scanPrefix);
+
+    /// <param name="results">All that the caller will read from the plan's rows.</param>
+    public static Translated Translate(Step plan, IEnumerable<Expr> results, string scanPrefix = "scan")
+    {
+        var writer = new PlanWriter(new ColumnUsage(plan, results), scanPrefix);
+        return new Translated(writer.From(plan, []), writer._scans, writer._sources);
+    }
+
+    /// <param name="conditions">The conjuncts above this step that its rows must satisfy to matter.</param>
+    private string From(Step step, ImmutableList<Expr> conditions) => step switch
+    {
+        FilterStep filter => $"{Table(filter.Input, conditions.AddRange(StepBuilder.Conjuncts(filter.Condition)))} WHERE {filter.Condition.ToSql()}",
+        ExtendStep extend when !_usage.Needed(extend.Definitions).Any() => From(extend.Input, conditions),
+        _ => Table(step, conditions),
+    };
+
+    private string Table(Step step, ImmutableList<Expr> conditions) => $"({Query(step, conditions)})";
+
+    private string Query(Step step, ImmutableList<Expr> conditions) => step switch
+    {
+        ScanStep scan => Scan(scan, conditions),
+        ValuesStep values => Values(values),
+        RangeStep range => $"SELECT range AS {range.Column.ToSql()} FROM range({range.Start}, {range.End}, {range.Increment})",
+        SuppliedStep supplied => supplied.Sql,
+        FilterStep => $"SELECT * FROM {From(step, conditions)}",
+        ExtendStep extend => Extend(extend, conditions),
+        JoinStep join => Join(join, conditions),
+        AggregateStep aggregate => Aggregate(aggregate),
+        ExplodeStep explode => Explode(explode, conditions),
+        TimeWindowStep window => TimeWindow(window, conditions),
+        OrderStep order => Order(order, conditions),
+        SetStep set => Combine(set, _usage.Needed(set), 0, set.Branches.Count),
+        _ => throw new UnreachableException($"There is no rule for {step.GetType().Name}."),
+    };
+
+    private string Scan(ScanStep step, ImmutableList<Expr> conditions)
+    {
+        var (scan, sql) = ScanWriter.Write(step, $"{_scanPrefix}{_scans.Count}", _usage, conditions);
+        _scans.Add(scan);
+        _sources.Add(step);
+        return sql;
+    }
+
+    private static string Values(ValuesStep values) =>
+        $"SELECT * FROM (VALUES {string.Join(", ", values.Rows.Select(row => $"({SelectText.List(row)})"))}) " +
+        $"AS literal_rows({SelectText.List(values.Columns)})";
+
+    private string Extend(ExtendStep extend, ImmutableList<Expr> conditions)
+    {
+        var definitions = _usage.Needed(extend.Definitions).ToList();
+        if (definitions.Count == 0)
+        {
+            return Query(extend.Input, conditions);
+        }
+
+        var from = From(extend.Input, definitions.Exists(definition => definition.Value is WindowCall) ? [] : conditions);
+        return $"SELECT *, {string.Join(", ", definitions.Select(Defined))} FROM {from}";
+    }
+
+    private string Defined(Definition definition) =>
+        $"{(definition.Value is Subquery subquery ? Subquery(subquery.Body) : definition.Value.ToSql())} AS {definition.Column.ToSql()}";
+
+    private string Subquery(SubqueryBody body)
+    {
+        var from = From(body.Plan, []);
+        var results = SelectText.List(body.Results);
+        var operands = body.Parameters.Take(body.Results.Count).ToList();
+        return body.Kind switch
+        {
+            SubqueryKind.Scalar => $"(SELECT {results} FROM {from})",
+            SubqueryKind.Exists => $"EXISTS (SELECT 1 FROM {from})",
+            _ when body.Kind == SubqueryKind.Matches || operands.Count == 1 => $"(({SelectText.List(operands)}) IN (SELECT {results} FROM {from}))",
+
+            // The engine's own IN gives NULL for rows that differ, if any of their columns is NULL.
+            _ => "(SELECT CASE WHEN bool_or(same) THEN true WHEN count(*) = count(same) THEN false END FROM (SELECT " +
+                $"{string.Join(" AND ", operands.Zip(body.Results, (left, right) => $"{left.ToSql()} = {right.ToSql()}"))} AS same FROM {from}))",
+        };
+    }
+
+    private string Join(JoinStep join, ImmutableList<Expr> conditions)
+    {
+        // A side that is padded with NULLs could come to satisfy a condition by losing rows.
+        var own = join.Condition is null ? [] : StepBuilder.Conjuncts(join.Condition).ToImmutableList();
+        var (left, right) = join.Kind switch
+        {
+            JoinKind.Inner or JoinKind.Semi => (conditions.AddRange(own), conditions.AddRange(own)),
+            JoinKind.Left or JoinKind.Anti => (conditions, own),
+            JoinKind.Right => (own, conditions),
+            _ => (ImmutableList<Expr>.Empty, ImmutableList<Expr>.Empty),
+        };
+        return $"SELECT * FROM {Table(join.Left, left)} {join.Kind.ToString().ToUpperInvariant()} JOIN " +
+            $"{(join.Lateral ? "LATERAL " : "")}{Table(join.Right, right)} ON {join.Condition?.ToSql() ?? "true"}";
+    }
+
+    private string Aggregate(AggregateStep aggregate)
+    {
+        var keys = aggregate.Keys.Select(key => key.ToSql()).ToList();
+        var items = keys.Concat(_usage.Needed(aggregate.Accumulations).Select(Defined)).DefaultIfEmpty("count(*)");
+        return $"SELECT {string.Join(", ", items)} FROM {From(aggregate.Input, [])}{SelectText.Clause("GROUP BY", keys)}";
+    }
+
+    private string Explode(ExplodeStep explode, ImmutableList<Expr> conditions)
+    {
+        var array = explode.Array.ToSql();
+        var padded = $"CASE WHEN len({array}) > 0 THEN {array} ELSE CAST([NULL] AS {EngineTypes.NameOf(explode.Array.Type)}) END";
+        var ordinal = _usage.Needs(explode.Ordinal) ? $", CAST(unnest(range(len({array}))) AS INTEGER) AS {explode.Ordinal.ToSql()}" : "";
+        return $"SELECT *, unnest({(explode.Outer ? padded : array)}) AS {explode.Element.ToSql()}{ordinal} FROM {From(explode.Input, conditions)}";
+    }
+
+    private string TimeWindow(TimeWindowStep step, ImmutableList<Expr> conditions)
+    {
+        var (time, window) = (step.Time.ToSql(), step.Window);
+        var last = window.LastStart(time);
+        var start = window.Slides ? $"unnest(coalesce(range({last}, epoch_us({time}) - {window.Size}, -{window.Slide}), [NULL]))" : last;
+        var filter = step.KeepsTimeless ? "" : $" WHERE {time} IS NOT NULL";
+        return $"SELECT *, make_timestamp({start}) AS {step.Start.ToSql()} FROM {Table(step.Input, conditions)}{filter}";
+    }
+
+    private string Order(OrderStep order, ImmutableList<Expr> conditions) =>
+        $"SELECT * FROM {From(order.Input, order.Cuts ? [] : conditions)}" +
+        SelectText.Clause("ORDER BY", order.Keys.Select(key => $"{key.Value.ToSql()} {key.Direction}")) +
+        (order.Limit is null ? "" : $" LIMIT {order.Limit}") +
+        (order.Offset == 0 ? "" : $" OFFSET {order.Offset}");
+
+    /// <summary>Halves the branches, so that a long UNION ALL is no deep tree for the engine either.</summary>
+    private string Combine(SetStep set, IReadOnlyList<int> columns, int first, int count)
+    {
+        if (count > 1)
+        {
+            var half = count / 2;
+            return $"({Combine(set, columns, first, half)}) {set.Operator.ToString().ToUpperInvariant()} ALL " +
+                $"({Combine(set, columns, first + half, count - half)})";
+        }
+
+        var branch = set.Branches[first];
+        var items = columns.Select(i => $"{branch.Values[i].ToSql()} AS {set.Columns[i].ToSql()}");
+        return $"SELECT {string.Join(", ", items.DefaultIfEmpty($"NULL AS {set.Columns[0].ToSql()}"))} FROM {From(branch.Input, [])}";
+    }
+}
