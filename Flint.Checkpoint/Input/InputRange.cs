@@ -7,8 +7,12 @@ namespace Flint.Checkpoint.Input;
 /// <param name="Name">What users know it by now, such as a file's URI.</param>
 /// <param name="Start">The first byte or offset. Equal to <paramref name="End"/> when only the name or mark changed.</param>
 /// <param name="Mark">What the source needs to recognise it again. Only that source reads it.</param>
-/// <param name="Positions">Rows' positions lie in [Start, Start + Positions). More than its length if it is compressed.</param>
-internal sealed record InputRange(string Incarnation, string Name, long Start, long End, string Mark, long Positions);
+/// <param name="Positions">How many positions its rows may have. More than its length if it is compressed or converted.</param>
+internal sealed record InputRange(string Incarnation, string Name, long Start, long End, string Mark, long Positions)
+{
+    /// <summary>Rows' positions lie in [FirstPosition, FirstPosition + Positions). Converted text counts its own bytes.</summary>
+    public long FirstPosition => Positions == End - Start ? Start : 0;
+}
 
 /// <summary>How far one file or partition has been read.</summary>
 internal sealed record InputCursor(string Name, long End, string Mark);

@@ -44,7 +44,7 @@ internal static class AllowedRoots
         }
     }
 
-    private static bool NamesPath(string option) => option.Equals("path", StringComparison.OrdinalIgnoreCase)
+    public static bool NamesPath(string option) => option.Equals("path", StringComparison.OrdinalIgnoreCase)
         || option.EndsWith(".location", StringComparison.OrdinalIgnoreCase)
         || option.EndsWith(".keytab", StringComparison.OrdinalIgnoreCase);
 

@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
 using Flint.Checkpoint.Input;
+using Flint.Sql.Errors;
 
 namespace Flint.Streams.Sources;
 
@@ -24,4 +25,7 @@ internal static class Incarnations
             }
         }
     }
+
+    public static FlintException OfAnotherSource(string expected) => new(ErrorKind.Conflict, "UNKNOWN_POSITION",
+        $"The index's positions are not those of {expected}. If its table has moved, rebuild the index.");
 }

@@ -31,6 +31,9 @@ internal sealed class FileSelection
     /// <summary>The glob below the root, or empty.</summary>
     public string Pattern { get; }
 
+    /// <summary>Whether files in subfolders are to be expected.</summary>
+    public bool IsNested => _recursive || _partitionColumns.Count > 0 || Pattern.Contains('/');
+
     public static bool IsHidden(string name) => name.StartsWith('.')
         || (name.StartsWith('_') && !name.Contains('='))
         || name.EndsWith("._COPYING_", StringComparison.Ordinal);

@@ -7,7 +7,8 @@ internal sealed class Notices
     public const string Missing = "The location does not exist, so it gives no rows";
     public const string Subfolder = "Subfolders are not read without OPTIONS (recursiveFileLookup 'true')";
     public const string OutsidePartitions = "Not read, because the path lacks a name=value folder for a partition column";
-    public const string Archived = "Not read until restored from the archive storage class";
+    public const string Archived = "Not read until copied out of the Glacier storage class";
+    public const string OptionWithoutEffect = "Flint reads every file and deletes none, so these options have no effect";
 
     private const int NamesShown = 5;
 

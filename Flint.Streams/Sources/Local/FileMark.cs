@@ -1,0 +1,53 @@
+using System.Globalization;
+using Flint.Streams.Sources.Files;
+
+namespace Flint.Streams.Sources.Local;
+
+/// <summary>What a cursor keeps of a local file, to recognise it under any name. Its text is stored in the journal.</summary>
+/// <param name="Fingerprint">Of the bytes up to the cursor's end, as is <paramref name="Head"/>.</param>
+/// <param name="Finished">The cursor's end was the end of the file.</param>
+/// <param name="Unpacked">The file is compressed, but the cursor counts its decompressed bytes.</param>
+/// <param name="FateAt">In seconds since 1970.</param>
+internal sealed record FileMark(
+    string Identity,
+    long Size,
+    long Modified,
+    long Changed,
+    uint Head,
+    ulong Fingerprint,
+    bool Finished,
+    bool Unpacked,
+    FileFate Fate = FileFate.None,
+    long FateAt = 0)
+{
+    private const string Version = "f1";
+
+    public bool IsGone => Fate is FileFate.Removed or FileFate.Replaced;
+
+    public static FileMark Parse(string text) => text.Split(' ') is [Version, _, _, _, _, _, _, _, _, _, _] parts
+        ? new(
+            parts[1],
+            (long)Number(parts[2]),
+            (long)Number(parts[3]),
+            (long)Number(parts[4]),
+            (uint)Number(parts[5]),
+            Number(parts[6]),
+            parts[7] == "1",
+            parts[8] == "1",
+            (FileFate)Number(parts[9]),
+            (long)Number(parts[10]))
+        : throw Incarnations.OfAnotherSource("local files");
+
+    /// <summary>Whether the file system shows no write since this mark was made.</summary>
+    public bool Describes(LocalFile file) =>
+        Identity == file.Identity && Size == file.Size && Modified == file.Modified.UtcTicks && Changed == file.Changed;
+
+    public FileMark With(FileFate fate, DateTimeOffset now) => this with { Fate = fate, FateAt = now.ToUnixTimeSeconds() };
+
+    public TimeSpan SinceFate(DateTimeOffset now) => now - DateTimeOffset.FromUnixTimeSeconds(FateAt);
+
+    public override string ToString() => $"{Version} {Identity} {Size:x} {Modified:x} {Changed:x} {Head:x} {Fingerprint:x} " +
+        $"{(Finished ? 1 : 0)} {(Unpacked ? 1 : 0)} {(int)Fate:x} {FateAt:x}";
+
+    private static ulong Number(string text) => ulong.Parse(text, NumberStyles.AllowHexSpecifier);
+}

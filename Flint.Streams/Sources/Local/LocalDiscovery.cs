@@ -1,0 +1,216 @@
+using Flint.Checkpoint.Input;
+using Flint.Engine.Scans;
+using Flint.Streams.Sources.Files;
+
+namespace Flint.Streams.Sources.Local;
+
+/// <summary>One look at a table's local files: turns what is on disk and what was read into the ranges still to read.</summary>
+internal sealed class LocalDiscovery(FileTable table, InputProgress progress, DiscoveryMode mode, DateTimeOffset now)
+{
+    private readonly List<(InputRange, DateTimeOffset)> _ranges = [];
+    private readonly List<string> _forgotten = [];
+    private readonly Notices _notices = table.NewNotices();
+    private long _pendingBytes;
+
+    /// <summary>Something was left that will be taken if it stays still.</summary>
+    public bool AwaitsSettling { get; private set; }
+
+    /// <param name="skipsVanishing">Leave new files that move while they are looked at for next time, instead of failing.</param>
+    public Backlog Run(FileSelection selection, bool skipsVanishing, CancellationToken cancellation)
+    {
+        var exists = Path.Exists(selection.Root);
+        if (!exists)
+        {
+            _notices.Add(Notices.Missing, selection.Root);
+        }
+
+        var known = progress.Cursors.Select(pair =>
+            new KnownFile(pair.Key, pair.Value.Name, pair.Value.End, FileMark.Parse(pair.Value.Mark)));
+        var matching = new FileMatching(known, LocalListing.List(selection, _notices, cancellation), table.Shapes.CanGrow, now);
+        var beingCopied = new HashSet<FileMatch>();
+        foreach (var file in matching.NewFiles.Where(file => file.Size > 0))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            try
+            {
+                // The original waits too: read beyond the end of its copy, it could not be recognised in it.
+                if (!IsSettled(file) && matching.OriginalOf(file) is { } original)
+                {
+                    beingCopied.Add(original);
+                    Postpone(file, file.Size);
+                }
+                else
+                {
+                    Begin(file);
+                }
+            }
+            catch (FileMovedException) when (skipsVanishing)
+            {
+                Postpone(file, file.Size);
+            }
+        }
+
+        matching.Matches.FindAll(match => beingCopied.Count == 0 || !beingCopied.Contains(match)).ForEach(Continue);
+        matching.Unmatched.ForEach(cursor => NoteGone(cursor, matching.Occupant(cursor), mayForget: exists));
+        return new(table.Limits.Cut(_ranges), _forgotten, _notices.Sentences(), _pendingBytes, []);
+    }
+
+    // A time far ahead comes from another machine's clock, and says nothing of whether the file is still being written.
+    private bool IsSettled(LocalFile file) =>
+        mode != DiscoveryMode.Background || (now - file.Modified).Duration() >= table.Settings.SettleTime;
+
+    private void Begin(LocalFile file)
+    {
+        using var bytes = new OpenFile(file);
+        var stretch = new Stretch(file, bytes, 0, file.Size, Unpacked: false);
+        Take(Incarnations.New(file.Path, progress), stretch, mark => mark);
+    }
+
+    private void Continue(FileMatch match)
+    {
+        var (known, file, likeness) = match;
+        var untouched = known.Mark.Describes(file) && known.Path == file.Path && !known.Mark.IsGone;
+        if (untouched && known.Mark.Finished)
+        {
+            Report(known.Mark, file.Path);
+            return;
+        }
+
+        using var bytes = new OpenFile(file);
+        using var unpacked = likeness == Likeness.Compressed ? new UnpackedBytes(bytes) : null;
+        IByteSource text = unpacked is null ? bytes : unpacked;
+        var stretch = new Stretch(file, text, known.End, unpacked?.MeasureLength() ?? file.Size, unpacked is not null);
+        var (resumed, fate) = stretch.Start < stretch.End ? ResumeAfterLine(stretch) : (stretch, FateOfUngrown(known, file));
+
+        var mark = Take(known.Incarnation, resumed, WithFate);
+        if (mark is null && !untouched)
+        {
+            // Without new rows, the cursor still has to learn where the file is now.
+            var finished = resumed.Start == resumed.End;
+            mark = WithFate(known.Mark with
+            {
+                Identity = file.Identity,
+                Size = file.Size,
+                Modified = file.Modified.UtcTicks,
+                Changed = file.Changed,
+                Finished = finished,
+                Unpacked = likeness == Likeness.Compressed,
+            });
+            MoveMark(known with { Path = file.Path }, mark);
+        }
+
+        Report(mark ?? known.Mark, file.Path);
+        if (!known.IsStartOf(text))
+        {
+            throw new FileMovedException(file.Path);
+        }
+
+        FileMark WithFate(FileMark next) => fate != FileFate.None ? next.With(fate, now)
+            : known.Mark.IsGone ? next with { Fate = FileFate.None, FateAt = 0 }
+            : next with { Fate = known.Mark.Fate, FateAt = known.Mark.FateAt };
+    }
+
+    private static FileFate FateOfUngrown(KnownFile known, LocalFile file) =>
+        known.Path == file.Path && !known.Mark.Unpacked && known.Mark.Modified != file.Modified.UtcTicks
+            ? FileFate.Rewritten
+            : FileFate.None;
+
+    /// <summary>If the last line was taken before its newline came, that newline must not make an empty row.</summary>
+    private (Stretch, FileFate) ResumeAfterLine(Stretch stretch) =>
+        stretch.Bytes.Slice(stretch.Start - 1, stretch.Start + 2) switch
+        {
+            [(byte)'\n', ..] => (stretch, FileFate.None),
+            _ when table.Shapes.IsJson || !GrowsByLines(stretch) => (stretch, FileFate.None),
+            [_, (byte)'\n', ..] or [_, (byte)'\r'] => (stretch with { Start = stretch.Start + 1 }, FileFate.None),
+            [_, (byte)'\r', (byte)'\n'] => (stretch with { Start = stretch.Start + 2 }, FileFate.None),
+            [(byte)'\r', ..] => (stretch, FileFate.None),
+            _ => (stretch, FileFate.LineContinued),
+        };
+
+    /// <summary>Adds ranges for as much of the stretch as is ready, and gives the last one's mark.</summary>
+    private FileMark? Take(string incarnation, Stretch stretch, Func<FileMark, FileMark> complete)
+    {
+        var (file, bytes, start, length, unpacked) = stretch;
+        var byLines = start < length && GrowsByLines(stretch);
+        var end = start == length || mode == DiscoveryMode.Query
+            ? length
+            : table.Shapes.ReadyEnd(bytes, start, length, byLines, IsSettled(file));
+        if (end < length && !table.Shapes.IsPadding(bytes, end, length))
+        {
+            Postpone(file, length - end);
+        }
+
+        FileMark? mark = null;
+        while (start < end)
+        {
+            var cut = byLines && mode != DiscoveryMode.Query ? NextCut(bytes, start, end) : end;
+            var head = ByteProbe.HashOfHead(bytes.Head(), cut);
+            mark = complete(new(
+                file.Identity, file.Size, file.Modified.UtcTicks, file.Changed, head, bytes.Fingerprint(cut), cut == length, unpacked));
+            var positions = byLines ? cut - start : table.Shapes.MostPositions(file.Path, cut);
+            _ranges.Add((new(incarnation, file.Path, start, cut, mark.ToString(), positions), file.Modified));
+            start = cut;
+        }
+
+        return mark;
+    }
+
+    private bool GrowsByLines(Stretch stretch) => table.Shapes.GrowsByLines(stretch.File.Path, stretch.Bytes, stretch.End);
+
+    private long NextCut(IByteSource bytes, long start, long end)
+    {
+        for (var reach = table.Limits.Bytes; reach < end - start; reach *= 2)
+        {
+            if (bytes.LastLineEnd(start, start + reach) is var cut && cut > start)
+            {
+                return cut;
+            }
+        }
+
+        return end;
+    }
+
+    private void Postpone(LocalFile file, long bytes)
+    {
+        _pendingBytes += bytes;
+        _notices.Add(Notices.Pending, file.Path);
+        AwaitsSettling |= !IsSettled(file);
+    }
+
+    private void NoteGone(KnownFile cursor, LocalFile? occupant, bool mayForget)
+    {
+        // Saving a file empties it for a moment.
+        if (occupant is { Size: 0 } && !IsSettled(occupant) && !cursor.Mark.IsGone)
+        {
+            AwaitsSettling = true;
+            return;
+        }
+
+        var mark = cursor.Mark;
+        if (!mark.IsGone || (occupant is not null && mark.Fate == FileFate.Removed))
+        {
+            mark = mark.With(occupant is null ? FileFate.Removed : FileFate.Replaced, now);
+            MoveMark(cursor, mark);
+        }
+        else if (mayForget && mark.SinceFate(now) >= table.Settings.ForgetAfter)
+        {
+            _forgotten.Add(cursor.Incarnation);
+        }
+
+        Report(mark, cursor.Path);
+    }
+
+    private void MoveMark(KnownFile cursor, FileMark mark) =>
+        _ranges.Add((new(cursor.Incarnation, cursor.Path, cursor.End, cursor.End, mark.ToString(), 0), now));
+
+    private void Report(FileMark mark, string path)
+    {
+        if (mark.Fate != FileFate.None && mark.SinceFate(now) < table.Settings.ForgetAfter)
+        {
+            _notices.Add(Notices.About(mark.Fate), path);
+        }
+    }
+
+    /// <summary>The unread part of a file's bytes, or of its decompressed text.</summary>
+    private sealed record Stretch(LocalFile File, IByteSource Bytes, long Start, long End, bool Unpacked);
+}

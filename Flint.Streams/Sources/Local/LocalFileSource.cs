@@ -1,0 +1,204 @@
+using Flint.Checkpoint.Input;
+using Flint.Engine.Scans;
+using Flint.Sql.Errors;
+using Flint.Streams.Sources.Files;
+
+namespace Flint.Streams.Sources.Local;
+
+/// <summary>A table of local files, which may grow, rotate and vanish while they are read.</summary>
+internal sealed class LocalFileSource : IFileSource
+{
+    private const int Attempts = 5;
+    private const int MaxOpenFiles = 256;
+
+    /// <summary>A folder is left alone for this many times as long as it took to list, so large ones cost a fraction of a core.</summary>
+    private const int RestPerListing = 4;
+
+    private static readonly TimeSpan Debounce = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromSeconds(1);
+
+    private readonly FolderWatchers _watchers;
+    private readonly ScratchSpace _scratch;
+    private readonly TimeProvider _time;
+    private readonly Pulse _pulse;
+    private readonly Lock _gate = new();
+    private IDisposable? _watcher;
+    private int _subscribers;
+    private TimeSpan _rest;
+
+    public LocalFileSource(FileTable table, FolderWatchers watchers, ScratchSpace scratch, TimeProvider time)
+    {
+        Table = table;
+        Selection = table.Select(literal: Path.Exists(table.Definition.Location));
+        _watchers = watchers;
+        _scratch = scratch;
+        _time = time;
+        _pulse = new(time, NextListing);
+    }
+
+    public FileTable Table { get; }
+
+    public FileSelection Selection { get; }
+
+    public bool Partitioned => false;
+
+    public Task<InputProgress> StartAsync(CancellationToken cancellation) => Task.FromResult(InputProgress.None);
+
+    public Task CommittedAsync(InputProgress progress, CancellationToken cancellation) => Task.CompletedTask;
+
+    public Task<Backlog> DiscoverAsync(InputProgress progress, DiscoveryMode mode, CancellationToken cancellation) =>
+        RetryWhileFilesMove(isLastAttempt =>
+        {
+            var started = _time.GetTimestamp();
+            var discovery = new LocalDiscovery(Table, progress, mode, _time.GetUtcNow());
+            var backlog = discovery.Run(Selection, skipsVanishing: isLastAttempt, cancellation);
+
+            // A first listing also opens every file, which says little about the next.
+            _rest = progress.Cursors.IsEmpty ? TimeSpan.Zero : _time.GetElapsedTime(started) * RestPerListing;
+            if (discovery.AwaitsSettling)
+            {
+                _pulse.Nudge((Table.Settings.SettleTime / 4) + Debounce + _rest);
+            }
+
+            return backlog;
+        }, cancellation);
+
+    public Task<OpenInput> OpenAsync(IReadOnlyList<InputRange> ranges, int firstSplitId, CancellationToken cancellation) =>
+        RetryWhileFilesMove(_ =>
+        {
+            var resources = new List<IDisposable>();
+            try
+            {
+                var locator = new RangeLocator(Selection, cancellation);
+                var splits = ranges.Select((range, index) => Open(firstSplitId + index, range, locator, resources));
+                return new OpenInput(new(Table.Format, [.. splits]), resources);
+            }
+            catch
+            {
+                resources.ForEach(resource => resource.Dispose());
+                throw;
+            }
+        }, cancellation);
+
+    public Task<IReadOnlyList<string>> ListAsync(CancellationToken cancellation) => RetryWhileFilesMove<IReadOnlyList<string>>(
+        _ => [.. LocalListing.List(Selection, new Notices(), cancellation).Select(file => file.Path)], cancellation);
+
+    public Task AddAsync(string localFile, string path, CancellationToken cancellation) =>
+        Task.Run(() => LocalWrites.Add(localFile, Path.Join(Selection.Root, path)), cancellation);
+
+    public Task RemoveAsync(string name, CancellationToken cancellation) => Task.Run(() => LocalWrites.Remove(name), cancellation);
+
+    public IDisposable Watch(Action changed)
+    {
+        Interlocked.Increment(ref _subscribers);
+        return _pulse.Subscribe(changed, new Lease(() =>
+        {
+            if (Interlocked.Decrement(ref _subscribers) == 0)
+            {
+                StopWatching();
+            }
+        }));
+    }
+
+    public void Dispose()
+    {
+        _subscribers = 0;
+        _pulse.Dispose();
+        StopWatching();
+    }
+
+    private static Task<T> RetryWhileFilesMove<T>(Func<bool, T> attempt, CancellationToken cancellation) => Task.Run(() =>
+    {
+        for (var count = 1; ; count++)
+        {
+            try
+            {
+                return attempt(count == Attempts);
+            }
+            catch (FileMovedException) when (count < Attempts)
+            {
+                cancellation.ThrowIfCancellationRequested();
+            }
+            catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+            {
+                throw new FlintException(ErrorKind.Unavailable, "INPUT_UNREADABLE",
+                    $"The table's files cannot be read: {fault.Message} Check the permissions and the mount.", fault);
+            }
+        }
+    }, cancellation);
+
+    private ScanSplit Open(int id, InputRange range, RangeLocator locator, List<IDisposable> resources)
+    {
+        if (range.Start == range.End)
+        {
+            return Table.EmptySplit(id, range);
+        }
+
+        var (file, likeness) = locator.Find(range);
+        if (likeness == Likeness.Compressed)
+        {
+            return Unpack(id, range, file, resources);
+        }
+
+        if (resources.Count >= MaxOpenFiles)
+        {
+            return Table.Split(id, range, new ReopenedFile(file));
+        }
+
+        var bytes = new OpenFile(file);
+        resources.Add(bytes);
+        return Table.Split(id, range, bytes);
+    }
+
+    /// <summary>Decompresses the range, and the start of the file for its header, into a scratch file with a hole between.</summary>
+    private ScanSplit Unpack(int id, InputRange range, LocalFile file, List<IDisposable> resources)
+    {
+        const int HeaderBytes = 1 << 20;
+        var path = _scratch.NewPath();
+        var bytes = new FileByteSource(path);
+        resources.AddRange([bytes, new Lease(() => File.Delete(path))]);
+        using (var packed = new OpenFile(file))
+        using (var text = new UnpackedBytes(packed))
+        using (var copy = File.OpenHandle(path, FileMode.CreateNew, FileAccess.Write))
+        {
+            for (long at = 0; at < range.End; at += ByteProbe.Window)
+            {
+                if (at < HeaderBytes || at + ByteProbe.Window >= range.Start)
+                {
+                    RandomAccess.Write(copy, text.Slice(at, Math.Min(range.End, at + ByteProbe.Window)), at);
+                }
+            }
+        }
+
+        return Table.Split(id, range, bytes);
+    }
+
+    /// <summary>Also starts the watcher, as soon as the folder exists and one is to be had.</summary>
+    private TimeSpan NextListing()
+    {
+        lock (_gate)
+        {
+            var folder = File.Exists(Selection.Root) ? Path.GetDirectoryName(Selection.Root)! : Selection.Root;
+            if (_subscribers > 0 && _watcher is null && Directory.Exists(folder))
+            {
+                _watcher = _watchers.TryWatch(folder, Selection.IsNested, () => _pulse.Nudge(Debounce + _rest));
+                if (_watcher is not null)
+                {
+                    return Debounce;
+                }
+            }
+
+            var interval = Table.Settings.ListingInterval;
+            return (_watcher is null && PollInterval < interval ? PollInterval : interval) + (_rest * RestPerListing);
+        }
+    }
+
+    private void StopWatching()
+    {
+        lock (_gate)
+        {
+            _watcher?.Dispose();
+            _watcher = null;
+        }
+    }
+}

@@ -1,0 +1,126 @@
+using Flint.Checkpoint.Input;
+using Flint.Engine.Scans;
+using Flint.Sql.Errors;
+using Flint.Streams.Sources.Files;
+
+namespace Flint.Streams.Sources.S3;
+
+/// <summary>A table of S3 objects. They are downloaded as far as scratch space allows, and the rest are read in place.</summary>
+internal sealed class S3FileSource(FileTable table, S3Connection s3, ScratchSpace scratch, TimeProvider time) : IFileSource
+{
+    private const int BlockBytes = 4 << 20;
+
+    private readonly Pulse _pulse = new(time, () => table.Settings.ListingInterval);
+
+    public FileTable Table => table;
+
+    public FileSelection Selection { get; } = table.Select(literal: false);
+
+    public bool Partitioned => false;
+
+    public Task<InputProgress> StartAsync(CancellationToken cancellation) => Task.FromResult(InputProgress.None);
+
+    public Task CommittedAsync(InputProgress progress, CancellationToken cancellation) => Task.CompletedTask;
+
+    public async Task<IReadOnlyList<string>> ListAsync(CancellationToken cancellation) =>
+        [.. (await new S3Listing(s3, Selection, new Notices(), cancellation).RunAsync()).Select(listed => listed.Name)];
+
+    public Task AddAsync(string localFile, string path, CancellationToken cancellation)
+    {
+        var root = S3Location.Parse(Selection.Root);
+        return s3.UploadAsync(localFile, root with { Key = root.Prefix + path }, cancellation);
+    }
+
+    public Task RemoveAsync(string name, CancellationToken cancellation) => s3.DeleteAsync(S3Location.Parse(name), cancellation);
+
+    public IDisposable Watch(Action changed) => _pulse.Subscribe(changed);
+
+    public void Dispose() => _pulse.Dispose();
+
+    public async Task<Backlog> DiscoverAsync(InputProgress progress, DiscoveryMode mode, CancellationToken cancellation)
+    {
+        try
+        {
+            return await new S3Discovery(s3, table, progress, time.GetUtcNow()).RunAsync(Selection, cancellation);
+        }
+        catch (FlintException fault) when (fault.Code == ITableSource.InputLost)
+        {
+            throw new FlintException(ErrorKind.Unavailable, "INPUT_CHANGED", "An object changed during the listing. Try again.", fault);
+        }
+    }
+
+    public async Task<OpenInput> OpenAsync(IReadOnlyList<InputRange> ranges, int firstSplitId, CancellationToken cancellation)
+    {
+        var versions = ranges.Select(range => new ObjectVersion(S3Location.Parse(range.Name), ObjectMark.Parse(range.Mark).ETag, range.End));
+        try
+        {
+            return await FetchAsync(ranges, [.. versions], firstSplitId, cancellation);
+        }
+        catch (FlintException fault) when (fault.Code == ITableSource.InputLost)
+        {
+            var current = new List<ObjectVersion>();
+            foreach (var version in versions)
+            {
+                current.Add(await SuccessorAsync(version, cancellation));
+            }
+
+            return await FetchAsync(ranges, current, firstSplitId, cancellation);
+        }
+    }
+
+    /// <summary>An object that has only grown since it was planned still holds the planned bytes.</summary>
+    private async Task<ObjectVersion> SuccessorAsync(ObjectVersion planned, CancellationToken cancellation) =>
+        await s3.FindAsync(planned.Location, cancellation) is { Size: { } size } found && found.ETag != planned.ETag
+            && await s3.ExtendsAsync(new(planned.Location, found.ETag, size), planned, cancellation)
+            ? planned with { ETag = found.ETag }
+            : planned;
+
+    private async Task<OpenInput> FetchAsync(
+        IReadOnlyList<InputRange> ranges, List<ObjectVersion> versions, int firstSplitId, CancellationToken cancellation)
+    {
+        var inPlace = new BlockCache(s3, BlockBytes, cancellation);
+        var resources = new List<IDisposable> { inPlace };
+        var downloads = new List<(ObjectVersion, string)>();
+        try
+        {
+            var splits = ranges.Select((range, index) => range.Start == range.End
+                ? table.EmptySplit(firstSplitId + index, range)
+                : table.Split(firstSplitId + index, range, Place(versions[index]))).ToList();
+            await s3.DownloadAsync(downloads, cancellation);
+            return new(new(table.Format, splits), resources);
+        }
+        catch
+        {
+            resources.ForEach(resource => resource.Dispose());
+            throw;
+        }
+
+        IByteSource Place(ObjectVersion version)
+        {
+            if (scratch.TryReserve(version.Size) is not { } room)
+            {
+                return inPlace.BytesOf(version);
+            }
+
+            resources.Add(room);
+            var download = new Download(scratch.NewPath());
+            resources.Add(download);
+            downloads.Add((version, download.LocalPath));
+            return download;
+        }
+    }
+
+    /// <summary>Opened for each read, since a scan may have more objects than a process may have open files.</summary>
+    private sealed class Download(string path) : IByteSource, IDisposable
+    {
+        public string LocalPath => path;
+
+        public int Read(long offset, Span<byte> into)
+        {
+            using var file = File.OpenHandle(path);
+            return RandomAccess.Read(file, into, offset);
+        }
+
+        public void Dispose() => File.Delete(path);
+    }
+}

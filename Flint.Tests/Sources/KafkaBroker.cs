@@ -1,0 +1,49 @@
+using System.Text;
+using Confluent.Kafka;
+
+namespace Flint.Tests.Sources;
+
+/// <summary>
+/// The Kafka at FLINT_TEST_KAFKA, or else the client library's own broker on loopback. A topic is created by its first record.
+/// </summary>
+internal sealed class KafkaBroker : IDisposable
+{
+    private readonly IProducer<byte[], byte[]> _producer;
+
+    /// <param name="ownCluster">For tests that rely on how the library's broker behaves: four partitions, and a short log.</param>
+    public KafkaBroker(bool ownCluster = false)
+    {
+        var outside = ownCluster ? null : Environment.GetEnvironmentVariable("FLINT_TEST_KAFKA");
+        var settings = new Dictionary<string, string> { [outside is null ? "test.mock.num.brokers" : "bootstrap.servers"] = outside ?? "3" };
+        _producer = new ProducerBuilder<byte[], byte[]>(settings).SetLogHandler((_, _) => { }).Build();
+        using var admin = new DependentAdminClientBuilder(_producer.Handle).Build();
+        Servers = string.Join(',', admin.GetMetadata(TimeSpan.FromMinutes(1)).Brokers.Select(broker => $"{broker.Host}:{broker.Port}"));
+        if (outside is not null)
+        {
+            admin.CreateTopicsAsync([new() { Name = Topic, NumPartitions = 4 }]).GetAwaiter().GetResult();
+        }
+    }
+
+    public string Servers { get; }
+
+    public string Topic { get; init; } = $"logs-{Guid.NewGuid():N}";
+
+    public Task SendAsync(string value, int partition = 0, string? key = null) =>
+        SendRecordAsync(new Message<byte[], byte[]> { Key = Bytes(key), Value = Bytes(value) }, partition);
+
+    public Task SendRecordAsync(Message<byte[], byte[]> message, int partition = 0, string? topic = null) =>
+        _producer.ProduceAsync(new TopicPartition(topic ?? Topic, partition), message);
+
+    /// <summary>Sends so much that the library's broker drops a partition's oldest records.</summary>
+    public async Task OverflowAsync()
+    {
+        for (var record = 0; record < 12; record++)
+        {
+            await SendAsync($$"""{"padding":"{{new string('x', 500_000)}}"}""");
+        }
+    }
+
+    public void Dispose() => _producer.Dispose();
+
+    private static byte[] Bytes(string text) => text is null ? null : Encoding.UTF8.GetBytes(text);
+}
