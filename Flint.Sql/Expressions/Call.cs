@@ -33,9 +33,12 @@ internal sealed class Call(SqlType type, string template, params IReadOnlyList<E
 
         var variable = LambdaVariable.Hidden("shared", value.Type);
         var result = body(variable.Labelled(() => value.Display));
-        return new Call(result.Type, "list_transform([{0}], {1})[1]", value, new Lambda([variable], result))
-            .Labelled(() => result.Display);
+        return Let(variable, value, result).Labelled(() => result.Display);
     }
+
+    /// <summary>Computes <paramref name="body"/> with the variable set to a value.</summary>
+    public static Expr Let(LambdaVariable variable, Expr value, Expr body) =>
+        new Call(body.Type, "list_transform([{0}], {1})[1]", value, new Lambda([variable], body));
 
     public override string ToSql()
     {
@@ -44,7 +47,11 @@ internal sealed class Call(SqlType type, string template, params IReadOnlyList<E
         var uses = new int[sql.Length];
         Fill(index => $"{uses[index]++}");
         var hasLambda = template.Contains("lambda ", StringComparison.Ordinal);
-        bool MustBind(int index) => (uses[index] > 1 && !IsRepeatable(sql[index])) || (hasLambda && !FitsInLambda(sql[index]));
+
+        // What a lambda repeats is computed again for each element, so there only plain names and constants are left in place.
+        bool MustBind(int index) => hasLambda
+            ? !FitsInLambda(sql[index]) || (uses[index] > 1 && Children[index] is not Literal && sql[index].Contains('('))
+            : uses[index] > 1 && !IsRepeatable(sql[index]);
         if (!Enumerable.Range(0, sql.Length).Any(MustBind))
         {
             return Fill(index => sql[index]);

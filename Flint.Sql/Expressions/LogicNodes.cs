@@ -33,13 +33,11 @@ internal sealed class Comparison(ComparisonOperator comparison, Expr left, Expr 
     public override string ToSql()
     {
         var symbol = comparison == ComparisonOperator.NullSafeEqual ? "IS NOT DISTINCT FROM" : Symbols[(int)comparison];
-        return Left.Type.IsNested && comparison != ComparisonOperator.NullSafeEqual
-            ? new Call(Type, $"CASE WHEN {{0}} IS NOT NULL AND {{1}} IS NOT NULL THEN {SortKey(0)} {symbol} {SortKey(1)} END", Children).ToSql()
-            : $"({Left.ToSql()} {symbol} {Right.ToSql()})";
-    }
+        var orders = comparison is not (ComparisonOperator.Equal or ComparisonOperator.NullSafeEqual);
+        return $"({Operand(Left)} {symbol} {Operand(Right)})";
 
-    /// <summary>Bytes that order as Spark orders the operand: NULL is least, also inside arrays and structs.</summary>
-    private static string SortKey(int operand) => $"create_sort_key({{{operand}}}, 'ASC NULLS FIRST')";
+        string Operand(Expr side) => orders ? Ordering.Key(new ColumnRef("", side.Type, side.ToSql())).ToSql() : side.ToSql();
+    }
 
     protected override string Describe() => $"({Left} {Symbols[(int)comparison]} {Right})";
 }

@@ -52,10 +52,7 @@ internal static class Predicates
         var renamed = candidates.Select(candidate => Cast.Implicit(candidate, NamedLike(value.Type, candidate.Type)));
         var unified = Coercion.Unify([value, .. renamed], "IN", at);
         RequireOrderable(unified[0].Type, at);
-        var list = new InList(unified[0], [.. unified.Skip(1)]);
-        return !value.Type.IsNested ? list : Call
-            .Sharing(list.Operand, shared => Or([.. list.Candidates.Select(item => new Comparison(ComparisonOperator.Equal, shared, item))], at))
-            .Labelled(() => list.Display);
+        return new InList(unified[0], [.. unified.Skip(1)]);
     }
 
     public static Expr Between(Expr value, Expr low, Expr high, TextPosition at) => Call.Sharing(value, shared => new Junction(

@@ -73,10 +73,12 @@ internal static class ConditionalFunctions
         return new(type, "CASE WHEN isnan({0}) THEN {1} ELSE {0} END", call.As(type));
     }
 
-    private static Call Extreme(FunctionCall call)
+    private static Expr Extreme(FunctionCall call)
     {
         var values = Coercion.Unify(call.Arguments, call.Name, call.At, promoteText: false);
         Predicates.RequireOrderable(values[0].Type, call.At);
-        return new(values[0].Type, Variadic(call.Name, values.Count), values);
+        return values[0].Type.IsNested
+            ? call.Invoke(call.Name == "least" ? "array_min" : "array_max", call.Invoke("array", values))
+            : new Call(values[0].Type, Variadic(call.Name, values.Count), values);
     }
 }

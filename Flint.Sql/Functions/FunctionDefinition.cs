@@ -30,7 +30,7 @@ internal sealed record FunctionDefinition(string Usage, string Summary, Func<Fun
     public IReadOnlyList<Expr>? Complete(IReadOnlyList<Expr> arguments)
     {
         var inside = Usage[(Usage.IndexOf('(') + 1)..^1];
-        var required = ParametersIn(inside.Split('[')[0]).Count(parameter => parameter != "...");
+        var required = ParametersIn(string.Concat(inside.Split('[', ']').Where((_, i) => i % 2 == 0))).Count(name => name != "...");
         var all = ParametersIn(inside.Replace("[", "").Replace("]", ""));
         if (arguments.Count < required || (arguments.Count > all.Count && !all.Contains("...")))
         {

@@ -10,7 +10,16 @@ internal static class FunctionRegistry
     public static readonly IReadOnlyList<(string Title, FunctionDefinition[] Functions)> Groups =
     [
         ("Conditions and casts", ConditionalFunctions.All),
+        ("Numbers", MathFunctions.All),
+        ("Text", TextFunctions.All),
+        ("Regular expressions", RegexFunctions.All),
+        ("Dates and times", TimeFunctions.All),
+        ("Arrays", ArrayFunctions.All),
+        ("Maps and structs", MapFunctions.All),
+        ("Lambdas", LambdaFunctions.All),
         ("JSON", JsonFunctions.All),
+        ("URLs and addresses", NetworkFunctions.All),
+        ("Hashes and encodings", EncodingFunctions.All),
     ];
 
     private static readonly Dictionary<string, FunctionDefinition> ByName = IndexByName();

@@ -88,8 +88,7 @@ internal static class CastKernels
             : throw KernelRow.Failure("INVALID_INTERVAL", $"{KernelRow.Quote(row.Text(0))} is not an {type}."));
     }
 
-    public static void IntegerToTimestamp(KernelRow row) =>
-        row.Return(long.CreateSaturating((Int128)row.Long(0) * TimeSpan.MicrosecondsPerSecond));
+    public static void IntegerToTimestamp(KernelRow row) => ReturnMicros(row, (Int128)row.Long(0) * TimeSpan.MicrosecondsPerSecond);
 
     public static void IntegerToBytes(KernelRow row)
     {
@@ -122,7 +121,7 @@ internal static class CastKernels
     {
         if (double.IsFinite(row.Double(0)))
         {
-            row.Return(long.CreateSaturating(row.Double(0) * TimeSpan.MicrosecondsPerSecond));
+            ReturnMicros(row, Int128.CreateSaturating(row.Double(0) * TimeSpan.MicrosecondsPerSecond));
         }
     }
 
@@ -134,13 +133,22 @@ internal static class CastKernels
 
     public static void DecimalToIntegerIfFits(KernelRow row) => ArithmeticKernels.ReturnIfFits(row, (Int128)Truncate(row.Decimal(0), 0));
 
-    public static void DecimalToTimestamp(KernelRow row) => row.Return(long.CreateTruncating(Truncate(row.Decimal(0), 6)));
+    public static void DecimalToTimestamp(KernelRow row) => ReturnMicros(row, Int128.CreateSaturating(Truncate(row.Decimal(0), 6)));
 
     public static void DecimalToInterval(KernelRow row)
     {
         var count = row.Decimal(0);
         var length = (count with { Unscaled = count.Unscaled * row.Long(1) }).Round(0);
         ArithmeticKernels.ReturnExactly(row, Int128.CreateSaturating(length.Unscaled));
+    }
+
+    /// <summary>Spark stops at the last timestamp, which the engine reads as infinity. So what is out of range is NULL.</summary>
+    private static void ReturnMicros(KernelRow row, Int128 micros)
+    {
+        if (micros > -Civil.MostMicros && micros < Civil.MostMicros)
+        {
+            row.Return((long)micros);
+        }
     }
 
     private static BigInteger Truncate(BigDecimal number, int scale) => number.Round(scale, MidpointRounding.ToZero).Unscaled;

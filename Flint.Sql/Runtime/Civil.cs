@@ -3,6 +3,10 @@ namespace Flint.Sql.Runtime;
 /// <summary>The proleptic Gregorian calendar, over days and microseconds since 1970. It has a year 0 and no year limit.</summary>
 internal static class Civil
 {
+    /// <summary>How far from 1970 a timestamp may be: some 292,000 years.</summary>
+    public const long MostMicros = MostDays * TimeSpan.MicrosecondsPerDay;
+
+    private const int MostDays = 106_751_980;
     private const int DaysPerEra = 146_097;
 
     // Eras of 400 years are counted from 0000-03-01, which puts each leap day at the end of its year.
@@ -50,7 +54,7 @@ internal static class Civil
     public static bool TryCombine(long days, long timeOfDay, out long micros)
     {
         micros = (days * TimeSpan.MicrosecondsPerDay) + timeOfDay;
-        return Math.Abs(days) < 106_751_980;
+        return Math.Abs(days) < MostDays;
     }
 
     public static long FloorDivide(long value, long divisor) => (value / divisor) - (value % divisor < 0 ? 1 : 0);

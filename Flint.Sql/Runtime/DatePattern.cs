@@ -28,6 +28,15 @@ internal sealed class DatePattern
         return new(ReadSection(pattern, ref position, 0));
     }
 
+    /// <summary>Also refuses the letters that can only be printed.</summary>
+    public static DatePattern CompileForParsing(string pattern)
+    {
+        var compiled = Compile(pattern);
+        return CanParse(compiled._parts) ? compiled : throw Invalid(pattern, "'F', 'Q' and 'q' can be printed, but not read");
+
+        static bool CanParse(DatePatternPart[] parts) => parts.All(part => !"FQq".Contains(part.Letter) && CanParse(part.Section));
+    }
+
     /// <summary>Missing fields come from 1970-01-01. Text that names no zone is read in <paramref name="zone"/> (null: UTC).</summary>
     public bool TryParse(ReadOnlySpan<byte> text, DateTimeZone? zone, out long micros) =>
         DatePatternReader.TryRead(_parts, text, zone, out micros);
