@@ -77,7 +77,7 @@ internal static unsafe class ScalarFunctions
         catch (Exception failure)
         {
             // No exception may cross into native code. The engine fails the query with this text.
-            FunctionApi.SetError(call, failure is FlintException ? failure.Message : $"A function failed: {failure.Message}");
+            FunctionApi.SetError(call, $"[{(failure as FlintException)?.Code ?? "FUNCTION_FAILED"}] {failure.Message}");
         }
     }
 }

@@ -32,7 +32,7 @@ internal static class Literals
             "INVALID_NUMERIC_LITERAL_RANGE", at, $"The number {text} does not fit its type. Use a wider type, or fewer digits.");
     }
 
-    /// <summary>A string after DATE, TIMESTAMP, INTERVAL or X.</summary>
+    /// <summary>A string after DATE, TIMESTAMP or X.</summary>
     public static Literal Typed(string keyword, string text, TextPosition at)
     {
         var utf8 = Encoding.UTF8.GetBytes(text);
@@ -47,7 +47,6 @@ internal static class Literals
             "X" => text.All(char.IsAsciiHexDigit)
                 ? new(SqlType.Binary, Convert.FromHexString(text.Length % 2 == 0 ? text : $"0{text}"))
                 : throw Invalid("made of hexadecimal digits"),
-            "INTERVAL" => Intervals.FromText(text, at),
             _ => throw new SqlException(
                 "UNSUPPORTED_TYPED_LITERAL", at, $"There are no {keyword} literals. Use DATE, TIMESTAMP, INTERVAL, X or a cast."),
         };

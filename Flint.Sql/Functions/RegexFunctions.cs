@@ -1,3 +1,4 @@
+using System.Buffers;
 using Flint.Sql.Expressions;
 using Flint.Sql.Runtime;
 using Flint.Sql.Runtime.Regexes;
@@ -7,8 +8,7 @@ namespace Flint.Sql.Functions;
 
 internal static class RegexFunctions
 {
-    private const string Metacharacters = @".$|()[]{}^?*+\";
-
+    private static readonly SearchValues<char> Metacharacters = SearchValues.Create(@".$|()[]{}^?*+\");
     private static readonly SqlType Text = SqlType.String;
     private static readonly SqlType Texts = new ArrayType(SqlType.String);
 

@@ -135,10 +135,16 @@ internal static class TimeFunctions
     /// <summary>One of the unit that the first argument names, as an interval.</summary>
     private static Literal UnitOf(FunctionCall call) => ((call[0] as Literal)?.Value as string)?.ToUpperInvariant() switch
     {
+        "YEAR" => new(YearMonthIntervalType.Full, 12L),
         "QUARTER" => new(YearMonthIntervalType.Full, 3L),
-        "DAYOFYEAR" => Intervals.FromText("1 day", call.At),
-        ("YEAR" or "MONTH" or "WEEK" or "DAY" or "HOUR" or "MINUTE" or "SECOND" or "MILLISECOND" or "MICROSECOND") and var unit =>
-            Intervals.FromText($"1 {unit}", call.At),
+        "MONTH" => new(YearMonthIntervalType.Full, 1L),
+        "WEEK" => new(DayTimeIntervalType.Full, 7 * TimeSpan.MicrosecondsPerDay),
+        "DAY" or "DAYOFYEAR" => new(DayTimeIntervalType.Full, TimeSpan.MicrosecondsPerDay),
+        "HOUR" => new(DayTimeIntervalType.Full, TimeSpan.MicrosecondsPerHour),
+        "MINUTE" => new(DayTimeIntervalType.Full, TimeSpan.MicrosecondsPerMinute),
+        "SECOND" => new(DayTimeIntervalType.Full, TimeSpan.MicrosecondsPerSecond),
+        "MILLISECOND" => new(DayTimeIntervalType.Full, TimeSpan.MicrosecondsPerMillisecond),
+        "MICROSECOND" => new(DayTimeIntervalType.Full, 1L),
         _ => throw call.Invalid(
             $"{call[0]} is not a unit. Use YEAR, QUARTER, MONTH, WEEK, DAY, HOUR, MINUTE, SECOND, MILLISECOND or MICROSECOND."),
     };

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.Text;
 using System.Text.Json;
@@ -11,6 +12,9 @@ namespace Flint.Sql.Runtime.Json;
 internal readonly ref struct JsonSpan
 {
     private const int DeepestNesting = 500;
+
+    private static readonly SearchValues<byte> HexDigits = SearchValues.Create("0123456789abcdefABCDEF"u8);
+    private static readonly SearchValues<byte> WordEnds = SearchValues.Create(",]} \t\r\n"u8);
 
     private JsonSpan(ReadOnlySpan<byte> text) => Text = text;
 
@@ -131,7 +135,7 @@ internal readonly ref struct JsonSpan
             }
 
             var valid = text is [(byte)'u', _, _, _, _, ..]
-                ? !text[1..5].ContainsAnyExcept("0123456789abcdefABCDEF"u8)
+                ? !text[1..5].ContainsAnyExcept(HexDigits)
                 : !text.IsEmpty && "\"'\\/bfnrt"u8.Contains(text[0]);
             if (!valid)
             {
@@ -144,7 +148,7 @@ internal readonly ref struct JsonSpan
 
     private static bool SkipWord(ref ReadOnlySpan<byte> text)
     {
-        var word = text[..(text.IndexOfAny(",]} \t\r\n"u8) is >= 0 and var end ? end : text.Length)];
+        var word = text[..(text.IndexOfAny(WordEnds) is >= 0 and var end ? end : text.Length)];
         text = text[word.Length..];
         var reader = new Utf8Cursor(word);
         reader.Take('-');
