@@ -113,7 +113,7 @@ internal static class Generators
             throw WrongType(call, wrong, "strings");
         }
 
-        var columns = arguments.Skip(1).Select((key, i) => new Field($"c{i}", FunctionRegistry.Call("get_json_object", [arguments[0], new Call(SqlType.String, "('$[''' || {0} || ''']')", key)], call.At, context.Now)));
+        var columns = arguments.Skip(1).Select((key, i) => new Field($"c{i}", JsonFunctions.TupleField(arguments[0], key, call.At)));
         return Over(null, SqlType.Void, context, _ => columns);
     }
 
