@@ -65,7 +65,8 @@ internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection 
 
     /// <returns>The number of rows written.</returns>
     public long WriteParquet(string sql, string path, CancellationToken cancellation = default) =>
-        Execute($"COPY ({sql}) TO {EngineSql.Literal(Path.GetFullPath(path))} (FORMAT parquet, USE_TMP_FILE false)", cancellation);
+        Execute(
+            $"COPY ({sql}) TO {EngineSql.Literal(Path.GetFullPath(path))} (FORMAT parquet, USE_TMP_FILE false)", cancellation);
 
     /// <summary>Starts a query, whose rows are computed as they are fetched.</summary>
     public ResultReader Query(string sql, CancellationToken cancellation = default)

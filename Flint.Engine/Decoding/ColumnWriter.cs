@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Flint.Engine.Native;
 using Flint.Sql.Types;
 
@@ -134,6 +135,7 @@ internal sealed unsafe class ColumnWriter
     }
 
     /// <summary>Sets binary, or text that is known to be valid UTF-8.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SetBytes(long row, ReadOnlySpan<byte> bytes)
     {
         if (bytes.Length <= NativeString.InlineCapacity)
@@ -151,6 +153,14 @@ internal sealed unsafe class ColumnWriter
         }
 
         MarkSet(row);
+    }
+
+    /// <summary>Sets inline text without a branch on its length. Sixteen bytes must be readable from its start.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SetShortText(long row, byte* text, int length)
+    {
+        var bytes = Vector128.Load(text) & Vector128.LessThan(Vector128<byte>.Indices, Vector128.Create((byte)length));
+        Set(row, Vector128.Shuffle(bytes.AsInt32(), Vector128.Create(3, 0, 1, 2)).WithElement(0, length));
     }
 
     /// <summary>Bytes that are equal for two rows exactly if their scalar values are.</summary>

@@ -15,10 +15,11 @@ namespace Flint.Engine.Decoding;
 /// One thread's rows on their way into a chunk. A decoder writes a record's values at <see cref="Row"/> and then keeps or
 /// rejects it. The table's mode is applied here, and every record is counted here.
 /// </summary>
-internal sealed class RowBuilder
+internal sealed unsafe class RowBuilder
 {
     /// <summary>The columns that follow the scan's own.</summary>
-    public static readonly Column[] SystemColumns = [new("_split", SqlType.Int), new("_pos", SqlType.BigInt), new("_file", SqlType.String)];
+    public static readonly Column[] SystemColumns =
+        [new("_split", SqlType.Int), new("_pos", SqlType.BigInt), new("_file", SqlType.String)];
 
     private const int LongestPayload = 1 << 20;
 
@@ -86,6 +87,19 @@ internal sealed class RowBuilder
     public void SetText(ColumnWriter column, long row, ReadOnlySpan<byte> text) =>
         column.SetBytes(row, _isUtf8 ? text : AsUtf8(text));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SetTextOfBlock(ColumnWriter column, long row, byte* start, byte* end)
+    {
+        if (_isUtf8 && end - start <= NativeString.InlineCapacity)
+        {
+            column.SetShortText(row, start, (int)(end - start));
+        }
+        else
+        {
+            SetText(column, row, ByteSearch.Between(start, end));
+        }
+    }
+
     /// <summary>Whether a finding needs its example put into words, which allocates.</summary>
     public bool WantsExample(Finding finding) =>
         finding.Example is null || (finding.IsMisfit && Format.Mode is ParseMode.DropMalformed or ParseMode.FailFast);
@@ -96,7 +110,7 @@ internal sealed class RowBuilder
     public void Misfit(ColumnWriter column, long row, ReadOnlySpan<byte> value)
     {
         column.SetNull(row);
-        Note(column.Misfits, WantsExample(column.Misfits) ? MisfitMessages.Describe(column, value, Format.Values) : null);
+        Note(column.Misfits, WantsExample(column.Misfits) ? MisfitMessages.Describe(column, value, Format) : null);
     }
 
     /// <summary>Reports something about the file, or about a line that is no record.</summary>
@@ -189,7 +203,9 @@ internal sealed class RowBuilder
             return text;
         }
 
-        Note(_notUtf8, "The text is not UTF-8, and was read as windows-1252. If it is in another code page, set the option encoding.");
+        Note(
+            _notUtf8,
+            "The text is not UTF-8, and was read as windows-1252. If it is in another code page, set the option encoding.");
         return TextEncodings.Repair(text, _repaired);
     }
 

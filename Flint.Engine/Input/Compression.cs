@@ -17,7 +17,8 @@ internal enum Codec
 internal static class Compression
 {
     /// <summary>What a name suggests, for planning before any byte is read.</summary>
-    public static bool IsCompressed(string name) => Path.GetExtension(name).ToLowerInvariant() is ".gz" or ".gzip" or ".zst" or ".zstd";
+    public static bool IsCompressed(string name) =>
+        Path.GetExtension(name).ToLowerInvariant() is ".gz" or ".gzip" or ".zst" or ".zstd";
 
     public static Codec Of(ReadOnlySpan<byte> head) => head switch
     {
@@ -38,7 +39,8 @@ internal static class Compression
         [(byte)'O', (byte)'b', (byte)'j', 1, ..] => "an Avro file",
         _ when Of(head) != Codec.None => "compressed twice",
         _ when head.Length > 262 && head[257..].StartsWith("ustar"u8) && head[..257].Contains((byte)0) => "a tar archive",
-        _ when Path.GetExtension(name) is ".snappy" or ".deflate" or ".lz4" or ".br" => $"compressed as {Path.GetExtension(name)}",
+        _ when Path.GetExtension(name) is ".snappy" or ".deflate" or ".lz4" or ".br" =>
+            $"compressed as {Path.GetExtension(name)}",
         _ => null,
     };
 
@@ -76,7 +78,8 @@ internal static class Compression
             }
             catch (Exception damage) when (damage is ZstdException or EndOfStreamException)
             {
-                throw new InvalidDataException("The zstd data is damaged or unfinished here, and the rest cannot be read.", damage);
+                throw new InvalidDataException(
+                    "The zstd data is damaged or unfinished here, and the rest cannot be read.", damage);
             }
         }
     }

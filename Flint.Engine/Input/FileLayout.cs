@@ -17,7 +17,9 @@ internal enum Framing
     WholeFile,
 }
 
-/// <summary>What a file's first bytes say about reading it: compression, encoding, line ends, and where its data starts.</summary>
+/// <summary>
+/// What a file's first bytes say about reading it: compression, encoding, line ends, and where its data starts.
+/// </summary>
 internal sealed class FileLayout
 {
     public static readonly byte[] LineFeed = [(byte)'\n'];
@@ -151,7 +153,8 @@ internal sealed class FileLayout
         FormatKind.Text when _format.MultiLine => Framing.WholeFile,
         FormatKind.Csv when _format.MultiLine => Framing.QuotedLines,
         FormatKind.Json when _format.MultiLine => Framing.JsonDocument,
-        FormatKind.Json when _format.LineSeparator is null && JsonDocumentStream.Recognizes(head, Terminator[0], headIsWholeFile) =>
+        FormatKind.Json when _format.LineSeparator is null
+            && JsonDocumentStream.Recognizes(head, Terminator[0], headIsWholeFile) =>
             Framing.JsonDocument,
         _ => Framing.Lines,
     };

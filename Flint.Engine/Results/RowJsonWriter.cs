@@ -15,7 +15,9 @@ internal enum JsonStyle
     Document,
 }
 
-/// <summary>Writes rows as JSON without allocating. The columns are the result's, from the first one given. Not thread-safe.</summary>
+/// <summary>
+/// Writes rows as JSON without allocating. The columns are the result's, from the first one given. Not thread-safe.
+/// </summary>
 internal sealed class RowJsonWriter(IReadOnlyList<Column> columns, int firstColumn, JsonStyle style)
 {
     private readonly Shape[] _columns = [.. columns.Select(Shape.Of)];
@@ -68,17 +70,13 @@ internal sealed class RowJsonWriter(IReadOnlyList<Column> columns, int firstColu
             return;
         }
 
-        _text.Clear();
-        if (Times?.TryFormat(values, row, _text) == true)
-        {
-            _json.AppendJsonString(_text.Written);
-            return;
-        }
-
         switch (values.Type)
         {
             case NativeType.Varchar:
                 _json.AppendJsonString(values.GetBytes(row));
+                break;
+            case NativeType.Date or NativeType.Timestamp when TryFormatByPattern(values, row):
+                _json.AppendJsonString(_text.Written);
                 break;
             case NativeType.Struct:
                 WriteStruct(shape, values, row);
@@ -99,6 +97,12 @@ internal sealed class RowJsonWriter(IReadOnlyList<Column> columns, int firstColu
                 _json.AppendScalar(values, row, utcSuffix: []);
                 break;
         }
+    }
+
+    private bool TryFormatByPattern(VectorReader values, long row)
+    {
+        _text.Clear();
+        return Times?.TryFormat(values, row, _text) == true;
     }
 
     private void WriteStruct(Shape shape, VectorReader values, long row)

@@ -102,7 +102,9 @@ internal sealed unsafe class VectorReader
             return [];
         }
 
-        return Type is NativeType.Varchar or NativeType.Blob ? NativeString.Read((NativeString*)_data + row) : throw Mismatch("text");
+        return Type is NativeType.Varchar or NativeType.Blob
+            ? NativeString.Read((NativeString*)_data + row)
+            : throw Mismatch("text");
     }
 
     public ListEntry GetList(long row) =>

@@ -25,7 +25,9 @@ internal sealed class MemoryByteSource(ReadOnlyMemory<byte> bytes) : IByteSource
     }
 }
 
-/// <summary>A local file. It is opened at the first read, and does not keep its writer from appending, renaming or deleting.</summary>
+/// <summary>
+/// A local file. It is opened at the first read, and does not keep its writer from appending, renaming or deleting.
+/// </summary>
 internal sealed class FileByteSource(string path) : IByteSource, IDisposable
 {
     private readonly Lazy<SafeFileHandle> _file = new(() => File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete));

@@ -42,7 +42,8 @@ internal static class RecordPlaces
         List<long> lines = [];
         foreach (var position in positions)
         {
-            while (offset < position && text.Read(buffer, 0, (int)Math.Min(buffer.Length, position - offset)) is > 0 and var count)
+            while (offset < position
+                && text.Read(buffer, 0, (int)Math.Min(buffer.Length, position - offset)) is > 0 and var count)
             {
                 line += buffer.AsSpan(0, count).Count(lineBreak);
                 offset += count;

@@ -23,7 +23,8 @@ internal sealed class ScanReport(ScanInput input)
     {
         var rejected = Tally.Rejected().Take(ScanTally.Examples).ToList();
         var findings = Tally.Findings();
-        var places = Places(rejected.Select(record => record.At).Concat(findings.Take(MostFindings).Select(finding => finding.ExampleAt)));
+        var places =
+            Places(rejected.Select(record => record.At).Concat(findings.Take(MostFindings).Select(finding => finding.ExampleAt)));
 
         List<string> warnings = [.. rejected.Select(record => $"{places[record.At]} was set aside. {record.Reason}")];
         if (RejectedCount > rejected.Count)

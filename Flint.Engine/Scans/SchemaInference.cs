@@ -26,7 +26,10 @@ internal static class SchemaInference
     }
 
     internal static FlintException Impossible(string cause) =>
-        new(ErrorKind.Invalid, "UNABLE_TO_INFER_SCHEMA", $"{cause} Correct the table's location or options, or list its columns.");
+        new(
+            ErrorKind.Invalid,
+            "UNABLE_TO_INFER_SCHEMA",
+            $"{cause} Correct the table's location or options, or list its columns.");
 
     private static IReadOnlyList<Column> InferParquet(EngineSession session, TableFormat format, List<ScanSplit> splits)
     {

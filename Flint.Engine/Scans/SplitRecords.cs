@@ -22,7 +22,9 @@ internal static unsafe class SplitRecords
         var records = split.Messages?
             .Where(message => wanted.Contains(message.Position))
             .ToDictionary(message => message.Position, message => TextEncodings.Decode(message.Value.Span));
-        records ??= format.Kind == FormatKind.Parquet ? ParquetRecords.Read(format, split, wanted) : ReadText(format, split, wanted);
+        records ??= format.Kind == FormatKind.Parquet
+            ? ParquetRecords.Read(format, split, wanted)
+            : ReadText(format, split, wanted);
         return [.. positions.Select(position => records.GetValueOrDefault(position, ""))];
     }
 
@@ -42,7 +44,8 @@ internal static unsafe class SplitRecords
             foreach (var position in wanted.GetViewBetween(block.Position, block.Position + Math.Max(block.Length - 1, 0)))
             {
                 var start = block.Start + (position - block.Position);
-                records[position] = TextEncodings.Decode(block.Problem is null ? RecordAt(format, layout, block, start) : block.Bytes);
+                records[position] =
+                    TextEncodings.Decode(block.Problem is null ? RecordAt(format, layout, block, start) : block.Bytes);
             }
         }
 

@@ -14,7 +14,8 @@ internal static class TableWriter
 {
     /// <param name="sql">Gives the format's data columns as o0..oN.</param>
     /// <returns>The number of rows written.</returns>
-    public static long Write(EngineSession session, string sql, TableFormat format, string localPath, CancellationToken cancellation)
+    public static long Write(
+        EngineSession session, string sql, TableFormat format, string localPath, CancellationToken cancellation)
     {
         if (format.Kind == FormatKind.Parquet)
         {

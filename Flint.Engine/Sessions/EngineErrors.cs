@@ -21,7 +21,11 @@ internal static partial class EngineErrors
             "IO" when cause.Contains("No space left", StringComparison.Ordinal) =>
                 new(ErrorKind.Unavailable, "DISK_FULL", $"{cause}. Free some space on that disk."),
             "IO" => new(ErrorKind.Failed, "IO_FAILED", cause),
-            _ => new(ErrorKind.Failed, "ENGINE_FAILED", $"The query could not be run: {cause}", new InvalidOperationException(message)),
+            _ => new(
+                ErrorKind.Failed,
+                "ENGINE_FAILED",
+                $"The query could not be run: {cause}",
+                new InvalidOperationException(message)),
         };
     }
 
@@ -35,6 +39,7 @@ internal static partial class EngineErrors
     [GeneratedRegex(@"^\[([A-Z][A-Z_.]+)\] (.*)", RegexOptions.Singleline)]
     private static partial Regex CodedCause();
 
-    [GeneratedRegex(@"^(No magic bytes|File '|Failed to read (Parquet )?file|Footer length|Invalid string encoding found in Parquet)")]
+    [GeneratedRegex(
+        @"^(No magic bytes|File '|Failed to read (Parquet )?file|Footer length|Invalid string encoding found in Parquet)")]
     private static partial Regex ParquetFault();
 }

@@ -20,7 +20,7 @@ public sealed class CsvScanTests
     [InlineData("1,\"\"", "nullValue=-", "\"\"")]
     [InlineData("1,-", "nullValue=-", "null")]
     [InlineData("1,  a  ", "ignoreLeadingWhiteSpace=true", "\"a  \"")]
-    [InlineData("1,  a  ", "ignoreTrailingWhiteSpace=true", "\"  a\"")]
+    [InlineData("1,  a  ", "ignoreTrailingWhiteSpace=true&ignoreLeadingWhiteSpace=false", "\"  a\"")]
     [InlineData("1,\"a\n\nb\"\n", "multiLine=true", "\"a\\n\\nb\"")]
     [InlineData("1,a\nb;", "lineSep=;", "\"a\\nb\"")]
     [InlineData("% it's \"\nid,s\n\n  \n1,a\n% end", "comment=%&header=true", "\"a\"")]
@@ -50,8 +50,11 @@ public sealed class CsvScanTests
     [InlineData("n,other\n1,2", "header=true", "[null,1.0]", "The header has no id, which read as NULL")]
     [InlineData("a,b\n1,2", "header=true&enforceSchema=false", "", "set aside")]
     [InlineData("id,n\n1,2\n\uFEFFid,n\n3,4", "header=true", "[1,2.0] [3,4.0]", "line 3: The header is repeated")]
+    [InlineData("1, 2", "", "[1,2.0]", "ignoreLeadingWhiteSpace")]
+    [InlineData("1.0,2", "", "[null,2.0]", "Declare a type that holds it")]
     [InlineData("1,2\n,", "", "[1,2.0] [null,null]", "only separators")]
-    public void What_is_in_doubt_is_reported_with_the_option_that_settles_it(string text, string options, string rows, string warning)
+    public void What_is_in_doubt_is_reported_with_the_option_that_settles_it(
+        string text, string options, string rows, string warning)
     {
         var scanned = Scan("csv", "id INT, n DOUBLE", text, options);
 
@@ -86,7 +89,9 @@ public sealed class CsvScanTests
     [InlineData("2024-03-25 13:05:00,000")]
     [InlineData("2024-03-25t13:05z")]
     public void The_usual_spellings_of_a_time_are_read(string text) =>
-        Assert.Equal("""["2024-03-25T13:05:00.000000Z","2024-03-25"]""", Scan("csv", "at TIMESTAMP, day DATE", $"{text};{text}", "sep=;").Text);
+        Assert.Equal(
+            """["2024-03-25T13:05:00.000000Z","2024-03-25"]""",
+            Scan("csv", "at TIMESTAMP, day DATE", $"{text};{text}", "sep=;").Text);
 
     [Theory]
     [InlineData("03/04/2024", "'d/M/yyyy' or 'M/d/yyyy'")]
@@ -108,19 +113,34 @@ public sealed class CsvScanTests
 
         var scanned = Scan("csv", "id INT, s STRING", text, "multiLine=true");
 
-        Assert.Equal(Enumerable.Range(0, 30_000).Select(number => $"[{number},\"first\\\"\\nsecond \\\"{number}\\\"\\n\"]"), scanned.Rows);
+        Assert.Equal(
+            Enumerable.Range(0, 30_000).Select(number => $"[{number},\"first\\\"\\nsecond \\\"{number}\\\"\\n\"]"), scanned.Rows);
+    }
+
+    [Fact]
+    public void Paths_that_end_in_a_backslash_survive_the_edges_of_blocks()
+    {
+        var text = Lines(30_000, number => $"\"C:\\\",\"x{new string('\n', 40)}{number}\"");
+
+        var scanned = Scan("csv", "path STRING, s STRING", text, "multiLine=true");
+
+        Assert.Equal(
+            (30_000, ""), (scanned.Rows.Count(row => row.StartsWith(@"[""C:\\"",", StringComparison.Ordinal)), scanned.Warnings));
     }
 
     [Fact]
     public void Inference_names_and_types_the_columns()
     {
-        const string Text = "id,big,,ok,day,at,x,X\n1,3000000000,1,true,2024-03-01,2024-03-01,red,\n2,5,2.5,false,,2024-03-01 11:00:00,7,\n";
+        const string Text =
+            "id,big,,ok,day,at,x,X\n1,3000000000,1,true,2024-03-01,2024-03-01,red,\n2,5,2.5,false,,2024-03-01 11:00:00,7,\n";
 
         Assert.Equal(
             "id int, big bigint, _c2 double, ok boolean, day date, at timestamp, x6 string, X7 string",
             Infer("csv", "header=true&inferSchema=true", Split(Text)));
         Assert.Equal("_c0 string, _c1 string", Infer("csv", "", Split(""), Split("\n1,2")));
-        Assert.Contains("option sep", Assert.Throws<FlintException>(() => Infer("csv", "header=true", Split("a;b\n1;2,5"))).Message);
-        Assert.Contains("skipRows", Assert.Throws<FlintException>(() => Infer("csv", "header=true", Split("Title\na,b\n1,2"))).Message);
+        Assert.Contains(
+            "option sep", Assert.Throws<FlintException>(() => Infer("csv", "header=true", Split("a;b\n1;2,5"))).Message);
+        Assert.Contains(
+            "skipRows", Assert.Throws<FlintException>(() => Infer("csv", "header=true", Split("Title\na,b\n1,2"))).Message);
     }
 }

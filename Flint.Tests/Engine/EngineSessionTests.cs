@@ -14,7 +14,8 @@ public sealed class EngineSessionTests : IDisposable
 
     public EngineSessionTests()
     {
-        _engine = new QueryEngine(new EngineOptions { SpillDirectory = _folder.FullName, MemoryLimitBytes = 256 << 20, Threads = 2 });
+        _engine =
+            new QueryEngine(new EngineOptions { SpillDirectory = _folder.FullName, MemoryLimitBytes = 256 << 20, Threads = 2 });
         _session = _engine.OpenSession();
     }
 
@@ -29,12 +30,15 @@ public sealed class EngineSessionTests : IDisposable
     [InlineData("true, -5::TINYINT, 9007199254740993, NULL", "[true,-5,9007199254740993,null]")]
     [InlineData("0.1::FLOAT, 3::DOUBLE, 'nan'::DOUBLE, '-inf'::FLOAT", """[0.1,3.0,"NaN","-Infinity"]""")]
     [InlineData("-0.05::DECIMAL(4,3), 12::DECIMAL(9,0), 1.5::DECIMAL(38,20), 0.0", "[-0.050,12,1.50000000000000000000,0.0]")]
-    [InlineData("'a\"\\' || chr(10) || chr(1), 'longer than twelve é', 'ab'::BLOB, ''", """["a\"\\\n\u0001","longer than twelve é","YWI=",""]""")]
+    [InlineData(
+        "'a\"\\' || chr(10) || chr(1), 'longer than twelve é', 'ab'::BLOB, ''",
+        """["a\"\\\n\u0001","longer than twelve é","YWI=",""]""")]
     [InlineData(
         "DATE '2024-02-29', DATE '12024-02-29', TIMESTAMP '1969-12-31 23:59:59.5', DATE '0001-01-01'",
         """["2024-02-29","+12024-02-29","1969-12-31T23:59:59.500000Z","0001-01-01"]""")]
     public void Scalars_are_written_as_the_api_promises(string values, string expected) =>
-        Assert.Equal(expected, Json($"SELECT {values}", JsonStyle.ApiRow, [.. Enumerable.Repeat(new Column("c", SqlType.Void), 4)]));
+        Assert.Equal(
+            expected, Json($"SELECT {values}", JsonStyle.ApiRow, [.. Enumerable.Repeat(new Column("c", SqlType.Void), 4)]));
 
     [Fact]
     public void Documents_leave_out_null_fields_but_keep_nulls_in_arrays_and_maps()
@@ -48,9 +52,11 @@ public sealed class EngineSessionTests : IDisposable
         const string Sql = "SELECT [{f0: 1, f1: NULL}, NULL], NULL, MAP {1: TIMESTAMP '2024-05-01 10:00:00', 2: NULL}";
 
         Assert.Equal(
-            """{"a.b":[{"x":1},null],"map":{"1":"2024-05-01T10:00:00.000000+0000","2":null}}""", Json(Sql, JsonStyle.Document, columns));
+            """{"a.b":[{"x":1},null],"map":{"1":"2024-05-01T10:00:00.000000+0000","2":null}}""", Json(
+                Sql, JsonStyle.Document, columns));
         Assert.Equal(
-            """[[{"x":1,"y":null},null],null,{"1":"2024-05-01T10:00:00.000000Z","2":null}]""", Json(Sql, JsonStyle.ApiRow, columns));
+            """[[{"x":1,"y":null},null],null,{"1":"2024-05-01T10:00:00.000000Z","2":null}]""", Json(
+                Sql, JsonStyle.ApiRow, columns));
     }
 
     [Fact]
@@ -70,7 +76,8 @@ public sealed class EngineSessionTests : IDisposable
     {
         var failure = Assert.Throws<RowEvaluationException>(() =>
         {
-            using var reader = _session.Query("SELECT CASE WHEN range = 900000 THEN error('no good') ELSE range END FROM range(1000000)");
+            using var reader =
+                _session.Query("SELECT CASE WHEN range = 900000 THEN error('no good') ELSE range END FROM range(1000000)");
             while (reader.NextChunk())
             {
                 Assert.False(reader.IsNull(0, 0));
@@ -85,7 +92,8 @@ public sealed class EngineSessionTests : IDisposable
     public void A_cancelled_or_abandoned_query_leaves_the_session_usable()
     {
         using var cancellation = new CancellationTokenSource(TimeSpan.FromMilliseconds(20));
-        Assert.Throws<OperationCanceledException>(() => _session.Execute("SELECT sum(range) FROM range(1e15::BIGINT)", cancellation.Token));
+        Assert.Throws<OperationCanceledException>(
+            () => _session.Execute("SELECT sum(range) FROM range(1e15::BIGINT)", cancellation.Token));
         Assert.True(_session.Query("FROM range(1e15::BIGINT)").NextChunk());
 
         Assert.Equal("[1]", Json("SELECT 1", JsonStyle.ApiRow, [new("n", SqlType.Int)]));

@@ -54,7 +54,8 @@ public sealed class FileReadingTests
     {
         using var zstd = new ZstdSharp.Compressor();
         var plain = Scan(Text, Split(ManyLines));
-        byte[][] files = [[.. Gzip(ManyLines[..1000]), .. Gzip(""), .. Gzip(ManyLines[1000..])], zstd.Wrap(Encoding.UTF8.GetBytes(ManyLines)).ToArray()];
+        byte[][] files = [[.. Gzip(ManyLines[..1000]), .. Gzip(""), .. Gzip(ManyLines[1000..])], zstd.Wrap(
+            Encoding.UTF8.GetBytes(ManyLines)).ToArray()];
 
         Assert.Equal(60_000, plain.Rows.Count);
         Assert.All(files.Select(file => Scan(Text, Split(file))), packed =>
@@ -101,7 +102,8 @@ public sealed class FileReadingTests
         var middle = text.IndexOf('\n', cut.Get * 31 % text.Length) + 3;
 
         var whole = Scan(format, file);
-        var parts = Scan(new ScanInput(format, [file with { End = middle }, file with { Id = 1, Start = middle }]) { PieceBytes = pieceBytes.Get });
+        var parts = Scan(new ScanInput(
+            format, [file with { End = middle }, file with { Id = 1, Start = middle }]) { PieceBytes = pieceBytes.Get });
 
         Assert.Equal(lengths.Length, whole.Rows.Count);
         Assert.Equal(whole.Rows, parts.Rows);
@@ -161,7 +163,8 @@ public sealed class FileReadingTests
     [Fact]
     public void Partition_values_are_cast_for_every_row()
     {
-        var split = Split(ManyLines) with { PartitionValues = new Dictionary<string, string> { ["Day"] = "2024-03-01", ["n"] = null } };
+        var split =
+            Split(ManyLines) with { PartitionValues = new Dictionary<string, string> { ["Day"] = "2024-03-01", ["n"] = null } };
 
         var scanned = Scan(new ScanInput(Text, [split]), SqlParser.ParseColumns("day DATE, n INT"));
 
@@ -175,7 +178,8 @@ public sealed class FileReadingTests
             new(offset, Encoding.UTF8.GetBytes(value), Encoding.UTF8.GetBytes($"{{\"offset\":{offset}}}"), fault);
         var split = Split("") with
         {
-            Messages = [At(7, "{\n\"id\": 1\n}"), At(8, "[{\"id\":2}]"), At(9, ""), At(10, "?", "No such schema."), At(11, "{'id':3}")],
+            Messages =
+                [At(7, "{\n\"id\": 1\n}"), At(8, "[{\"id\":2}]"), At(9, ""), At(10, "?", "No such schema."), At(11, "{'id':3}")],
         };
 
         var scanned = Scan(new ScanInput(Format("json", "id INT"), [split]), SqlParser.ParseColumns("id INT, offset BIGINT"));
@@ -189,11 +193,13 @@ public sealed class FileReadingTests
     public void A_report_starts_afresh_with_each_reading_and_stays_small_for_a_query()
     {
         using var session = ScanHarness.Engine.OpenSession();
-        var report = session.BindScan("scan", [], new ScanInput(Format("json", "id INT"), [Split(ManyLines)]) { KeepsRejected = false });
+        var report =
+            session.BindScan("scan", [], new ScanInput(Format("json", "id INT"), [Split(ManyLines)]) { KeepsRejected = false });
 
         session.Execute("SELECT count(*) FROM scan");
         session.Execute("SELECT count(*) FROM scan");
 
-        Assert.Equal((60_000, 60_000, 10, 11), (report.RowsRead, report.RejectedCount, report.Rejected.Count, report.Warnings().Count));
+        Assert.Equal(
+            (60_000, 60_000, 10, 11), (report.RowsRead, report.RejectedCount, report.Rejected.Count, report.Warnings().Count));
     }
 }

@@ -25,7 +25,10 @@ public sealed class JsonScanTests
     [InlineData("TIMESTAMP", "1709287200.5", "\"2024-03-01T10:00:00.500000Z\"")]
     [InlineData("TIMESTAMP", "\"1709287200\"", "\"2024-03-01T10:00:00.000000Z\"")]
     [InlineData("ARRAY<ARRAY<INT>>", "[[1, 2], [], null]", "[[1,2],[],null]")]
-    [InlineData("ARRAY<STRUCT<k: STRING, n: INT>>", """[{"K":"a"},{"n":2,"z":0},null]""", """[{"k":"a","n":null},{"k":null,"n":2},null]""")]
+    [InlineData(
+        "ARRAY<STRUCT<k: STRING, n: INT>>",
+        """[{"K":"a"},{"n":2,"z":0},null]""",
+        """[{"k":"a","n":null},{"k":null,"n":2},null]""")]
     [InlineData("MAP<INT, STRING>", """{"1":"a","2":null,"1":"b"}""", """{"1":"b","2":null}""")]
     [InlineData("STRUCT<a: INT, b: INT>", """{"a":1},"v":{"b":2}""", """{"a":null,"b":2}""")]
     [InlineData("INT", "1,\"V\":2", "1")]
@@ -82,7 +85,9 @@ public sealed class JsonScanTests
     [InlineData("{\n \"id\": 1\n}\n{\n \"id\": 2\n}\n{\n \"id\": 3\n}", "")]
     [InlineData("{\"id\":1}\n{\"id\":\n2}\n{\"id\":3}", "multiLine=true")]
     [InlineData("{\"id\":\n1}||{\"id\":2}||{\"id\":3}", "lineSep=||")]
-    [InlineData("{id:01} // one\n{/* two */'id':2}\n{\"id\":3}", "allowComments=true&allowUnquotedFieldNames=true&allowNumericLeadingZeros=true")]
+    [InlineData(
+        "{id:01} // one\n{/* two */'id':2}\n{\"id\":3}",
+        "allowComments=true&allowUnquotedFieldNames=true&allowNumericLeadingZeros=true")]
     [InlineData("[ // it's {\n{\"id\":1}, /* ] */ {\"id\":2},\n{\"id\":3}]", "allowComments=true&multiLine=true")]
     public void Every_layout_gives_the_same_rows_at_distinct_positions(string text, string options)
     {
@@ -111,7 +116,8 @@ public sealed class JsonScanTests
             """[1,"a",null] [null,null,"{\"id\":"] [null,null,"not json"] [null,"d","{\"id\":\"four\",\"s\":\"d\"}"]""",
             Scan("json", "id INT, s STRING, raw STRING", Mixed, "mode=PERMISSIVE&columnNameOfCorruptRecord=raw").Text);
         Assert.Equal("""[1,"a"]""", Scan("json", "id INT, s STRING", Mixed, "mode=dropMalformed").Text);
-        Assert.StartsWith("file, line 2: ", Assert.Throws<FlintException>(() => Scan("json", "id INT", Mixed, "mode=FAILFAST")).Message);
+        Assert.StartsWith(
+            "file, line 2: ", Assert.Throws<FlintException>(() => Scan("json", "id INT", Mixed, "mode=FAILFAST")).Message);
     }
 
     [Fact]
@@ -127,12 +133,14 @@ public sealed class JsonScanTests
     public void Lists_grow_beyond_a_chunk_and_survive_rejected_rows()
     {
         static string Part(int number, int part) => $$"""{"k":"a long key, number {{part}}","m":{"x":[{{number}}]""" + "}}";
-        static string Parts(int number) => $"[{string.Join(',', Enumerable.Range(0, number % 9).Select(part => Part(number, part)))}]";
+        static string Parts(int number) =>
+            $"[{string.Join(',', Enumerable.Range(0, number % 9).Select(part => Part(number, part)))}]";
         var text = Lines(6000, number => $"{{\"parts\":{Parts(number)}{(number % 7 == 3 ? "" : "}")}");
 
         var scanned = Scan("json", "parts ARRAY<STRUCT<k: STRING, m: MAP<STRING, ARRAY<INT>>>>", text);
 
-        Assert.Equal(Enumerable.Range(0, 6000).Where(number => number % 7 != 3).Select(number => $"[{Parts(number)}]"), scanned.Rows);
+        Assert.Equal(
+            Enumerable.Range(0, 6000).Where(number => number % 7 != 3).Select(number => $"[{Parts(number)}]"), scanned.Rows);
     }
 
     [Fact]
@@ -147,12 +155,14 @@ public sealed class JsonScanTests
     }
 
     [Fact]
-    public void Suspicious_records_are_read_as_in_spark_with_a_remark()
+    public void Suspicious_records_draw_a_remark_that_names_the_cause()
     {
         Assert.Contains("None of the record's keys", Scan("json", "id INT", """{"Records":[{"id":1}]}""").Warnings);
+        Assert.Contains("allowComments", Scan("json", "id INT", "// exported today").Warnings);
         Assert.Contains("epoch_millis", Scan("json", "at TIMESTAMP", """{"at":1709287200123}""").Warnings);
         Assert.Equal(
-            """["2024-03-01T10:00:00.123000Z"]""", Scan("json", "at TIMESTAMP", """{"at":1709287200123}""", "timestampFormat=epoch_millis").Text);
+            """["2024-03-01T10:00:00.123000Z"]""", Scan(
+                "json", "at TIMESTAMP", """{"at":1709287200123}""", "timestampFormat=epoch_millis").Text);
     }
 
     [Fact]

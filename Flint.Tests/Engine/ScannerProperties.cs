@@ -3,7 +3,6 @@ using System.Text;
 using System.Text.Json;
 using Flint.Engine.Decoding;
 using Flint.Engine.Formats.Json;
-using Flint.Engine.Formats.Values;
 using Flint.Engine.Input;
 using FsCheck;
 using FsCheck.Fluent;
@@ -15,7 +14,8 @@ namespace Flint.Tests.Engine;
 public sealed unsafe class ScannerProperties
 {
     private static readonly Gen<string> Spaces = Gen.Elements("", "", "", " ", "\t ");
-    private static readonly Gen<string> Numbers = Gen.Elements("0", "-0", "7", "-120", "1.50", "2e3", "-0.1E-2", "99999999999999999999");
+    private static readonly Gen<string> Numbers =
+        Gen.Elements("0", "-0", "7", "-120", "1.50", "2e3", "-0.1E-2", "99999999999999999999");
 
     private static readonly Gen<string> Strings = Gen
         .Elements("a", "é", "😀", "\\\"", "\\\\", "\\n", "\\u00e9", "\\ud83d\\ude00", "{", ",", "thirty bytes or so of plain text")
@@ -44,13 +44,15 @@ public sealed unsafe class ScannerProperties
     });
 
     [Property(Replay = "1,3", MaxTest = 30)]
-    public Property Decoded_rows_equal_what_the_standard_reader_finds() => Prop.ForAll(Records.ArrayOf(200).ToArbitrary(), records =>
+    public Property Decoded_rows_equal_what_the_standard_reader_finds() =>
+        Prop.ForAll(Records.ArrayOf(200).ToArbitrary(), records =>
     {
         // Several objects on a line, and half surrogate pairs, are read by us alone.
         var lines = records.Where(record => record.StartsWith('{') && record.EndsWith('}') && !record.Contains("\\ud8")).ToList();
         var standard = lines.Where(IsStandard).Select(line => JsonDocument.Parse(line).RootElement).ToList();
 
-        var scanned = Scan("json", "s STRING, n BIGINT, o STRUCT<n: BIGINT>, a ARRAY<STRING>, m MAP<STRING, INT>", string.Join('\n', lines));
+        var scanned = Scan(
+            "json", "s STRING, n BIGINT, o STRUCT<n: BIGINT>, a ARRAY<STRING>, m MAP<STRING, INT>", string.Join('\n', lines));
 
         var rows = scanned.Rows.Select(row => JsonDocument.Parse(row).RootElement).ToList();
         Assert.Equal((standard.Count, lines.Count), (rows.Count, scanned.Report.RowsRead));
@@ -67,7 +69,8 @@ public sealed unsafe class ScannerProperties
             }
 
             var isArray = record.TryGetProperty("a", out var array) && array.ValueKind == JsonValueKind.Array;
-            Assert.Equal(isArray ? array.GetArrayLength() : -1, row[3].ValueKind == JsonValueKind.Null ? -1 : row[3].GetArrayLength());
+            Assert.Equal(
+                isArray ? array.GetArrayLength() : -1, row[3].ValueKind == JsonValueKind.Null ? -1 : row[3].GetArrayLength());
         }
     });
 
@@ -83,14 +86,20 @@ public sealed unsafe class ScannerProperties
         Assert.Equal(portable, (nint)ByteSearch.Find256(block.Start, first, second, (byte)' '));
     }
 
-    [Property(Replay = "1,3", MaxTest = 3000)]
-    public void Short_fractions_are_rounded_as_the_runtime_rounds_them(DoNotSize<long> digits, byte length, byte point)
+    [Property(Replay = "1,3", MaxTest = 30)]
+    public void Numbers_of_every_length_are_read_as_the_runtime_reads_them(DoNotSize<int> seed)
     {
-        var whole = $"{digits.Item % (long)Math.Pow(10, (length % 14) + 1):00}";
-        var text = whole.Insert(whole.Length - 1 - (point % (whole.TrimStart('-').Length - 1)), ".");
+        var random = new Random(seed.Item);
+        var wholes =
+            Enumerable.Range(0, 500).Select(_ => (random.NextInt64() >> random.Next(64)) * (random.Next(3) - 1)).ToList();
+        var fractions = wholes.Select(whole => $"{whole / (decimal)Math.Pow(10, random.Next(17))}").ToList();
 
-        Assert.True(ValueParser.TryParseShortDouble(Encoding.UTF8.GetBytes(text), out var value));
-        Assert.Equal(double.Parse(text, CultureInfo.InvariantCulture), value);
+        var scanned = Scan("json", "n BIGINT, d DOUBLE", Lines(500, line => $"{{\"n\":{wholes[line]},\"d\":{fractions[line]}}}"));
+
+        Assert.Equal(
+            wholes.Zip(fractions.Select(fraction => double.Parse(fraction, CultureInfo.InvariantCulture))),
+            scanned.Rows.Select(row => JsonDocument.Parse(row).RootElement).Select(
+                row => (row[0].GetInt64(), row[1].GetDouble())));
     }
 
     private static Gen<string> Values(int depth) => depth == 0
@@ -98,7 +107,8 @@ public sealed unsafe class ScannerProperties
         : Gen.OneOf(Values(0), Values(0), Objects(depth - 1), Joined(Values(depth - 1)).Select(elements => $"[{elements}]"));
 
     private static Gen<string> Objects(int depth) => Joined(
-        from key in Gen.Elements("s", "n", "o", "a", "m", "\\u0073", "a key longer than one vector", "a key longer than one value")
+        from key in Gen.Elements(
+            "s", "n", "o", "a", "m", "\\u0073", "a key longer than one vector", "a key longer than one value")
         from space in Spaces
         from value in Values(depth)
         select $"\"{key}\"{space}:{space}{value}").Select(members => $"{{{members}}}");

@@ -10,16 +10,20 @@ public sealed class TableWriterTests
     [InlineData("json", "")]
     [InlineData("json", "compression=zstd&timestampFormat=epoch_millis&dateFormat=d.M.yyyy")]
     [InlineData("csv", "header=true&compression=gzip")]
-    [InlineData("csv", "escape=\"&decimalSeparator=,&encoding=UTF-16&nullValue=-&skipRows=1&timestampFormat=d/M/yyyy H&timeZone=CET")]
+    [InlineData(
+        "csv", "escape=\"&decimalSeparator=,&encoding=UTF-16&nullValue=-&skipRows=1&timestampFormat=d/M/yyyy H&timeZone=CET")]
     [InlineData("parquet", "compression=zstd")]
     public void A_table_reads_back_what_it_wrote(string kind, string options)
     {
         var format = Format(kind, "`a,\"b` STRING, n DECIMAL(5,2), at TIMESTAMP, day DATE, none INT", options);
 
-        var file = Written(format, @"SELECT ' say ""hé"", \', -1.5::DECIMAL(5,2), TIMESTAMP '2024-03-01 10:00:00', DATE '2024-02-03', NULL");
+        var file = Written(
+            format, @"SELECT ' say ""hé"", \', -1.5::DECIMAL(5,2), TIMESTAMP '2024-03-01 10:00:00', DATE '2024-02-03', NULL");
 
         var scanned = Scan(format, Split(file));
-        Assert.Equal(("""[" say \"hé\", \\",-1.50,"2024-03-01T10:00:00.000000Z","2024-02-03",null]""", ""), (scanned.Text, scanned.Warnings));
+        Assert.Equal(
+            ("""[" say \"hé\", \\",-1.50,"2024-03-01T10:00:00.000000Z","2024-02-03",null]""", ""),
+            (scanned.Text, scanned.Warnings));
     }
 
     [Theory]
@@ -41,7 +45,8 @@ public sealed class TableWriterTests
     [Fact]
     public void Parquet_files_of_different_schemas_are_matched_by_name()
     {
-        var first = Split(Written(Format("parquet", "ID BIGINT, peer STRUCT<ip: STRING>"), "VALUES (1, {f0: 'a'}), (3000000000, NULL)"));
+        var first =
+            Split(Written(Format("parquet", "ID BIGINT, peer STRUCT<ip: STRING>"), "VALUES (1, {f0: 'a'}), (3000000000, NULL)"));
         var second = Split(Written(Format("parquet", "peer STRUCT<port: INT>, file_index INT"), "SELECT {f0: 22}, 5"), 1);
         var format = Format("parquet", "id INT, peer STRUCT<ip: STRING, port: INT>, file_index INT");
 
@@ -52,14 +57,16 @@ public sealed class TableWriterTests
         Assert.Equal((4, 1, 1), (scanned.Report.RowsRead, scanned.Report.RejectedCount, scanned.Report.Misfits));
         Assert.Contains("file, row 2: A value stored as bigint does not fit id (int).", scanned.Warnings);
         Assert.Equal(["""{"id":1,"peer":{"ip":"a"}}"""], SplitRecords.Read(format, first, [0]));
-        Assert.Equal("ID bigint, peer struct<ip:string,port:int>, file_index int", Infer("parquet", "mergeSchema=true", first, second));
+        Assert.Equal(
+            "ID bigint, peer struct<ip:string,port:int>, file_index int", Infer("parquet", "mergeSchema=true", first, second));
     }
 
     [Fact]
     public void Parquet_rows_are_excluded_and_partitioned_like_others()
     {
         var format = Format("parquet", "id INT");
-        var split = Split(Written(format, "VALUES (1), (2)"), 3) with { PartitionValues = new Dictionary<string, string> { ["hour"] = "07" } };
+        var split = Split(
+            Written(format, "VALUES (1), (2)"), 3) with { PartitionValues = new Dictionary<string, string> { ["hour"] = "07" } };
         var input = new ScanInput(format, [split]) { Excluded = new HashSet<RecordPosition> { new(3, 0) } };
 
         Assert.Equal("[2,7]", Scan(input, Flint.Sql.Parsing.SqlParser.ParseColumns("id INT, hour INT")).Text);

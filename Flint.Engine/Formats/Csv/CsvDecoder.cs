@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Flint.Engine.Decoding;
 using Flint.Engine.Input;
 using Flint.Engine.Native;
@@ -11,6 +12,8 @@ internal sealed unsafe class CsvDecoder(RowBuilder rows) : RecordDecoder(rows)
     private readonly Finding _unclosedQuote = new("unclosed quote", isMisfit: true);
     private readonly Finding _strayQuote = new("stray quote", isMisfit: false);
     private readonly Finding _emptyRow = new("empty row", isMisfit: false);
+    private readonly Finding _spaces = new("spaces", isMisfit: false);
+    private readonly bool _readsPlainNumbers = !rows.Format.Values.Numbers.HasDecimalComma;
     private CsvHeader? _header;
     private CsvHeader? _messageHeader;
     private CsvTokenizer _tokenizer = null!;
@@ -22,6 +25,7 @@ internal sealed unsafe class CsvDecoder(RowBuilder rows) : RecordDecoder(rows)
         Use(layout.Header!, layout.Terminator, Rows.Format.MultiLine);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Decode()
     {
         while (Next < End && !Rows.IsFull)
@@ -68,11 +72,19 @@ internal sealed unsafe class CsvDecoder(RowBuilder rows) : RecordDecoder(rows)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void WriteFields(ReadOnlySpan<byte> record)
     {
-        if (_tokenizer.Count != _header!.FieldCount || _tokenizer.Trouble != QuoteTrouble.None || record.Length < _tokenizer.Count)
+        if (_tokenizer.Count != _header!.FieldCount || _tokenizer.Trouble != QuoteTrouble.None
+            || record.Length < _tokenizer.Count)
         {
             NoteShape(record);
+        }
+
+        if (_tokenizer.Count > 1 && *_tokenizer.StartOf(1) == ' ' && StartsEveryFieldWithASpace())
+        {
+            Rows.Note(
+                _spaces, "A space follows each separator, and is kept. To drop it, set the option ignoreLeadingWhiteSpace.");
         }
 
         var columns = Rows.DataColumns;
@@ -81,21 +93,38 @@ internal sealed unsafe class CsvDecoder(RowBuilder rows) : RecordDecoder(rows)
             var field = _fieldOfColumn[index];
             if ((uint)field < (uint)_tokenizer.Count && _tokenizer.TryGetValue(field, out var text))
             {
-                WriteField(columns[index], text);
+                WriteField(columns[index], field, text);
             }
         }
     }
 
-    private void WriteField(ColumnWriter column, ReadOnlySpan<byte> text)
+    private void WriteField(ColumnWriter column, int field, ReadOnlySpan<byte> text)
     {
         if (column.Kind == NativeType.Varchar)
         {
             Rows.SetText(column, Rows.Row, text);
         }
-        else if (!Rows.Format.Values.TryWrite(column, Rows.Row, text))
+        else if (!TryWritePlainNumber(column, field) && !Rows.Format.Values.TryWrite(column, Rows.Row, text))
         {
             Rows.Misfit(column, Rows.Row, text);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryWritePlainNumber(ColumnWriter column, int field) =>
+        _readsPlainNumbers && PlainNumbers.TryWrite(column, Rows.Row, _tokenizer.StartOf(field)) == _tokenizer.EndOf(field);
+
+    private bool StartsEveryFieldWithASpace()
+    {
+        for (var field = 1; field < _tokenizer.Count; field++)
+        {
+            if (*_tokenizer.StartOf(field) != ' ' || _tokenizer.StartOf(field)[-1] != _header!.Separator[^1])
+            {
+                return false;
+            }
+        }
+
+        return Rows.Format.Csv.TrimsStart is null;
     }
 
     private void NoteShape(ReadOnlySpan<byte> record)
@@ -108,7 +137,9 @@ internal sealed unsafe class CsvDecoder(RowBuilder rows) : RecordDecoder(rows)
         }
         else if (_tokenizer.Trouble == QuoteTrouble.Stray)
         {
-            Rows.Note(_strayQuote, "Text follows a closing quote, so the field was taken as it stands. Check the options quote and escape.");
+            Rows.Note(
+                _strayQuote,
+                "Text follows a closing quote, so the field was taken as it stands. Check the options quote and escape.");
         }
 
         if (_tokenizer.Count != _header!.FieldCount)
@@ -123,7 +154,8 @@ internal sealed unsafe class CsvDecoder(RowBuilder rows) : RecordDecoder(rows)
 
     private string DescribeFieldCount(ReadOnlySpan<byte> record)
     {
-        var counts = $"The line has {_tokenizer.Count} {(_tokenizer.Count == 1 ? "field" : "fields")} instead of {_header!.FieldCount}.";
+        var counts =
+            $"The line has {_tokenizer.Count} {(_tokenizer.Count == 1 ? "field" : "fields")} instead of {_header!.FieldCount}.";
         return _tokenizer.Count < _header.FieldCount && CsvHeader.OtherSeparatorIn(record, _header.Separator) is { } other
             && record.Count(other == @"\t" ? (byte)'\t' : (byte)other[0]) >= _tokenizer.Count
                 ? $"{counts} If the file is separated by '{other}', set the option sep."

@@ -17,7 +17,7 @@ internal sealed class CsvDialect
         Header = options.Flag("header") ?? false;
         EnforceSchema = options.Flag("enforceSchema");
         InferSchema = options.Flag("inferSchema") ?? false;
-        TrimsStart = options.Flag("ignoreLeadingWhiteSpace") ?? false;
+        TrimsStart = options.Flag("ignoreLeadingWhiteSpace");
         TrimsEnd = options.Flag("ignoreTrailingWhiteSpace") ?? false;
         QuotesAll = options.Flag("quoteAll") ?? false;
         NullValue = Encoding.UTF8.GetBytes(options.Text("nullValue") ?? "");
@@ -42,12 +42,15 @@ internal sealed class CsvDialect
 
     public bool Header { get; }
 
-    /// <summary>True maps fields by position and false by name. By default, names count where the header has the table's.</summary>
+    /// <summary>
+    /// True maps fields by position and false by name. By default, names count where the header has the table's.
+    /// </summary>
     public bool? EnforceSchema { get; }
 
     public bool InferSchema { get; }
 
-    public bool TrimsStart { get; }
+    /// <summary>Null if the table does not say, and then spaces stay.</summary>
+    public bool? TrimsStart { get; }
 
     public bool TrimsEnd { get; }
 

@@ -26,7 +26,8 @@ internal sealed unsafe class CsvHeader
             Length = "sep=;\n".Length;
         }
 
-        var lines = FirstLines(new CsvTokenizer(format, Separator, terminator), head, Length, format.Csv.Header ? MostTitleLines : 1);
+        var lines =
+            FirstLines(new CsvTokenizer(format, Separator, terminator), head, Length, format.Csv.Header ? MostTitleLines : 1);
         if (!format.Csv.Header)
         {
             Remark = lines.Count > 0 && NamesEveryColumn(lines[0])
@@ -100,7 +101,8 @@ internal sealed unsafe class CsvHeader
         for (var at = block.Start + start; at < block.End && lines.Count < most;)
         {
             var next = tokenizer.Read(at, block.End);
-            string[] names = [.. Enumerable.Range(0, tokenizer.Count).Select(field => TextEncodings.Decode(tokenizer.Text(field)))];
+            string[] names =
+                [.. Enumerable.Range(0, tokenizer.Count).Select(field => TextEncodings.Decode(tokenizer.Text(field)))];
             if (names.Length > 0)
             {
                 lines.Add(new Line(names, ByteSearch.Between(at, tokenizer.RecordEnd).ToArray(), (int)(next - block.Start)));
@@ -112,9 +114,12 @@ internal sealed unsafe class CsvHeader
         return lines;
     }
 
-    /// <summary>Finds a name as it is or, failing that, by its letters and digits alone: <c>Sent Bytes</c> is <c>sent_bytes</c>.</summary>
+    /// <summary>
+    /// Finds a name as it is or, failing that, by its letters and digits alone: <c>Sent Bytes</c> is <c>sent_bytes</c>.
+    /// </summary>
     private static int IndexOf(string[] names, string column) =>
-        Array.FindIndex(names, name => name.Trim().Equals(column.Trim(), StringComparison.OrdinalIgnoreCase)) is >= 0 and var exact
+        Array.FindIndex(
+            names, name => name.Trim().Equals(column.Trim(), StringComparison.OrdinalIgnoreCase)) is >= 0 and var exact
             ? exact
             : Array.FindIndex(names, name => Letters(name) is { Length: > 0 } letters && letters == Letters(column));
 
@@ -122,7 +127,8 @@ internal sealed unsafe class CsvHeader
 
     private bool NamesEveryColumn(Line line) => _columns.Length > 0 && _columns.All(column => IndexOf(line.Names, column) >= 0);
 
-    private int LinesBefore(ReadOnlySpan<byte> head, byte[] terminator) => head[..head[..Length].LastIndexOf(Text)].Count(terminator);
+    private int LinesBefore(ReadOnlySpan<byte> head, byte[] terminator) =>
+        head[..head[..Length].LastIndexOf(Text)].Count(terminator);
 
     /// <returns>What is in doubt, if the header lacks some of the table's columns.</returns>
     private string? MapByName()
@@ -130,7 +136,9 @@ internal sealed unsafe class CsvHeader
         // Inference numbers the names that are empty or repeated, and those columns stay where they were.
         var inferred = CsvInference.ColumnNames(Names);
         int[] found = [.. _columns.Select((column, position) =>
-            column.Equals(inferred.ElementAtOrDefault(position), StringComparison.OrdinalIgnoreCase) ? position : IndexOf(Names, column))];
+            column.Equals(inferred.ElementAtOrDefault(position), StringComparison.OrdinalIgnoreCase)
+                ? position
+                : IndexOf(Names, column))];
         var isReordered = found.Where((field, position) => field >= 0 && field != position).Any();
         string[] missing = [.. _columns.Where((_, position) => found[position] < 0)];
         if (isReordered || missing.Length == 0)

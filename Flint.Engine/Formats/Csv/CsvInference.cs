@@ -28,13 +28,15 @@ internal sealed unsafe class CsvInference(TableFormat format)
             inference.FindTypes(new FileLayout(named, split));
         }
 
-        return [.. inference._names.Zip(inference._types, (name, type) => new Column(name, type == SqlType.Void ? SqlType.String : type))];
+        return [.. inference._names.Zip(
+            inference._types, (name, type) => new Column(name, type == SqlType.Void ? SqlType.String : type))];
     }
 
     /// <summary>As in Spark, an empty name becomes <c>_c</c> and its position, and a repeated one gains its position.</summary>
     public static string[] ColumnNames(string[] header)
     {
-        var counts = header.CountBy(name => name.Trim(), StringComparer.OrdinalIgnoreCase).ToDictionary(StringComparer.OrdinalIgnoreCase);
+        var counts =
+            header.CountBy(name => name.Trim(), StringComparer.OrdinalIgnoreCase).ToDictionary(StringComparer.OrdinalIgnoreCase);
         return [.. header.Select(name => name.Trim()).Select((name, position) =>
             name.Length == 0 ? $"_c{position}" : counts[name] > 1 ? $"{name}{position}" : name)];
     }
@@ -149,7 +151,9 @@ internal sealed unsafe class CsvInference(TableFormat format)
             return SqlType.Date;
         }
 
-        var isTimestamp = times.TimestampPattern is null ? TimeText.TryParseTimestamp(text, out _) : times.TryParseTimestamp(text, out _);
+        var isTimestamp = times.TimestampPattern is null
+            ? TimeText.TryParseTimestamp(text, out _)
+            : times.TryParseTimestamp(text, out _);
         return isTimestamp ? SqlType.Timestamp : SqlType.String;
     }
 }

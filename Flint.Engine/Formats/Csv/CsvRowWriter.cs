@@ -13,7 +13,8 @@ internal sealed class CsvRowWriter(TableFormat format)
     private readonly ByteBuffer _line = new();
     private readonly ByteBuffer _value = new();
     private readonly int[] _columns =
-        [.. Enumerable.Range(0, format.DataColumns.Count).Where(column => format.DataColumns[column].Name != format.CorruptColumn)];
+        [.. Enumerable.Range(0, format.DataColumns.Count).Where(
+            column => format.DataColumns[column].Name != format.CorruptColumn)];
 
     public ReadOnlySpan<byte> Header()
     {
@@ -79,7 +80,9 @@ internal sealed class CsvRowWriter(TableFormat format)
         var mustQuote = breaksLine || text.ContainsAny(_dialect.Separator) || (!text.IsEmpty && text[0] == _dialect.Comment);
         if ((breaksLine && !format.MultiLine) || (mustQuote && _dialect.Quote is null))
         {
-            var remedy = _dialect.Quote is null ? "a separator or a line break. Give the table a quote" : "a line break. Set multiLine";
+            var remedy = _dialect.Quote is null
+                ? "a separator or a line break. Give the table a quote"
+                : "a line break. Set multiLine";
             throw new FlintException(
                 ErrorKind.Invalid,
                 "UNWRITABLE_VALUE",

@@ -25,6 +25,7 @@ internal sealed unsafe class CsvTokenizer(TableFormat format, byte[] separator, 
     private readonly ByteBuffer _unescaped = new();
     private Field[] _fields = new Field[32];
     private byte* _limit;
+    private bool _reachedLimit;
     private int _escape;
 
     /// <summary>Whether a quoted field may hold line breaks.</summary>
@@ -63,6 +64,10 @@ internal sealed unsafe class CsvTokenizer(TableFormat format, byte[] separator, 
         return RecordEnd + (_endsAtLineBreaks ? (isPair ? 2 : 1) : terminator.Length);
     }
 
+    public byte* StartOf(int index) => _fields[index].Start;
+
+    public byte* EndOf(int index) => _fields[index].End;
+
     /// <summary>A field's value, which lasts until the next call. False if it stands for NULL.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryGetValue(int index, out ReadOnlySpan<byte> value)
@@ -93,7 +98,10 @@ internal sealed unsafe class CsvTokenizer(TableFormat format, byte[] separator, 
         {
             var limit = start + block.Length;
             var whole = start;
-            while (whole < limit && Read(whole, limit) is var next && RecordEnd < limit && !MayCloseLater(whole))
+
+            // If either rule for quotes ran into the limit, more of the file may change where the record ends.
+            _reachedLimit = false;
+            while (whole < limit && Read(whole, limit) is var next && RecordEnd < limit && !_reachedLimit)
             {
                 whole = next;
             }
@@ -101,10 +109,6 @@ internal sealed unsafe class CsvTokenizer(TableFormat format, byte[] separator, 
             return (int)(whole - start);
         }
     }
-
-    // A record that is whole only by the standard's rule may be whole by Spark's too, once more of the file is read.
-    private bool MayCloseLater(byte* start) =>
-        Count > 0 && _escape != (_dialect.Escape ?? _quote) && !TrySplit(start, _dialect.Escape ?? _quote) && RecordEnd == _limit;
 
     private bool IsBlankOrComment(byte* at)
     {
@@ -118,6 +122,7 @@ internal sealed unsafe class CsvTokenizer(TableFormat format, byte[] separator, 
         return EndsRecord(at);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TrySplit(byte* at, int escape)
     {
         _escape = escape;
@@ -130,11 +135,12 @@ internal sealed unsafe class CsvTokenizer(TableFormat format, byte[] separator, 
                 Array.Resize(ref _fields, 2 * Count);
             }
 
-            at = _dialect.TrimsStart ? SkipBlanks(at) : at;
+            at = _dialect.TrimsStart == true ? SkipBlanks(at) : at;
             at = *at == _quote ? ReadQuoted(at, ref _fields[Count++]) : ReadBare(at, at, ref _fields[Count++]);
             if (!IsSeparator(at))
             {
                 RecordEnd = at;
+                _reachedLimit |= at == _limit;
                 return Trouble == QuoteTrouble.None;
             }
         }
@@ -158,6 +164,7 @@ internal sealed unsafe class CsvTokenizer(TableFormat format, byte[] separator, 
         return at;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private byte* ReadQuoted(byte* opening, ref Field field)
     {
         field = new Field { Start = opening + 1, IsQuoted = true };

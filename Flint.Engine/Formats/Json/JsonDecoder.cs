@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Flint.Engine.Decoding;
 using Flint.Engine.Input;
 
@@ -8,7 +9,11 @@ internal sealed unsafe class JsonDecoder(RowBuilder rows) : RecordDecoder(rows)
 {
     private readonly JsonLine _line = new(rows.Format.Json);
     private readonly JsonRowReader _reader =
-        new(rows, rows.Format.DataColumns.Select(column => column.Name), rows.DataColumns, rows.Format.Values) { ExpectsDeclaredKeys = true };
+        new(
+            rows,
+            rows.Format.DataColumns.Select(column => column.Name),
+            rows.DataColumns,
+            rows.Format.Values) { ExpectsDeclaredKeys = true };
 
     private long _linePosition;
     private int _nextObject;
@@ -63,6 +68,7 @@ internal sealed unsafe class JsonDecoder(RowBuilder rows) : RecordDecoder(rows)
         base.Dispose();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void DecodeLine()
     {
         var start = JsonScanner.SkipSpace(Next);
@@ -82,6 +88,7 @@ internal sealed unsafe class JsonDecoder(RowBuilder rows) : RecordDecoder(rows)
     }
 
     /// <returns>The line feed, if one standard object is all that precedes it.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private byte* ReadWholeLine(byte* start)
     {
         var end = *start == '{' ? _reader.ReadRow(start) : null;

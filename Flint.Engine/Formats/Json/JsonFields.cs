@@ -54,7 +54,9 @@ internal sealed unsafe class JsonKey
     /// <summary>Whether the table has such a column, needed or not.</summary>
     public bool IsDeclared { get; set; }
 
-    /// <summary>Whether it differs from its column's name in letter case or spaces, and so yields to a key that does not.</summary>
+    /// <summary>
+    /// Whether it differs from its column's name in letter case or spaces, and so yields to a key that does not.
+    /// </summary>
     public bool IsInexact { get; set; }
 
     public JsonKey? Next { get; set; }
@@ -99,7 +101,8 @@ internal sealed unsafe class JsonFields
     public JsonKey Find(JsonKey previous, ReadOnlySpan<byte> spelling)
     {
         var hash = XxHash3.HashToUInt64(spelling);
-        if (!_remembered.TryGetValue(hash, out var key) && _remembered.Count < MostRememberedKeys && spelling.Length < Block.Padding)
+        if (!_remembered.TryGetValue(hash, out var key) && _remembered.Count < MostRememberedKeys
+            && spelling.Length < Block.Padding)
         {
             key = _remembered[hash] = Resolve(new JsonKey(spelling), spelling);
         }
@@ -115,7 +118,8 @@ internal sealed unsafe class JsonFields
             ? _name.AsSpan(0, Encoding.UTF8.GetChars(text, _name))
             : TextEncodings.Decode(text);
         key.IsInexact = !_exact.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(name, out var target);
-        key.IsDeclared = !key.IsInexact || _ignoringCase.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(name.Trim(), out target);
+        key.IsDeclared = !key.IsInexact
+            || _ignoringCase.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(name.Trim(), out target);
         key.Target = target;
         return key;
     }

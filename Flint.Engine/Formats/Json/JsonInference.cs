@@ -91,7 +91,8 @@ internal sealed unsafe class JsonInference(TableFormat format)
         {
             lookup[name] = field = ++_fieldCount <= MostFields
                 ? new Shape()
-                : throw SchemaInference.Impossible($"The records have over {MostFields} different keys, which calls for a MAP column.");
+                : throw SchemaInference.Impossible(
+                    $"The records have over {MostFields} different keys, which calls for a MAP column.");
         }
 
         return field;

@@ -6,10 +6,14 @@ using static Flint.Engine.Formats.Json.JsonScanner;
 
 namespace Flint.Engine.Formats.Json;
 
-/// <summary>Finds the objects on a line of a rarer shape: an array, several objects in a row, or JSON that is not standard.</summary>
+/// <summary>
+/// Finds the objects on a line of a rarer shape: an array, several objects in a row, or JSON that is not standard.
+/// </summary>
 internal sealed unsafe class JsonLine(JsonDialect dialect) : IDisposable
 {
-    /// <summary>Stands for a line break within a record. Like one, it is a space between values and a fault in a string.</summary>
+    /// <summary>
+    /// Stands for a line break within a record. Like one, it is a space between values and a fault in a string.
+    /// </summary>
     public const byte FoldedLineBreak = (byte)'\t';
 
     private readonly Block _standardized = new();
@@ -68,6 +72,11 @@ internal sealed unsafe class JsonLine(JsonDialect dialect) : IDisposable
         if (rest[0] is (byte)'{' or (byte)'[' && before.Count((byte)'{') + before.Count((byte)'[') >= MaxDepth)
         {
             return $"The JSON is broken, or nested more than {MaxDepth} levels deep.";
+        }
+
+        if (rest is [(byte)'/', (byte)'/' or (byte)'*', ..])
+        {
+            return "JSON has no comments. To pass over them, set the option allowComments.";
         }
 
         return before.Trim("[ \t"u8).IsEmpty

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Buffers.Text;
 using System.IO.Hashing;
+using System.Runtime.CompilerServices;
 using Flint.Engine.Decoding;
 using Flint.Engine.Formats.Values;
 using Flint.Engine.Native;
@@ -13,6 +14,7 @@ namespace Flint.Engine.Formats.Json;
 /// <summary>
 /// Writes one JSON object's needed values into a row, in a single pass that checks the other values too.
 /// As in <see cref="JsonScanner"/>, each method returns the byte after its value, or null if that is broken.
+/// The hottest are compiled in full at once: a first batch would otherwise spend most of its time in unoptimized code.
 /// </summary>
 internal sealed unsafe class JsonRowReader
 {
@@ -41,6 +43,7 @@ internal sealed unsafe class JsonRowReader
 
     public byte* ReadRow(byte* at) => ReadObject(_fields, _rows.Row, at, depth: 0);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private byte* ReadObject(JsonFields fields, long row, byte* at, int depth)
     {
         if (!Opens(ref at, '}', depth))
@@ -84,6 +87,7 @@ internal sealed unsafe class JsonRowReader
         return at;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private byte* ReadValue(JsonTarget target, long row, byte* at, int depth)
     {
         var column = target.Column;
@@ -92,6 +96,13 @@ internal sealed unsafe class JsonRowReader
             return ReadString(column, row, at);
         }
 
+        var end = PlainNumbers.TryWrite(column, row, at);
+        return end is not null ? end : ReadOther(target, row, at, depth);
+    }
+
+    private byte* ReadOther(JsonTarget target, long row, byte* at, int depth)
+    {
+        var column = target.Column;
         switch (column.Kind)
         {
             case NativeType.Struct when *at == '{':
@@ -113,10 +124,17 @@ internal sealed unsafe class JsonRowReader
         return end;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private byte* ReadString(ColumnWriter column, long row, byte* at)
     {
         var end = PlainTextEnd(at + 1);
         var text = ByteSearch.Between(at + 1, end);
+        if (*end == '"' && column.Kind == NativeType.Varchar)
+        {
+            _rows.SetTextOfBlock(column, row, at + 1, end);
+            return end + 1;
+        }
+
         if (*end == '"')
         {
             end++;
@@ -138,6 +156,7 @@ internal sealed unsafe class JsonRowReader
         return end;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TryWriteText(ColumnWriter column, long row, ReadOnlySpan<byte> text)
     {
         switch (column.Kind)

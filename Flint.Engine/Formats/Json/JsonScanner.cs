@@ -88,7 +88,7 @@ internal static unsafe class JsonScanner
             return Broken(at);
         }
 
-        at = *at == '0' ? at + 1 : SkipDigits(at + 1);
+        at = *at == '0' ? at + 1 : PlainNumbers.SkipDigits(at + 1);
         if (*at == '.')
         {
             if (!IsDigit(at[1]))
@@ -96,10 +96,10 @@ internal static unsafe class JsonScanner
                 return Broken(at + 1);
             }
 
-            at = SkipDigits(at + 2);
+            at = PlainNumbers.SkipDigits(at + 2);
         }
 
-        return (*at | 0x20) == 'e' ? SkipExponent(at + 1) : at;
+        return PlainNumbers.IsExponent(*at) ? SkipExponent(at + 1) : at;
     }
 
     /// <summary>Passes over a key and its colon, to the start of the value.</summary>
@@ -162,21 +162,10 @@ internal static unsafe class JsonScanner
 
     private static bool IsHex(byte character) => char.IsAsciiHexDigit((char)character);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static byte* SkipDigits(byte* at)
-    {
-        while (IsDigit(*at))
-        {
-            at++;
-        }
-
-        return at;
-    }
-
     private static byte* SkipExponent(byte* at)
     {
         at += *at is (byte)'+' or (byte)'-' ? 1 : 0;
-        return IsDigit(*at) ? SkipDigits(at) : Broken(at);
+        return IsDigit(*at) ? PlainNumbers.SkipDigits(at) : Broken(at);
     }
 
     private static byte* SkipOther(byte* at, int depth) => (char)*at switch

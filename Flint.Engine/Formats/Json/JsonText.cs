@@ -41,7 +41,9 @@ internal sealed unsafe class JsonText
         return _unescaped.Written;
     }
 
-    /// <summary>A value as Spark puts it in a STRING column: without spaces or needless escapes, and with Java's fractions.</summary>
+    /// <summary>
+    /// A value as Spark puts it in a STRING column: without spaces or needless escapes, and with Java's fractions.
+    /// </summary>
     public ReadOnlySpan<byte> Compact(byte* at, byte* end)
     {
         _compact.Clear();

@@ -20,10 +20,12 @@ internal sealed record ParquetConversion(string Value, string? Misfit = null)
             : names.FindIndex(other => other.Equals(name, StringComparison.OrdinalIgnoreCase));
     }
 
-    public static ParquetConversion Of(string value, VectorReader stored, SqlType type, int depth = 0) => (stored.Type, type) switch
+    public static ParquetConversion Of(string value, VectorReader stored, SqlType type, int depth = 0) =>
+        (stored.Type, type) switch
     {
         (NativeType.Struct, StructType row) => OfStruct(value, stored, row, depth),
-        (NativeType.List, ArrayType array) => OfList(value, $"e{depth}", Of($"e{depth}", stored.Children[0], array.Element, depth + 1)),
+        (NativeType.List, ArrayType array) =>
+            OfList(value, $"e{depth}", Of($"e{depth}", stored.Children[0], array.Element, depth + 1)),
         (NativeType.Map, MapType map) => OfMap(value, stored, map, depth),
         _ when stored.Children.Length > 0 || type is StructType or ArrayType or MapType => Lossy(value, Missing(type).Value),
         _ => OfScalar(value, stored, type),
@@ -63,7 +65,8 @@ internal sealed record ParquetConversion(string Value, string? Misfit = null)
             _ when from == SqlType.Binary && type == SqlType.String => $"TRY(decode({value}))",
             _ when from == type || isWidening || type == SqlType.String => null,
             _ when from == SqlType.String && type == SqlType.Binary => $"encode({value})",
-            _ when from == SqlType.String && type == SqlType.Timestamp => $"make_timestamp(epoch_us(TRY_CAST({value} AS TIMESTAMPTZ)))",
+            _ when from == SqlType.String && type == SqlType.Timestamp =>
+                $"make_timestamp(epoch_us(TRY_CAST({value} AS TIMESTAMPTZ)))",
             _ when (from.IsNumeric || from == SqlType.String) && type.IsIntegral =>
                 $"CASE WHEN TRY_CAST({value} AS DOUBLE) % 1 = 0 THEN TRY_CAST({value} AS {name}) END",
             _ when from == SqlType.String || (from.IsNumeric && type.IsNumeric) || (IsTime(from) && IsTime(type)) =>
@@ -89,7 +92,11 @@ internal sealed record ParquetConversion(string Value, string? Misfit = null)
     private static ParquetConversion OfStruct(string value, VectorReader stored, StructType row, int depth)
     {
         var fields = row.Fields.Select(field => IndexOf(stored.Children, field.Name) is >= 0 and var index
-            ? Of($"struct_extract({value}, {EngineSql.Literal(stored.Children[index].Name)})", stored.Children[index], field.Type, depth)
+            ? Of(
+                $"struct_extract({value}, {EngineSql.Literal(stored.Children[index].Name)})",
+                stored.Children[index],
+                field.Type,
+                depth)
             : Missing(field.Type)).ToList();
         var packed = string.Join(", ", fields.Select((field, index) => $"{EngineTypes.FieldName(index)} := {field.Value}"));
         return new($"CASE WHEN {value} IS NOT NULL THEN struct_pack({packed}) END", AnyOf(fields));
@@ -109,10 +116,13 @@ internal sealed record ParquetConversion(string Value, string? Misfit = null)
             return Lossy(value, Missing(map).Value);
         }
 
-        var entries = OfList($"map_entries({value})", variable, new($"struct_pack(k := {key.Value}, v := {item.Value})", item.Misfit));
+        var entries =
+            OfList($"map_entries({value})", variable, new($"struct_pack(k := {key.Value}, v := {item.Value})", item.Misfit));
         return entries with { Value = $"map_from_entries({entries.Value})" };
     }
 
     private static string? AnyOf(List<ParquetConversion> parts) =>
-        parts.Select(part => part.Misfit).OfType<string>().ToList() is [_, ..] misfits ? $"({string.Join(" OR ", misfits)})" : null;
+        parts.Select(part => part.Misfit).OfType<string>().ToList() is [_, ..] misfits
+            ? $"({string.Join(" OR ", misfits)})"
+            : null;
 }

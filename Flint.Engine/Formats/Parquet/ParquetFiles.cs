@@ -23,10 +23,12 @@ internal sealed class ParquetFiles(EngineSession session) : IDisposable
 
     public void Open(IEnumerable<ScanSplit> splits)
     {
-        ReadFooters([.. splits.Where(split => split.End > split.Start).Select(split => new ParquetFile(split, LocalCopy(split), 0, ""))]);
+        ReadFooters(
+            [.. splits.Where(split => split.End > split.Start).Select(split => new ParquetFile(split, LocalCopy(split), 0, ""))]);
         foreach (var files in _files.GroupBy(file => file.Schema))
         {
-            using var empty = session.Query($"FROM read_parquet({EngineSql.Files([files.First().Path])}, hive_partitioning = false) LIMIT 0");
+            using var empty =
+                session.Query($"FROM read_parquet({EngineSql.Files([files.First().Path])}, hive_partitioning = false) LIMIT 0");
             Groups.Add(new ParquetGroup([.. files], [.. Enumerable.Range(0, empty.ColumnCount).Select(column => empty[column])]));
         }
     }
@@ -69,7 +71,8 @@ internal sealed class ParquetFiles(EngineSession session) : IDisposable
             }
             else if (!File.Exists(file.Path))
             {
-                throw new FlintException(ErrorKind.Failed, "INPUT_LOST", $"{file.Split.Name} was removed after it was listed.", fault);
+                throw new FlintException(
+                    ErrorKind.Failed, "INPUT_LOST", $"{file.Split.Name} was removed after it was listed.", fault);
             }
             else if (fault.Code == "IO_FAILED")
             {
@@ -77,7 +80,8 @@ internal sealed class ParquetFiles(EngineSession session) : IDisposable
             }
             else
             {
-                Unreadable.Add((file.Split, $"The file is not Parquet, or not whole: {fault.Message.Replace(file.Path, file.Split.Name)}"));
+                Unreadable.Add(
+                    (file.Split, $"The file is not Parquet, or not whole: {fault.Message.Replace(file.Path, file.Split.Name)}"));
             }
         }
     }

@@ -34,6 +34,7 @@ internal static class ParquetOutput
         _ => $"CAST({value} AS {EngineTypes.NameOf(type)})",
     };
 
-    private static string StoredFields(string value, StructType row, int depth) => string.Join(", ", row.Fields.Select((field, index) =>
+    private static string StoredFields(string value, StructType row, int depth) =>
+        string.Join(", ", row.Fields.Select((field, index) =>
         $"{EngineSql.Identifier(field.Name)} := {Stored($"struct_extract({value}, '{EngineTypes.FieldName(index)}')", field.Type, depth)}"));
 }

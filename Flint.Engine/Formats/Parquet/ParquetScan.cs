@@ -60,9 +60,13 @@ internal sealed class ParquetScan(BoundScan scan)
         }
 
         var nothing = Select(scan.Relation.Select(column => ParquetConversion.Missing(column.Type).Value));
-        var rows = files.Groups.Count == 0 ? $"{nothing} WHERE false" : string.Join(" UNION ALL ", files.Groups.Select(QueryOver));
+        var rows = files.Groups.Count == 0
+            ? $"{nothing} WHERE false"
+            : string.Join(" UNION ALL ", files.Groups.Select(QueryOver));
         var excluded = string.Join(", ", scan.Input.Excluded.Select(at => ((long)at.Split << PositionBits) | at.Position));
-        return excluded.Length == 0 ? rows : $"FROM ({rows}) WHERE ((_split::BIGINT << {PositionBits}) | _pos) NOT IN ({excluded})";
+        return excluded.Length == 0
+            ? rows
+            : $"FROM ({rows}) WHERE ((_split::BIGINT << {PositionBits}) | _pos) NOT IN ({excluded})";
     }
 
     private string QueryOver(ParquetGroup group)
@@ -94,7 +98,8 @@ internal sealed class ParquetScan(BoundScan scan)
             : ParquetConversion.Of($"p{index}", group.Columns[index], column.Type);
         if (conversion.Misfit is not null)
         {
-            var example = $"A value stored as {ParquetConversion.TypeOf(group.Columns[index])} does not fit {column.Name} ({column.Type}).";
+            var example =
+                $"A value stored as {ParquetConversion.TypeOf(group.Columns[index])} does not fit {column.Name} ({column.Type}).";
             CountMisfits(group, conversion.Misfit, new Finding($"value {column.Name}", isMisfit: true) { Example = example });
         }
 

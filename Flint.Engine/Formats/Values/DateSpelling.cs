@@ -45,7 +45,8 @@ internal static class DateSpelling
         switch (cursor.CountDigits())
         {
             case 8 or 14:
-                return cursor.TakeNumber(4, 4, out year) && cursor.TakeNumber(2, 2, out month) && cursor.TakeNumber(2, 2, out day);
+                return cursor.TakeNumber(4, 4, out year) && cursor.TakeNumber(2, 2, out month)
+                    && cursor.TakeNumber(2, 2, out day);
             case 4:
                 return cursor.TakeNumber(4, 4, out year) && TakeGap(ref cursor) && TakeMonth(ref cursor, out month)
                     && TakeGap(ref cursor) && TakeDay(ref cursor, out day);
@@ -93,10 +94,12 @@ internal static class DateSpelling
         }
 
         var zone = cursor.Rest.SequenceEqual("z"u8) ? "Z"u8 : cursor.Rest;
-        return Utf8.TryWrite(standard, CultureInfo.InvariantCulture, $" {hour:D2}:{minute:D2}:{second:D2}.{micros:D6} {zone}", out length);
+        return Utf8.TryWrite(
+            standard, CultureInfo.InvariantCulture, $" {hour:D2}:{minute:D2}:{second:D2}.{micros:D6} {zone}", out length);
     }
 
-    private static bool TakeYear(ref Utf8Cursor cursor, out int year) => cursor.TakeNumber(4, 4, out year) && cursor.CountDigits() == 0;
+    private static bool TakeYear(ref Utf8Cursor cursor, out int year) =>
+        cursor.TakeNumber(4, 4, out year) && cursor.CountDigits() == 0;
 
     private static bool TakeMonth(ref Utf8Cursor cursor, out int month) =>
         cursor.TakeNumber(1, 2, out month) || (month = TakeName(ref cursor, DateNames.Months)) > 0;
@@ -124,7 +127,8 @@ internal static class DateSpelling
         for (var index = 0; index < names.Length; index++)
         {
             var name = names[index].AsSpan();
-            if (length >= Math.Min(3, name.Length) && length <= name.Length && Ascii.EqualsIgnoreCase(cursor.Rest[..length], name[..length]))
+            if (length >= Math.Min(3, name.Length) && length <= name.Length
+                && Ascii.EqualsIgnoreCase(cursor.Rest[..length], name[..length]))
             {
                 cursor.Skip(length);
                 return index + 1;

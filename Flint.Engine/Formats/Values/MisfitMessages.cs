@@ -2,6 +2,7 @@ using System.Text.RegularExpressions;
 using Flint.Engine.Decoding;
 using Flint.Engine.Input;
 using Flint.Engine.Native;
+using Flint.Engine.Scans;
 
 namespace Flint.Engine.Formats.Values;
 
@@ -10,10 +11,10 @@ internal static partial class MisfitMessages
 {
     private const int LongestExcerpt = 80;
 
-    public static string Describe(ColumnWriter column, ReadOnlySpan<byte> value, ValueParser parser)
+    public static string Describe(ColumnWriter column, ReadOnlySpan<byte> value, TableFormat format)
     {
         var text = Excerpt(value);
-        return $"The value '{text}' does not fit {column.Path} ({column.Type}).{Remedy(column, text.Trim('"', ' '), parser)}";
+        return $"The value '{text}' does not fit {column.Path} ({column.Type}).{Remedy(column, text.Trim('"', ' '), format)}";
     }
 
     /// <summary>The start of some input, made fit for one line of a message.</summary>
@@ -28,13 +29,15 @@ internal static partial class MisfitMessages
         return Controls().Replace(TextEncodings.Decode(value[..length]), " ") + (length < value.Length ? "..." : "");
     }
 
-    private static string Remedy(ColumnWriter column, string text, ValueParser parser)
+    private static string Remedy(ColumnWriter column, string text, TableFormat format)
     {
         var pattern = column.Kind == NativeType.Date ? "dateFormat" : "timestampFormat";
-        var hasPattern = (column.Kind == NativeType.Date ? parser.Times.DatePattern : parser.Times.TimestampPattern) is not null;
+        var times = format.Values.Times;
+        var hasPattern = (column.Kind == NativeType.Date ? times.DatePattern : times.TimestampPattern) is not null;
         return column.Kind switch
         {
-            _ when !text.Any(char.IsAsciiDigit) && text.Length <= 4 => " If it stands for no value, set the option nullValue.",
+            _ when format.Kind == FormatKind.Csv && text.Length <= 4 && !text.Any(char.IsAsciiDigit) =>
+                " If it stands for no value, set the option nullValue.",
             NativeType.Date or NativeType.Timestamp when hasPattern => $" It does not match the option {pattern}.",
             NativeType.Date or NativeType.Timestamp when YearLast().Match(text) is { Success: true } date =>
                 $" The day or the month may come first: set the option {pattern} to a pattern that starts with " +
@@ -44,7 +47,8 @@ internal static partial class MisfitMessages
             NativeType.Date or NativeType.Timestamp => $" If it is a date, give its pattern in the option {pattern}.",
             _ when column.Type.IsNumeric && NumberWithComma().IsMatch(text) =>
                 " Set the option decimalSeparator: to ',' for decimal commas, or to '.' if commas set thousands apart.",
-            _ when column.Type.IsIntegral && double.TryParse(text, out _) => " Declare a type that holds it, such as DECIMAL or DOUBLE.",
+            _ when column.Type.IsIntegral && double.TryParse(text, out _) =>
+                " Declare a type that holds it, such as DECIMAL or DOUBLE.",
             _ => "",
         };
     }

@@ -20,7 +20,9 @@ internal sealed class NumberSpelling(FormatOptions options)
 
     public bool HasDecimalComma => _declaredPoint == ',';
 
-    /// <summary>Removes what sets thousands apart, and writes the point as a dot. False if the text could mean two numbers.</summary>
+    /// <summary>
+    /// Removes what sets thousands apart, and writes the point as a dot. False if the text could mean two numbers.
+    /// </summary>
     public bool TryMakePlain(ReadOnlySpan<byte> text, Span<byte> plain, out int length)
     {
         length = 0;
@@ -75,5 +77,6 @@ internal sealed class NumberSpelling(FormatOptions options)
     }
 
     private static bool UsesComma(string locale) =>
-        locale.Split('-', '_') is var parts && CommaLanguages.Contains(parts[0].ToLowerInvariant()) && parts[^1] is not ("CH" or "MX");
+        locale.Split('-', '_') is var parts && CommaLanguages.Contains(parts[0].ToLowerInvariant())
+            && parts[^1] is not ("CH" or "MX");
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 using Flint.Engine.Native;
 using Flint.Engine.Results;
@@ -7,7 +8,9 @@ using NodaTime;
 
 namespace Flint.Engine.Formats.Values;
 
-/// <summary>Reads dates and timestamps by a table's patterns or, without them, in any spelling that has only one meaning.</summary>
+/// <summary>
+/// Reads dates and timestamps by a table's patterns or, without them, in any spelling that has only one meaning.
+/// </summary>
 internal sealed class TimeParser
 {
     public TimeParser(FormatOptions options)
@@ -35,11 +38,13 @@ internal sealed class TimeParser
     /// <summary>If timestamps are declared to be numbers, the power of ten that makes microseconds of them.</summary>
     public int? EpochScale { get; }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryParseTimestamp(ReadOnlySpan<byte> text, out long micros)
     {
         if (TimestampPattern is not null)
         {
-            return TimestampPattern.TryParse(NumberText.Trim(text), Zone, out micros) || TimestampPattern.TryParse(text, Zone, out micros);
+            return TimestampPattern.TryParse(NumberText.Trim(text), Zone, out micros)
+                || TimestampPattern.TryParse(text, Zone, out micros);
         }
 
         if (EpochScale is not null)
@@ -85,7 +90,9 @@ internal sealed class TimeParser
         return parsed && Int128.Abs(scaled) < long.MaxValue;
     }
 
-    /// <summary>Writes a date or a timestamp as the table's options spell it. False for other values, or without such options.</summary>
+    /// <summary>
+    /// Writes a date or a timestamp as the table's options spell it. False for other values, or without such options.
+    /// </summary>
     public bool TryFormat(VectorReader values, long row, ByteBuffer text)
     {
         switch (values.Type)

@@ -37,7 +37,8 @@ internal sealed class ValueParser(FormatOptions options)
             case NativeType.Boolean:
                 return NumberText.TryParseBoolean(text, out var flag) && Set(column, row, flag);
             default:
-                return (!Numbers.HasDecimalComma && TryWriteNumber(column, row, text)) || TryWriteSpelledNumber(column, row, text);
+                return (!Numbers.HasDecimalComma && TryWriteNumber(column, row, text))
+                    || TryWriteSpelledNumber(column, row, text);
         }
     }
 
@@ -49,7 +50,7 @@ internal sealed class ValueParser(FormatOptions options)
             case NativeType.Integer or NativeType.BigInt or NativeType.SmallInt or NativeType.TinyInt:
                 return NumberText.TryParseWhole(text, out var whole) && column.TrySetInteger(row, whole);
             case NativeType.Double:
-                return (TryParseShortDouble(text, out var wide) || NumberText.TryParseDouble(text, out wide)) && Set(column, row, wide);
+                return NumberText.TryParseDouble(text, out var wide) && Set(column, row, wide);
             case NativeType.Float:
                 return NumberText.TryParseFloat(text, out var narrow) && Set(column, row, narrow);
             case NativeType.Decimal:
@@ -64,37 +65,6 @@ internal sealed class ValueParser(FormatOptions options)
             default:
                 return false;
         }
-    }
-
-    /// <summary>Up to 15 digits and their power of ten are exact as doubles, so one division rounds correctly.</summary>
-    internal static bool TryParseShortDouble(ReadOnlySpan<byte> text, out double value)
-    {
-        ReadOnlySpan<double> powers = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
-        value = 0;
-        var digits = text.StartsWith((byte)'-') ? text[1..] : text;
-        if (digits.Length is 0 or > 15)
-        {
-            return false;
-        }
-
-        var unscaled = 0L;
-        var scale = 0;
-        for (var index = 0; index < digits.Length; index++)
-        {
-            var digit = (uint)(digits[index] - '0');
-            if (digit <= 9)
-            {
-                unscaled = (unscaled * 10) + digit;
-            }
-            else if (digits[index] != '.' || scale != 0 || (scale = digits.Length - 1 - index) == 0)
-            {
-                return false;
-            }
-        }
-
-        value = unscaled / powers[scale];
-        value = digits.Length == text.Length ? value : -value;
-        return true;
     }
 
     private static bool Set<T>(ColumnWriter column, long row, T value)
