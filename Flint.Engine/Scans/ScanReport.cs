@@ -33,7 +33,7 @@ internal sealed class ScanReport(ScanInput input)
         }
 
         warnings.AddRange(findings.Take(MostFindings).Select(finding =>
-            $"{places[finding.ExampleAt]}: {finding.Example}{(finding.Count > 1 ? $" ({finding.Count} such cases in all)" : "")}"));
+            $"{places[finding.ExampleAt]}: {finding.Example}{HowOften(finding.Count)}"));
         if (findings.Count > MostFindings)
         {
             warnings.Add($"There are {findings.Count - MostFindings} more kinds of trouble, and {Misfits} misfits in all.");
@@ -43,6 +43,8 @@ internal sealed class ScanReport(ScanInput input)
     }
 
     internal ScanTally Restart() => Tally = new ScanTally(input.KeepsRejected);
+
+    private static string HowOften(long count) => count > 1 ? $" ({count} such cases in all)" : "";
 
     private Dictionary<RecordPosition, string> Places(IEnumerable<RecordPosition> positions) => positions
         .Distinct()

@@ -135,7 +135,7 @@ internal sealed class TableFormat
         var problem = kind switch
         {
             FormatKind.Csv when nested is not null =>
-                $"CSV cannot hold the column {nested.Name} of type {nested.Type}. Declare it as STRING and parse it in the query.",
+                $"CSV cannot hold the column {nested.Name} ({nested.Type}). Declare it as STRING and parse it in the query.",
             FormatKind.Text when columns.Count > 1 || columns.Any(column => column.Type != SqlType.String) =>
                 "A text table has one STRING column, besides its partitions. Take the line apart in the query, or use csv.",
             _ => null,

@@ -12,6 +12,12 @@ internal static partial class EngineErrors
         var cause = (parts.Success ? parts.Groups["cause"].Value : message).Split("\n\nLINE ")[0].Trim();
         return parts.Groups["kind"].Value switch
         {
+            _ when cause.StartsWith("Max expression depth limit", StringComparison.Ordinal) => new(
+                ErrorKind.Invalid,
+                "QUERY_TOO_COMPLEX",
+                "An expression nests too deeply. Compute its inner parts in a WITH clause."),
+            _ when cause.StartsWith("More than one row returned by a subquery", StringComparison.Ordinal) =>
+                Evaluation("[SCALAR_SUBQUERY_TOO_MANY_ROWS] A subquery used as a value gave more than one row."),
             "Invalid Input" when ParquetFault().IsMatch(cause) => new(ErrorKind.Failed, "UNREADABLE_FILE", cause),
             "Conversion" or "Out of Range" or "Invalid Input" or "Decimal" or "Divide by Zero" => Evaluation(cause),
             "Out of Memory" => new(

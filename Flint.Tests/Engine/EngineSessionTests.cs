@@ -89,6 +89,17 @@ public sealed class EngineSessionTests : IDisposable
     }
 
     [Fact]
+    public void Errors_that_users_can_cause_do_not_speak_of_the_engines_settings()
+    {
+        var deep = $"SELECT {string.Join(" + ", Enumerable.Repeat("1", 1100))}";
+
+        Assert.Equal("QUERY_TOO_COMPLEX", Assert.Throws<FlintException>(() => _session.Query(deep)).Code);
+        Assert.Equal(
+            "SCALAR_SUBQUERY_TOO_MANY_ROWS",
+            Assert.Throws<RowEvaluationException>(() => _session.Execute("SELECT (FROM range(2))")).Code);
+    }
+
+    [Fact]
     public void A_cancelled_or_abandoned_query_leaves_the_session_usable()
     {
         using var cancellation = new CancellationTokenSource(TimeSpan.FromMilliseconds(20));

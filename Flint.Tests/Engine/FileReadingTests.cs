@@ -110,6 +110,38 @@ public sealed class FileReadingTests
         Assert.Equal(whole.Positions, parts.Positions);
     }
 
+    [Property(Replay = "1,3", MaxTest = 300)]
+    public void Whatever_the_bytes_each_record_is_a_row_or_rejected(byte[][] files, byte table)
+    {
+        string[] pieces =
+            ["{", "}", "[", "]", "\"", "\"s\":", "\"n\":", ",", "\n", "\r", "\\", "1", "-.", "'", " ", "|", "\xFF", "\0"];
+        string[] options = ["", "multiLine=true", "lineSep=||", "header=true&sep=||", "maxRecordBytes=5", "allowComments=true"];
+        var format = Format(new[] { "json", "csv" }[table % 2], "s STRING, n DOUBLE", options[table / 2 % options.Length]);
+        var texts = files.Select(file => string.Concat(file.Select(piece => pieces[piece % pieces.Length])));
+
+        var scanned = Scan(format, [.. texts.Select((text, id) => Split(Encoding.Latin1.GetBytes(text), id))]);
+
+        Assert.Equal(scanned.Report.RowsRead, scanned.Rows.Count + scanned.Report.RejectedCount);
+        Assert.Distinct(scanned.Report.Rejected.Select(record => record.At));
+        Assert.InRange(scanned.Report.Warnings().Count, Math.Min(scanned.Report.RejectedCount, 1), 32);
+    }
+
+    [Fact]
+    public void Sessions_scan_side_by_side_and_may_stop_early()
+    {
+        var input = new ScanInput(Text, [Split(Gzip(ManyLines)), Split(ManyLines, 1)]) { PieceBytes = 100_000 };
+
+        Parallel.For(0, 12, turn =>
+        {
+            using var session = ScanHarness.Engine.OpenSession();
+            session.BindScan("scan", Text.DataColumns, input);
+            Assert.True(session.Query("FROM scan").NextChunk());
+            using var counted = session.Query("SELECT count(*), count(DISTINCT c0) FROM scan");
+            Assert.True(counted.NextChunk());
+            Assert.Equal((120_000, 60_000), (counted.GetInt64(0, 0), counted.GetInt64(1, 0)));
+        });
+    }
+
     [Theory]
     [InlineData(100)]
     [InlineData(300_000)]

@@ -46,7 +46,8 @@ internal sealed unsafe class CsvHeader
         (Names, Text, Length) = lines[titles];
         if (titles > 0)
         {
-            Remark = $"What stands above the header was skipped. Set the option skipRows to {LinesBefore(head, terminator)} to say so.";
+            var above = LinesBefore(head, terminator);
+            Remark = $"What stands above the header was skipped. Set the option skipRows to {above} to say so.";
         }
 
         if (format.Csv.EnforceSchema != true && MapByName() is { } doubt)

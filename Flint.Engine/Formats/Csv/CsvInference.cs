@@ -81,7 +81,7 @@ internal sealed unsafe class CsvInference(TableFormat format)
         if (fields > 1)
         {
             throw SchemaInference.Impossible(
-                $"The first line of {split.Name} has one field and the next has {fields}. The option skipRows passes over a title.");
+                $"The first line of {split.Name} has one field and the next has {fields}. If it is a title, set skipRows.");
         }
     }
 

@@ -86,7 +86,7 @@ internal sealed class CsvRowWriter(TableFormat format)
             throw new FlintException(
                 ErrorKind.Invalid,
                 "UNWRITABLE_VALUE",
-                $"The table could not read back a value of {format.DataColumns[column].Name} that holds {remedy} in its options.");
+                $"A value of {format.DataColumns[column].Name} would not read back, as it holds {remedy} in its options.");
         }
 
         if (_dialect.Quote is not { } quote

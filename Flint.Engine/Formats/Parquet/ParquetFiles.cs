@@ -91,8 +91,8 @@ internal sealed class ParquetFiles(EngineSession session) : IDisposable
         var paths = EngineSql.Files(files.Select(file => file.Path).Distinct());
         using var footers = session.Query($"""
             SELECT file_name, num_rows, layout FROM parquet_file_metadata({paths}) JOIN (
-                SELECT file_name, md5(list((name, type, type_length, repetition_type, num_children, converted_type, scale, precision,
-                    logical_type) ORDER BY column_id)::VARCHAR) AS layout
+                SELECT file_name, md5(list((name, type, type_length, repetition_type, num_children, converted_type, scale,
+                    precision, logical_type) ORDER BY column_id)::VARCHAR) AS layout
                 FROM parquet_schema({paths}) GROUP BY file_name) USING (file_name)
             """);
         Dictionary<string, (long Rows, string Schema)> found = [];

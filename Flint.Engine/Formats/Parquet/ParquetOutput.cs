@@ -34,7 +34,10 @@ internal static class ParquetOutput
         _ => $"CAST({value} AS {EngineTypes.NameOf(type)})",
     };
 
-    private static string StoredFields(string value, StructType row, int depth) =>
-        string.Join(", ", row.Fields.Select((field, index) =>
-        $"{EngineSql.Identifier(field.Name)} := {Stored($"struct_extract({value}, '{EngineTypes.FieldName(index)}')", field.Type, depth)}"));
+    private static string StoredFields(string value, StructType row, int depth)
+    {
+        var fields = row.Fields.Select((field, index) =>
+            Stored($"struct_extract({value}, '{EngineTypes.FieldName(index)}')", field.Type, depth));
+        return string.Join(", ", row.Fields.Zip(fields, (field, stored) => $"{EngineSql.Identifier(field.Name)} := {stored}"));
+    }
 }

@@ -108,8 +108,8 @@ internal sealed class ParquetScan(BoundScan scan)
 
     private void CountMisfits(ParquetGroup group, string condition, Finding finding)
     {
-        using var found = scan.Session.Query(
-            $"SELECT count(*), min((file_index::BIGINT << {PositionBits}) | file_row_number) FROM {Source(group)} WHERE {condition}");
+        var place = $"(file_index::BIGINT << {PositionBits}) | file_row_number";
+        using var found = scan.Session.Query($"SELECT count(*), min({place}) FROM {Source(group)} WHERE {condition}");
         if (found.NextChunk() && found.GetInt64(0, 0) > 0)
         {
             var (file, row) = Math.DivRem(found.GetInt64(1, 0), 1L << PositionBits);
