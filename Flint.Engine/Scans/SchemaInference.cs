@@ -37,7 +37,7 @@ internal static class SchemaInference
         files.Open(format.Options.Flag("mergeSchema") == true ? splits : splits.Take(1));
         if (files.Groups.Count == 0)
         {
-            return files.Unreadable is [var (split, reason), ..] ? throw Impossible($"{split.Name}: {reason}.") : [];
+            return files.Unreadable is [var (split, reason), ..] ? throw Impossible($"{split.Name}: {reason}") : [];
         }
 
         var schemas = files.Groups.Select(SqlType (group) =>

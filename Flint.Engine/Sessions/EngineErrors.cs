@@ -18,7 +18,8 @@ internal static partial class EngineErrors
                 "An expression nests too deeply. Compute its inner parts in a WITH clause."),
             _ when cause.StartsWith("More than one row returned by a subquery", StringComparison.Ordinal) =>
                 Evaluation("[SCALAR_SUBQUERY_TOO_MANY_ROWS] A subquery used as a value gave more than one row."),
-            "Invalid Input" when ParquetFault().IsMatch(cause) => new(ErrorKind.Failed, "UNREADABLE_FILE", cause),
+            not "IO" when ParquetFault().IsMatch(cause) =>
+                new(ErrorKind.Failed, "UNREADABLE_FILE", $"A Parquet file is damaged, and must be replaced or removed: {cause}"),
             "Conversion" or "Out of Range" or "Invalid Input" or "Decimal" or "Divide by Zero" => Evaluation(cause),
             "Out of Memory" => new(
                 ErrorKind.Failed,
@@ -45,7 +46,7 @@ internal static partial class EngineErrors
     [GeneratedRegex(@"^\[([A-Z][A-Z_.]+)\] (.*)", RegexOptions.Singleline)]
     private static partial Regex CodedCause();
 
-    [GeneratedRegex(
-        @"^(No magic bytes|File '|Failed to read (Parquet )?file|Footer length|Invalid string encoding found in Parquet)")]
+    [GeneratedRegex("^(No magic bytes|File '|Failed to read (Parquet )?file|Footer length|Parquet file|TProtocolException" +
+        "|don't know what type|Invalid string encoding found in Parquet)")]
     private static partial Regex ParquetFault();
 }

@@ -61,6 +61,18 @@ public sealed class TableWriterTests
             "ID bigint, peer struct<ip:string,port:int>, file_index int", Infer("parquet", "mergeSchema=true", first, second));
     }
 
+    [Theory]
+    [InlineData(4)]
+    [InlineData(24)]
+    public void Damage_inside_a_parquet_file_is_not_blamed_on_a_row(int offset)
+    {
+        var format = Format("parquet", "id INT");
+        var file = Written(format, "FROM range(5000)");
+        file.AsSpan(offset, 40).Fill(0xFF);
+
+        Assert.Equal("UNREADABLE_FILE", Assert.Throws<FlintException>(() => Scan(format, Split(file))).Code);
+    }
+
     [Fact]
     public void Parquet_rows_are_excluded_and_partitioned_like_others()
     {

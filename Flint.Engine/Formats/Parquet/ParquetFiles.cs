@@ -80,8 +80,7 @@ internal sealed class ParquetFiles(EngineSession session) : IDisposable
             }
             else
             {
-                Unreadable.Add(
-                    (file.Split, $"The file is not Parquet, or not whole: {fault.Message.Replace(file.Path, file.Split.Name)}"));
+                Unreadable.Add((file.Split, "The file is not Parquet, or it is unfinished or damaged."));
             }
         }
     }
