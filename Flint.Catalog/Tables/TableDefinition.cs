@@ -26,4 +26,11 @@ internal sealed record TableDefinition(
     IReadOnlyList<Column> Columns,
     IReadOnlyList<string> PartitionedBy,
     IReadOnlyDictionary<string, string> Options,
-    IReadOnlyDictionary<string, string> Properties);
+    IReadOnlyDictionary<string, string> Properties)
+{
+    public bool IsSameAs(TableDefinition other) => (Name, Format, Location) == (other.Name, other.Format, other.Location)
+        && Columns.SequenceEqual(other.Columns)
+        && PartitionedBy.SequenceEqual(other.PartitionedBy)
+        && Options.ToHashSet().SetEquals(other.Options)
+        && Properties.ToHashSet().SetEquals(other.Properties);
+}

@@ -1,0 +1,25 @@
+using System.Collections.Immutable;
+using Flint.Checkpoint.Storage;
+
+namespace Flint.Checkpoint.Batches;
+
+/// <summary>Mergeable partial aggregates. A group's value is the merge of its rows in all files.</summary>
+/// <param name="FirstEnd">The least window end in the file, in microseconds. Null without windows.</param>
+internal sealed record StateFile(StoredFile File, long Rows, long? FirstEnd, long? LastEnd);
+
+internal sealed record DeadLetterFile(StoredFile File, int Count);
+
+/// <summary>Event time, in microseconds since 1970.</summary>
+/// <param name="Newest">The greatest time seen in each partition. Inputs without partitions share one entry.</param>
+internal sealed record EventTime(long? Watermark, ImmutableSortedDictionary<string, long> Newest)
+{
+    public static readonly EventTime Unseen = new(null, ImmutableSortedDictionary<string, long>.Empty);
+}
+
+/// <summary>What a batch leaves behind. It replaces the state, the event time and the dead letters that came before.</summary>
+/// <param name="Counts">Of this batch alone.</param>
+internal sealed record BatchOutcome(
+    RowCounts Counts,
+    EventTime Time,
+    IReadOnlyList<StateFile> State,
+    IReadOnlyList<DeadLetterFile> DeadLetters);

@@ -1,0 +1,40 @@
+namespace Flint.Checkpoint.Batches;
+
+internal sealed record RowCounts
+{
+    public static readonly RowCounts Zero = new();
+
+    public long Read { get; init; }
+
+    public long Undecodable { get; init; }
+
+    public long FailedInExpression { get; init; }
+
+    public long NoEventTime { get; init; }
+
+    public long Late { get; init; }
+
+    public long Rejected { get; init; }
+
+    public long Misfits { get; init; }
+
+    public long AheadOfClock { get; init; }
+
+    public long Written { get; init; }
+
+    /// <summary>Dead letters that point to a fault in the data or the schema. Lateness does not.</summary>
+    public long CountBad() => Undecodable + FailedInExpression + NoEventTime + Rejected;
+
+    public static RowCounts operator +(RowCounts left, RowCounts right) => new()
+    {
+        Read = left.Read + right.Read,
+        Undecodable = left.Undecodable + right.Undecodable,
+        FailedInExpression = left.FailedInExpression + right.FailedInExpression,
+        NoEventTime = left.NoEventTime + right.NoEventTime,
+        Late = left.Late + right.Late,
+        Rejected = left.Rejected + right.Rejected,
+        Misfits = left.Misfits + right.Misfits,
+        AheadOfClock = left.AheadOfClock + right.AheadOfClock,
+        Written = left.Written + right.Written,
+    };
+}

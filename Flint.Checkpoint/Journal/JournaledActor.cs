@@ -1,0 +1,76 @@
+using Akka.Actor;
+using Akka.Event;
+using Akka.Persistence;
+
+namespace Flint.Checkpoint.Journal;
+
+/// <summary>State that changes only by events. Applying one is pure, and throws if the event does not fit.</summary>
+internal interface IJournaledState<out TState, in TEvent> : IJournaled
+{
+    TState Apply(TEvent change);
+}
+
+/// <summary>An actor whose state is a fold of its events, with the journal compacted behind snapshots.</summary>
+internal abstract class JournaledActor<TState, TEvent> : ReceivePersistentActor
+    where TState : IJournaledState<TState, TEvent>
+    where TEvent : class, IJournaled
+{
+    private const int EventsPerSnapshot = 200;
+
+    private readonly Action<Exception> _reportFault;
+
+    /// <param name="reportFault">Told why the actor stops when the journal cannot be read or written.</param>
+    protected JournaledActor(TState initial, Action<Exception> reportFault)
+    {
+        State = initial;
+        _reportFault = reportFault;
+        JournalPluginId = $"akka.persistence.journal.{SqliteJournal.Plugin}";
+        SnapshotPluginId = $"akka.persistence.snapshot-store.{SqliteJournal.Plugin}";
+
+        Recover<SnapshotOffer>(offer => State = (TState)offer.Snapshot);
+        Recover<TEvent>(change => State = State.Apply(change));
+        Command<SaveSnapshotSuccess>(saved =>
+        {
+            DeleteMessages(saved.Metadata.SequenceNr);
+            DeleteSnapshots(new SnapshotSelectionCriteria(saved.Metadata.SequenceNr - 1));
+        });
+        Command<SaveSnapshotFailure>(failure => Context.GetLogger().Warning("No snapshot was saved: {0}", failure.Cause.Message));
+        Command<DeleteMessagesSuccess>(_ => { });
+        Command<DeleteSnapshotsSuccess>(_ => { });
+    }
+
+    protected TState State { get; private set; }
+
+    /// <summary>Stores an event, and then goes on. One that does not fit throws at once and is never stored.</summary>
+    protected void Record(TEvent change, Action then)
+    {
+        var next = State.Apply(change);
+        Persist(change, _ =>
+        {
+            State = next;
+            if (LastSequenceNr % EventsPerSnapshot == 0)
+            {
+                SaveSnapshot(State);
+            }
+
+            then();
+        });
+    }
+
+    protected override void OnRecoveryFailure(Exception reason, object? message = null) => _reportFault(reason);
+
+    protected override void OnPersistFailure(Exception cause, object @event, long sequenceNr) => _reportFault(cause);
+
+    // Akka only logs a rejection, which would leave the caller waiting.
+    protected override void OnPersistRejected(Exception cause, object @event, long sequenceNr)
+    {
+        _reportFault(cause);
+        Context.Stop(Self);
+    }
+
+    protected override void PreRestart(Exception reason, object message)
+    {
+        _reportFault(reason);
+        base.PreRestart(reason, message);
+    }
+}

@@ -1,0 +1,52 @@
+using Akka.Hosting;
+using Akka.Persistence.Sql.Hosting;
+using Microsoft.Data.Sqlite;
+
+namespace Flint.Checkpoint.Journal;
+
+/// <summary>The journal and its snapshots, in one SQLite file in the data directory.</summary>
+internal sealed class SqliteJournal(string dataDirectory)
+{
+    /// <summary>Not the default plugin, which an embedding application may have its own use for.</summary>
+    public const string Plugin = "flint";
+
+    private readonly string _connectionString = new SqliteConnectionStringBuilder
+    {
+        DataSource = Path.Combine(dataDirectory, "journal.db"),
+    }.ToString();
+
+    public void Configure(AkkaConfigurationBuilder akka)
+    {
+        Directory.CreateDirectory(dataDirectory);
+        Execute("PRAGMA journal_mode = WAL");
+        akka.WithSqlPersistence(
+            _connectionString, LinqToDB.ProviderName.SQLiteMS, autoInitialize: true, pluginIdentifier: Plugin, isDefaultPlugin: false);
+    }
+
+    /// <summary>
+    /// Makes every write check that its writer is still the owner. A new owner first stores its epoch, which takes the
+    /// sequence number that the old owner would use next. The table's key alone would not do, as compaction frees numbers.
+    /// </summary>
+    /// <remarks>Call it once an actor has recovered: the plugin creates the table on first use.</remarks>
+    public void FenceDeposedWriters() => Execute("""
+        CREATE TRIGGER IF NOT EXISTS fence_deposed_writers BEFORE INSERT ON journal
+        WHEN NEW.sequence_number <= (SELECT max(sequence_number) FROM journal WHERE persistence_id = NEW.persistence_id)
+        BEGIN SELECT RAISE(ABORT, 'Another owner has written to this journal since.'); END
+        """);
+
+    /// <summary>Closes pooled connections, which folds the write-ahead log into the file.</summary>
+    public void Close()
+    {
+        using var connection = new SqliteConnection(_connectionString);
+        SqliteConnection.ClearPool(connection);
+    }
+
+    private void Execute(string sql)
+    {
+        using var connection = new SqliteConnection(_connectionString);
+        connection.Open();
+        using var command = connection.CreateCommand();
+        command.CommandText = sql;
+        command.ExecuteNonQuery();
+    }
+}

@@ -1,0 +1,70 @@
+using System.IO.Hashing;
+using Flint.Sql.Errors;
+
+namespace Flint.Checkpoint.Storage;
+
+/// <summary>A checkpoint file as the journal names it.</summary>
+internal sealed record StoredFile(string Name, long Bytes, ulong Checksum);
+
+/// <summary>The files of one generation of an index. What it hands back is what was stored, or it fails.</summary>
+/// <param name="epoch">The owner's epoch. It is part of each new name, so two owners never write the same file.</param>
+internal sealed class CheckpointFolder(ICheckpointStore store, string location, long epoch)
+{
+    private readonly HashSet<string> _verified = [];
+
+    /// <param name="kind">The end of the name. It says what the file holds, and in which version of the format.</param>
+    public Task<StoredFile> AddAsync(string localFile, string kind, CancellationToken cancellation) =>
+        PutAsync($"{epoch}-{Guid.NewGuid():N}.{kind}", localFile, cancellation);
+
+    public async Task<string> FetchAsync(StoredFile file, CancellationToken cancellation)
+    {
+        var path = await store.FetchAsync(file.Name, cancellation) ?? throw Damaged(file, "is missing");
+        if (!_verified.Contains(file.Name) && await ChecksumAsync(path, cancellation) != file.Checksum)
+        {
+            throw Damaged(file, "is damaged");
+        }
+
+        _verified.Add(file.Name);
+        return path;
+    }
+
+    public async Task CopyAsync(StoredFile file, CheckpointFolder target, string scratchFile, CancellationToken cancellation)
+    {
+        File.Copy(await FetchAsync(file, cancellation), scratchFile);
+        await target.PutAsync(file.Name, scratchFile, cancellation);
+    }
+
+    /// <summary>Deletes what the journal no longer names. Files of a later owner stay: this one may have been deposed.</summary>
+    public async Task KeepOnlyAsync(IEnumerable<StoredFile> needed, CancellationToken cancellation)
+    {
+        var names = await store.ListAsync(cancellation);
+        foreach (var name in names.Except(needed.Select(file => file.Name)).Where(IsOfThisOrEarlierOwner))
+        {
+            await store.DeleteAsync(name, cancellation);
+            _verified.Remove(name);
+        }
+    }
+
+    public Task DeleteAsync(CancellationToken cancellation) => store.DeleteAllAsync(cancellation);
+
+    private async Task<StoredFile> PutAsync(string name, string localFile, CancellationToken cancellation)
+    {
+        var file = new StoredFile(name, new FileInfo(localFile).Length, await ChecksumAsync(localFile, cancellation));
+        await store.PutAsync(name, localFile, cancellation);
+        _verified.Add(name);
+        return file;
+    }
+
+    private bool IsOfThisOrEarlierOwner(string name) => long.TryParse(name.Split('-')[0], out var writer) && writer <= epoch;
+
+    private static async Task<ulong> ChecksumAsync(string path, CancellationToken cancellation)
+    {
+        var hash = new XxHash3();
+        await using var content = File.OpenRead(path);
+        await hash.AppendAsync(content, cancellation);
+        return hash.GetCurrentHashAsUInt64();
+    }
+
+    private FlintException Damaged(StoredFile file, string fault) => new(ErrorKind.Failed, "CHECKPOINT_DAMAGED",
+        $"The checkpoint file '{file.Name}' in '{location}' {fault}. Restore it, or rebuild the index with REFRESH ... FULL.");
+}

@@ -1,0 +1,48 @@
+using Flint.OpenSearch;
+using Flint.Streams.Sources;
+
+namespace Flint.Streams;
+
+/// <summary>How one service runs. <c>config/reference.conf</c> describes each setting under its configuration key.</summary>
+public sealed record FlintOptions
+{
+    /// <summary>Holds the journal and, by default, the checkpoints. One process uses it at a time.</summary>
+    public required string DataDirectory { get; init; }
+
+    public required OpenSearchOptions OpenSearch { get; init; }
+
+    public SourceOptions Sources { get; init; } = new();
+
+    public string DefaultCatalog { get; init; } = "spark_catalog";
+
+    /// <summary>Further catalogs that hold file tables.</summary>
+    public IReadOnlyList<string> FileCatalogs { get; init; } = [];
+
+    /// <summary>When set, each index's state is mirrored to Flint's log index of that data source.</summary>
+    public string? DataSourceName { get; init; }
+
+    /// <summary>False leaves auto refresh and schedules idle, for a process that runs some statements and exits.</summary>
+    public bool RunJobs { get; init; } = true;
+
+    public bool CheckpointMandatory { get; init; }
+
+    /// <summary>Where checkpoints go when an index names no location. Null for the data directory.</summary>
+    public string? CheckpointRoot { get; init; }
+
+    /// <summary>What queries and aggregate state may use together before they spill to disk.</summary>
+    public long MemoryLimitBytes { get; init; } = 1L << 30;
+
+    /// <summary>How often a job checks that its index exists, and how long it may show no progress before it counts as stalled.</summary>
+    public TimeSpan MonitorInterval { get; init; } = TimeSpan.FromMinutes(1);
+
+    /// <summary>The period of an external schedule that names no <c>refresh_interval</c>.</summary>
+    public TimeSpan ScheduleInterval { get; init; } = TimeSpan.FromMinutes(5);
+
+    /// <summary>How long a statement waits out passing faults, without any progress, before it gives up.</summary>
+    public TimeSpan StatementPatience { get; init; } = TimeSpan.FromMinutes(1);
+
+    public TimeSpan SessionIdleTimeout { get; init; } = TimeSpan.FromMinutes(30);
+
+    /// <summary>How many dead letters each index keeps. Older ones are still counted.</summary>
+    public int DeadLetterRetention { get; init; } = 10_000;
+}

@@ -1,0 +1,70 @@
+namespace Flint.Streams;
+
+/// <summary>Where an index stands.</summary>
+public sealed record IndexStatus
+{
+    /// <summary>The Flint index name.</summary>
+    public required string Name { get; init; }
+
+    /// <summary><c>skipping</c>, <c>covering</c> or <c>mv</c>.</summary>
+    public required string Kind { get; init; }
+
+    /// <summary>Flint's name for the state, such as <c>active</c>, <c>refreshing</c> or <c>failed</c>.</summary>
+    public required string State { get; init; }
+
+    /// <summary><c>full</c>, <c>incremental</c>, <c>auto</c> or <c>scheduled</c>.</summary>
+    public required string RefreshMode { get; init; }
+
+    /// <summary>What it is doing and why, in a sentence.</summary>
+    public required string Activity { get; init; }
+
+    public DateTimeOffset? Watermark { get; init; }
+
+    /// <summary>Input that has been found and not yet committed: bytes of files, or records of a topic.</summary>
+    public long Backlog { get; init; }
+
+    /// <summary>Bytes that cannot be read yet, such as a last line that is still being written.</summary>
+    public long PendingBytes { get; init; }
+
+    public long StateBytes { get; init; }
+
+    public IndexCounters Counters { get; init; } = new();
+
+    /// <summary>What deserves a look although the job goes on, such as a file that was replaced after it was read.</summary>
+    public IReadOnlyList<string> Notices { get; init; } = [];
+
+    public string? LastError { get; init; }
+
+    public DateTimeOffset? LastRefresh { get; init; }
+}
+
+/// <summary>Totals since the index was last built afresh. They stay exact across restarts.</summary>
+public sealed record IndexCounters
+{
+    public long Batches { get; init; }
+
+    /// <summary>Always <see cref="RowsProcessed"/> plus <see cref="DeadLetters"/>.</summary>
+    public long RowsRead { get; init; }
+
+    public long RowsProcessed { get; init; }
+
+    public long DeadLetters { get; init; }
+
+    public long Undecodable { get; init; }
+
+    public long FailedInExpression { get; init; }
+
+    public long NoEventTime { get; init; }
+
+    public long Late { get; init; }
+
+    public long Rejected { get; init; }
+
+    /// <summary>Values that did not fit their column and were read as NULL.</summary>
+    public long Misfits { get; init; }
+
+    /// <summary>Rows dated too far ahead of the clock to move the watermark.</summary>
+    public long AheadOfClock { get; init; }
+
+    public long DocumentsWritten { get; init; }
+}

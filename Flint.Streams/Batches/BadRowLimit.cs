@@ -1,0 +1,21 @@
+using Flint.Checkpoint.Batches;
+using Flint.Sql.Errors;
+
+namespace Flint.Streams.Batches;
+
+/// <summary>Stops a job whose rows are mostly bad, so that a wrong schema cannot turn all input into dead letters.</summary>
+internal static class BadRowLimit
+{
+    /// <param name="example">Why one of them is bad.</param>
+    public static void Check(RowCounts sample, double maxRatio, string? example)
+    {
+        var judged = sample.Read - sample.Late;
+        var bad = Math.Min(sample.CountBad(), judged);
+        if (judged >= Progress.SampleRows && bad > judged * maxRatio)
+        {
+            throw new FlintException(ErrorKind.Invalid, "TOO_MANY_BAD_ROWS",
+                $"{bad} of {judged} rows could not be indexed, so the batch was not committed. {example} " +
+                "Correct the table or the query, or ALTER the index WITH (max_bad_row_ratio = 1) to keep such rows as dead letters.");
+        }
+    }
+}

@@ -1,0 +1,60 @@
+using Flint.Checkpoint.Batches;
+using Flint.Engine.Scans;
+using Flint.OpenSearch.Bulk;
+using Flint.Streams.Batches.Documents;
+using Flint.Streams.Batches.Evaluation;
+
+namespace Flint.Streams.Batches;
+
+/// <summary>Accounts for every row of a batch: it was processed, or it is a dead letter.</summary>
+internal sealed class BatchAccount(BatchInput input, BatchFindings findings, BulkDelivery delivery, long? watermark)
+{
+    // A table that the query names twice is decoded twice, and its rows count once.
+    private readonly List<ScanReport> _scans = [.. findings.Scans.Select(reports => reports.MaxBy(report => report.RowsRead)!)];
+
+    public RowCounts Count() => new()
+    {
+        Read = _scans.Sum(scan => scan.RowsRead) + input.Tombstones.Count(),
+        Undecodable = _scans.Sum(scan => (long)scan.Rejected.Count),
+        FailedInExpression = findings.Failed.Count,
+        NoEventTime = findings.Evaluated.Timeless.Count,
+        Late = findings.Evaluated.Late.Count,
+        Rejected = delivery.RejectedCount,
+        Misfits = _scans.Sum(scan => scan.Misfits),
+        AheadOfClock = findings.Evaluated.AheadOfClock,
+        Written = delivery.Written,
+    };
+
+    public IEnumerable<string> Warnings() => _scans.SelectMany(scan => scan.Warnings());
+
+    /// <summary>At most the given number of each stage. Late rows come first, as the archive drops the first when it is full.</summary>
+    public IReadOnlyList<KeptLetter> Letters(int most)
+    {
+        var lateness = watermark is { } closed ? $"Its window had closed: the watermark was {Watermarks.ToTime(closed):O}." : "";
+        return
+        [
+            .. Reread(findings.Evaluated.Late.TakeLast(most), DeadLetterStage.Late, _ => lateness),
+            .. Reread(findings.Evaluated.Timeless.TakeLast(most), DeadLetterStage.NoEventTime, _ => "Its event time is NULL, so it is in no window."),
+            .. _scans.SelectMany(scan => scan.Rejected).OrderBy(record => (record.At.Split, record.At.Position)).TakeLast(most)
+                .Select(record => Letter(DeadLetterStage.Undecodable, record.At, record.Reason, record.Payload)),
+            .. Reread(findings.Failed.Keys.TakeLast(most), DeadLetterStage.Expression, at => findings.Failed[at]),
+            .. delivery.Rejected.OrderBy(document => document.Tag).Select(Letter),
+        ];
+    }
+
+    private IEnumerable<KeptLetter> Reread(IEnumerable<RecordPosition> rows, DeadLetterStage stage, Func<RecordPosition, string> reason) =>
+        input.ReadRecords(rows).Select(record => Letter(stage, record.At, reason(record.At), record.Payload));
+
+    private KeptLetter Letter(RejectedDocument document)
+    {
+        var at = document.Tag == RowKey.None ? (RecordPosition?)null : RowKey.Position(document.Tag);
+        var kept = Letter(DeadLetterStage.Rejected, at, document.Reason, document.Document);
+        return kept with { Letter = kept.Letter with { DocumentId = document.Id, DocumentVersion = document.Version } };
+    }
+
+    private KeptLetter Letter(DeadLetterStage stage, RecordPosition? at, string reason, string payload)
+    {
+        var range = at is { Split: var split } ? input.Splits[split].Range : null;
+        return new KeptLetter(new DeadLetter(stage, range?.Name, at?.Position, reason, payload, input.Plan.Now), range?.Incarnation);
+    }
+}

@@ -1,0 +1,81 @@
+using System.Runtime.CompilerServices;
+using Flint.Catalog.Indexes;
+using Flint.Checkpoint.Batches;
+using Flint.Checkpoint.Storage;
+using Flint.Sql.Incremental;
+using Flint.Streams.Batches.Evaluation;
+using Flint.Streams.Indexes;
+using Flint.Streams.Sources;
+
+namespace Flint.Streams.Batches;
+
+/// <summary>Looks for input once, and stores a plan for each batch of it.</summary>
+internal sealed class BatchPlanner(IndexContext context, IndexSources sources, int generation, CheckpointFolder checkpoint)
+{
+    private Build Build => context.State.BuildOf(generation);
+
+    private IndexOptions Options => Build.Definition.Options;
+
+    /// <summary>Each plan must be committed before the next is asked for. The first may be one that a crash left open.</summary>
+    public async IAsyncEnumerable<BatchPlan> PlanAsync(DiscoveryMode mode, [EnumeratorCancellation] CancellationToken cancellation)
+    {
+        if (Build.Progress.Open is { } open)
+        {
+            yield return open;
+        }
+
+        var listing = await Listing.DiscoverAsync(sources, Build, mode, cancellation);
+        context.Activity.Found(listing);
+
+        var idle = listing.IsEmpty && TimeUntilIdle() <= TimeSpan.Zero;
+        var batches = listing.IsEmpty && (idle || NeedsBatchWithoutInput(listing)) ? 1 : listing.Batches;
+        for (var batch = 0; batch < batches; batch++)
+        {
+            context.Draining.ThrowIfCancellationRequested();
+            var now = context.Runtime.Time.GetUtcNow();
+            var lookups = await PinLookupsAsync(now, cancellation);
+            var plan = new BatchPlan(
+                Build.Progress.Batches + 1, now, listing.InputsOf(batch), lookups, EndsListing: batch == batches - 1, listing.ActivePartitions, idle);
+            await context.RecordAsync(new BatchPlanned(generation, plan));
+            yield return plan;
+        }
+    }
+
+    /// <summary>When quiet input will close the open windows. Null if it never will.</summary>
+    public TimeSpan? TimeUntilIdle() => Build.Progress.State.Count > 0 && AggregateEvaluator.FollowsWatermark(sources.Plan, Options.OutputMode)
+        ? Options.IdleTimeout - (context.Runtime.Time.GetUtcNow() - Build.Progress.QuietSince)
+        : null;
+
+    private bool NeedsBatchWithoutInput(Listing listing)
+    {
+        var progress = Build.Progress;
+        if (AggregateEvaluator.FollowsWatermark(sources.Plan, Options.OutputMode))
+        {
+            // The partition that held the watermark back has gone idle, or a crash cut a listing short.
+            var time = Watermarks.Advance(progress.Time, listing.ActivePartitions, Options.WatermarkDelay ?? TimeSpan.Zero);
+            return time.Watermark != progress.Time.Watermark;
+        }
+
+        // A query without tables, or an aggregate over everything, has a row even before any input.
+        return progress.Batches == 0 && (!Build.Streamed || sources.Plan is AggregatePlan { Keys.Count: 0 });
+    }
+
+    private async Task<IReadOnlyList<StoredFile>> PinLookupsAsync(DateTimeOffset now, CancellationToken cancellation)
+    {
+        if (sources.Plan.Lookups.Count == 0)
+        {
+            return [];
+        }
+
+        using var scratch = context.Runtime.Scratch.NewFolder();
+        var copies = await LookupCopies.WriteAsync(context.Runtime, sources.Query, now, scratch, cancellation);
+        context.Activity.Note(copies.Warnings);
+        var pinned = new List<StoredFile>();
+        foreach (var path in copies.Paths)
+        {
+            pinned.Add(await checkpoint.AddAsync(path, LookupCopies.FileKind, cancellation));
+        }
+
+        return pinned;
+    }
+}

@@ -1,0 +1,132 @@
+using Akka.Streams.Dsl;
+using Akka.Util;
+using Flint.Catalog.Indexes;
+using Flint.Checkpoint.Batches;
+using Flint.Checkpoint.Storage;
+using Flint.Streams.Batches.Documents;
+using Flint.Streams.Batches.Evaluation;
+using Flint.Streams.Indexes;
+using Flint.Streams.Runtime;
+using Flint.Streams.Sources;
+
+namespace Flint.Streams.Batches;
+
+/// <summary>
+/// The micro-batches of one generation: discover, plan, read, evaluate, write, commit. It can be cut at any point, as the
+/// open plan is then run again and gives the same documents.
+/// </summary>
+internal sealed class BatchStream
+{
+    private readonly IndexContext _context;
+    private readonly IndexSources _sources;
+    private readonly int _generation;
+    private readonly CheckpointFolder _checkpoint;
+
+    public BatchStream(IndexContext context, IndexSources sources, Build build)
+    {
+        _context = context;
+        _sources = sources;
+        _generation = build.Number;
+        _checkpoint = context.CheckpointOf(build.Address());
+        Planner = new BatchPlanner(context, sources, build.Number, _checkpoint);
+    }
+
+    public BatchPlanner Planner { get; }
+
+    private FlintRuntime Runtime => _context.Runtime;
+
+    private Build Build => _context.State.BuildOf(_generation);
+
+    /// <summary>Ends when all input that was there at its start is committed.</summary>
+    public async Task CatchUpAsync(DiscoveryMode mode)
+    {
+        await using var plans = Planner.PlanAsync(mode, _context.Cancellation).GetAsyncEnumerator();
+
+        // Planning and running are one stage, which looks no element ahead: a plan builds on the commit before it.
+        await Source.UnfoldAsync(true, async goOn => goOn ? Step(await Settled.OfAsync(RunNextAsync(plans))) : Option<(bool, Settled<bool>)>.None)
+            .RunWith(Sink.LastOrDefault<Settled<bool>>(), Runtime.Materializer)
+            .ThrowIfFailedAsync();
+
+        static Option<(bool, Settled<bool>)> Step(Settled<bool> batch) => (batch.Value, batch);
+    }
+
+    public async Task RunAsync(BatchPlan plan)
+    {
+        _context.Activity.Doing($"Running batch {plan.Number}.");
+        var outcome = await WriteAsync(plan, _context.Cancellation);
+        await _context.RecordAsync(new BatchCommitted(_generation, plan.Number, outcome));
+        _context.Patience.NoteProgress();
+        _context.Activity.Committed(plan);
+
+        await _checkpoint.KeepOnlyAsync(Build.Progress.NeededFiles(), _context.Cancellation);
+        foreach (var (table, source) in _sources.Streams.Where(_ => Build.Streamed))
+        {
+            await source.CommittedAsync(Build.Progress.Of(table), _context.Cancellation);
+        }
+    }
+
+    private async Task<bool> RunNextAsync(IAsyncEnumerator<BatchPlan> plans)
+    {
+        if (!await plans.MoveNextAsync())
+        {
+            return false;
+        }
+
+        await RunAsync(plans.Current);
+        return true;
+    }
+
+    private async Task<BatchOutcome> WriteAsync(BatchPlan plan, CancellationToken cancellation)
+    {
+        var progress = Build.Progress;
+        using var scratch = Runtime.Scratch.NewFolder();
+        using var input = await BatchInput.OpenAsync(_sources, plan, cancellation);
+        var evaluation = new BatchEvaluation(Runtime, _sources.Query, Build, input, scratch)
+        {
+            StatePaths = await FetchAsync(progress.State.Select(state => state.File), cancellation),
+            LookupPaths = await FetchAsync(plan.Lookups, cancellation),
+        };
+        var delivery = new BulkDelivery(Runtime, _context.GenerationOf(Build.Address()), _context.Activity.Beat);
+        var findings = await evaluation.RunAsync(delivery, cancellation);
+
+        var account = new BatchAccount(input, findings, delivery, progress.Time.Watermark);
+        var counts = account.Count();
+        var letters = counts.CountBad() + counts.Late == 0 ? [] : await EngineThread.RunAsync(() => account.Letters(Runtime.Options.DeadLetterRetention));
+        BadRowLimit.Check(progress.Unjudged + counts, Build.Definition.Options.MaxBadRowRatio, Example(letters));
+        _context.Activity.Note(account.Warnings());
+
+        var archive = new DeadLetterArchive(_checkpoint, scratch.Root, Runtime.Options.DeadLetterRetention);
+        return new BatchOutcome(
+            counts,
+            findings.Evaluated.Time,
+            await StoreStateAsync(findings.Evaluated, cancellation),
+            await archive.AddAsync(progress.DeadLetters, letters, cancellation));
+    }
+
+    private static string? Example(IReadOnlyList<KeptLetter> letters) =>
+        letters.Select(kept => kept.Letter).LastOrDefault(letter => letter.Stage != DeadLetterStage.Late) is { } bad
+            ? $"For example{(bad.Source is null ? "" : $", {bad.Source} at {bad.Position}")}: {bad.Reason}"
+            : null;
+
+    private async Task<IReadOnlyList<StateFile>> StoreStateAsync(Evaluated evaluated, CancellationToken cancellation)
+    {
+        if (evaluated.Added is not { } added)
+        {
+            return evaluated.Kept;
+        }
+
+        var file = await _checkpoint.AddAsync(added.Path, AggregateState.FileKind, cancellation);
+        return [.. evaluated.Kept, new StateFile(file, added.Rows, added.FirstEnd, added.LastEnd)];
+    }
+
+    private async Task<IReadOnlyList<string>> FetchAsync(IEnumerable<StoredFile> files, CancellationToken cancellation)
+    {
+        var paths = new List<string>();
+        foreach (var file in files)
+        {
+            paths.Add(await _checkpoint.FetchAsync(file, cancellation));
+        }
+
+        return paths;
+    }
+}

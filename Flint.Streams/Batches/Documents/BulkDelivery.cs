@@ -1,0 +1,120 @@
+using System.Threading.Channels;
+using Akka.Streams.Dsl;
+using Flint.OpenSearch.Bulk;
+using Flint.OpenSearch.Indexes;
+using Flint.Streams.Runtime;
+
+namespace Flint.Streams.Batches.Documents;
+
+/// <summary>
+/// The graph from a batch's evaluation to OpenSearch. It holds one request being filled, one waiting and those in flight,
+/// so a slow cluster slows the evaluation, and through it the readers.
+/// </summary>
+/// <param name="acknowledged">Called for each finished request.</param>
+internal sealed class BulkDelivery(FlintRuntime runtime, Generation generation, Action acknowledged) : IDocumentTarget
+{
+    private readonly BulkWriter _writer = new(runtime.OpenSearch);
+    private readonly Queue<RejectedDocument> _rejected = [];
+
+    public long Written { get; private set; }
+
+    public long RejectedCount { get; private set; }
+
+    /// <summary>The last of them, as many as dead letters are kept.</summary>
+    public IEnumerable<RejectedDocument> Rejected => _rejected;
+
+    public async Task<T> ReceiveAsync<T>(Func<IDocumentSink, CancellationToken, T> evaluate, CancellationToken cancellation)
+    {
+        (Written, RejectedCount) = (0, 0);
+        _rejected.Clear();
+
+        using var abort = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        var requests = Channel.CreateBounded<BulkRequest>(1);
+        var evaluation = EngineThread.RunAsync(() => Produce(evaluate, requests.Writer, abort.Token));
+        try
+        {
+            // A failed request travels as an element: a failing stage would log what the job reports in its own words.
+            await ChannelSource.FromReader(requests.Reader)
+                .SelectAsyncUnordered(runtime.Options.OpenSearch.MaxBulksInFlight, request => Settled.OfAsync(_writer.WriteAsync(generation, request, abort.Token)))
+                .TakeWhile(Tally, inclusive: true)
+                .RunWith(Sink.LastOrDefault<Settled<BulkReceipt>>(), runtime.Materializer)
+                .ThrowIfFailedAsync();
+        }
+        catch
+        {
+            await abort.CancelAsync();
+            await Settled.OfAsync(evaluation);
+            throw;
+        }
+
+        return await evaluation;
+    }
+
+    private T Produce<T>(Func<IDocumentSink, CancellationToken, T> evaluate, ChannelWriter<BulkRequest> requests, CancellationToken cancellation)
+    {
+        try
+        {
+            var sink = new RequestFiller(new BulkBuilder(runtime.Options.OpenSearch), requests, cancellation);
+            var result = evaluate(sink, cancellation);
+            sink.Flush();
+            return result;
+        }
+        finally
+        {
+            requests.Complete();
+        }
+    }
+
+    private bool Tally(Settled<BulkReceipt> reply)
+    {
+        if (reply.Value is not { } receipt)
+        {
+            return false;
+        }
+
+        Written += receipt.Written;
+        RejectedCount += receipt.Rejected.Count;
+        foreach (var document in receipt.Rejected)
+        {
+            _rejected.Enqueue(document);
+            if (_rejected.Count > runtime.Options.DeadLetterRetention)
+            {
+                _rejected.Dequeue();
+            }
+        }
+
+        acknowledged();
+        return true;
+    }
+
+    private sealed class RequestFiller(BulkBuilder builder, ChannelWriter<BulkRequest> requests, CancellationToken cancellation) : IDocumentSink
+    {
+        public void Write(ReadOnlySpan<byte> id, long version, ReadOnlySpan<byte> document, long origin)
+        {
+            builder.Index(id, version, document, origin);
+            FlushIfFull();
+        }
+
+        public void Delete(ReadOnlySpan<byte> id, long version, long origin)
+        {
+            builder.Delete(id, version);
+            FlushIfFull();
+        }
+
+        public void Flush()
+        {
+            if (builder.Count > 0)
+            {
+                requests.WriteAsync(builder.Take(), cancellation).AsTask().GetAwaiter().GetResult();
+            }
+        }
+
+        private void FlushIfFull()
+        {
+            if (builder.IsFull)
+            {
+                Flush();
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+using Flint.Checkpoint.Batches;
+using Flint.Engine.Results;
+using Flint.Engine.Scans;
+using Flint.Sql.Incremental;
+using Flint.Streams.Batches.Documents;
+
+namespace Flint.Streams.Batches.Evaluation;
+
+/// <summary>
+/// Streaming aggregates. One pass reduces the batch to partials. Those are merged with the stored ones for the groups that
+/// get a document, and are then stored themselves. Nothing stays in memory between batches.
+/// </summary>
+internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
+{
+    /// <summary>The temporary table of this batch's partials.</summary>
+    public const string Partials = "batch_partials";
+
+    private readonly AggregateState _state = new(plan, work);
+    private readonly GroupDocuments _documents = new(plan, work);
+    private readonly OutputMode _mode = work.Build.Definition.Options.OutputMode;
+
+    private string Fresh => $"SELECT {plan.StateColumns} FROM {Partials} WHERE _aside IS NULL";
+
+    /// <summary>Whether windows close, and so rows can be late.</summary>
+    public static bool FollowsWatermark(IndexPlan plan, OutputMode mode) => plan is AggregatePlan { Windowed: true } && mode != OutputMode.Complete;
+
+    public Evaluated Run()
+    {
+        var before = work.Progress.Time.Watermark;
+        var horizon = Watermarks.Micros(work.Plan.Now) + Watermarks.Micros(work.Build.Definition.Options.MaxClockSkew);
+        var bySplit = work.Input.Splits.Any(split => split.Partition != Watermarks.Shared);
+        work.Session.Execute($"CREATE OR REPLACE TEMP TABLE {Partials} AS {plan.Partials(before, horizon, bySplit)}", work.Cancellation);
+
+        var (time, ahead) = FollowsWatermark(plan, _mode) ? MoveEventTime() : (work.Progress.Time, 0);
+        if (_mode == OutputMode.Append)
+        {
+            WriteClosedWindows(before, time.Watermark);
+        }
+        else
+        {
+            WriteChangedGroups();
+        }
+
+        var (kept, added) = _state.Add(Fresh, time.Watermark);
+        return new Evaluated(time, kept, added)
+        {
+            Late = ReadSetAside("NOT _timeless"),
+            Timeless = ReadSetAside("_timeless"),
+            AheadOfClock = ahead,
+        };
+    }
+
+    private (EventTime Time, long Ahead) MoveEventTime()
+    {
+        var time = work.Progress.Time;
+        var ahead = 0L;
+        ForEachRow($"SELECT _split, max(_newest), sum(_ahead)::BIGINT FROM {Partials} GROUP BY _split", (rows, row) =>
+        {
+            var partition = rows.IsNull(0, row) ? Watermarks.Shared : work.Input.Splits[(int)rows.GetInt64(0, row)].Partition;
+            time = rows.IsNull(1, row) ? time : Watermarks.Observe(time, partition, rows.GetInt64(1, row));
+            ahead += rows.IsNull(2, row) ? 0 : rows.GetInt64(2, row);
+        });
+
+        if (work.Plan.EndsListing)
+        {
+            time = Watermarks.Advance(time, work.Plan.ActivePartitions, work.Build.Definition.Options.WatermarkDelay ?? TimeSpan.Zero);
+        }
+
+        if (work.Plan.Idle)
+        {
+            time = Watermarks.RaiseTo(time, _state.LastEndUpTo(Watermarks.Micros(work.Plan.Now) + plan.WindowMicros));
+        }
+
+        return (work.FinalTime ?? time, ahead);
+    }
+
+    private void WriteClosedWindows(long? before, long? watermark)
+    {
+        if (watermark is { } closing && watermark != before)
+        {
+            var stored = _state.Read(file => file.FirstEnd <= closing);
+            _documents.Write($"(SELECT * FROM ({stored} UNION ALL {Fresh}) WHERE _wend <= {AggregateState.Timestamp(closing)})");
+        }
+    }
+
+    private void WriteChangedGroups()
+    {
+        var stored = _state.Read(_ => true);
+        if (!plan.Ranked && plan.Keys.Count > 0)
+        {
+            var sameGroup = string.Join(" AND ", plan.Keys.Select((_, key) => $"stored.k{key} IS NOT DISTINCT FROM fresh.k{key}"));
+            stored = $"SELECT stored.* FROM ({stored}) stored SEMI JOIN ({Fresh}) fresh ON {sameGroup}";
+        }
+
+        work.Session.Execute($"CREATE OR REPLACE TEMP TABLE groups_before AS {stored}", work.Cancellation);
+        var after = $"(SELECT * FROM groups_before UNION ALL {Fresh})";
+        _documents.Write(after);
+        if (work.Progress.Batches > 0)
+        {
+            _documents.DeleteThoseThatLeft("groups_before", after);
+        }
+    }
+
+    private List<RecordPosition> ReadSetAside(string condition)
+    {
+        var positions = new List<RecordPosition>();
+        ForEachRow(
+            $"SELECT DISTINCT _aside FROM {Partials} WHERE _aside IS NOT NULL AND {condition} ORDER BY _aside",
+            (rows, row) => positions.Add(RowKey.Position(rows.GetInt64(0, row))));
+        return positions;
+    }
+
+    private void ForEachRow(string sql, Action<ResultReader, int> read) => work.Session.ForEachRow(sql, read, work.Cancellation);
+}

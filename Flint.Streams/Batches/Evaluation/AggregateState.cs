@@ -1,0 +1,78 @@
+using Flint.Checkpoint.Batches;
+using Flint.Sql.Incremental;
+
+namespace Flint.Streams.Batches.Evaluation;
+
+/// <summary>
+/// The state files of an aggregate. A batch adds one file with only its own partials. Closed windows are passed over when a
+/// file is read, and leave with the whole file or when files are merged.
+/// </summary>
+internal sealed class AggregateState(AggregatePlan plan, BatchWork work)
+{
+    public const string FileKind = "state-v1.parquet";
+
+    private const int MostFiles = 16;
+
+    private int _relations;
+
+    public static string Timestamp(long micros) => $"make_timestamp({micros}::BIGINT)";
+
+    /// <summary>SQL for the partials in the chosen files, of the windows that were open when the batch began.</summary>
+    public string Read(Func<StateFile, bool> chosen)
+    {
+        var paths = work.StatePaths.Where((_, file) => chosen(work.Progress.State[file])).ToList();
+        if (paths.Count == 0)
+        {
+            return $"SELECT {plan.StateColumns} FROM {AggregateEvaluator.Partials} WHERE false";
+        }
+
+        var relation = $"stored_partials{_relations++}";
+        work.Session.BindParquet(relation, paths);
+        return $"SELECT {plan.StateColumns} FROM {relation} WHERE {IsOpenAt(work.Progress.Time.Watermark)}";
+    }
+
+    /// <summary>The greatest end of an open window, among those that end by the given time.</summary>
+    public long? LastEndUpTo(long limit) => WindowEnds($"SELECT * FROM ({Read(_ => true)}) WHERE _wend <= {Timestamp(limit)}").Last;
+
+    /// <summary>Writes the batch's partials of open windows to a scratch file, merged with the small files if there are many.</summary>
+    public (IReadOnlyList<StateFile> Kept, NewState? Added) Add(string fresh, long? watermark)
+    {
+        var open = work.Progress.State.Where(file => watermark is null || file.LastEnd > watermark).ToList();
+        var merged = open.TakeLast(CountToMerge(open)).ToHashSet();
+        var partials = $"SELECT * FROM ({Read(merged.Contains)} UNION ALL {fresh}) WHERE {IsOpenAt(watermark)}";
+
+        var path = work.Scratch.NewPath();
+        var rows = work.Session.WriteParquet(merged.Count == 0 ? partials : plan.Merge($"({partials})"), path, work.Cancellation);
+        var (first, last) = plan.Windowed && rows > 0 ? WindowEnds(partials) : (null, null);
+        return ([.. open.Except(merged)], rows == 0 ? null : new NewState(path, rows, first, last));
+    }
+
+    // A file is rewritten only once the newer ones have grown to its size, so the cost for each row stays logarithmic.
+    private static int CountToMerge(List<StateFile> files)
+    {
+        if (files.Count < MostFiles)
+        {
+            return 0;
+        }
+
+        var count = MostFiles / 4;
+        while (count < files.Count && files[^(count + 1)].Rows <= files.TakeLast(count).Sum(file => file.Rows))
+        {
+            count++;
+        }
+
+        return count;
+    }
+
+    private static string IsOpenAt(long? watermark) => watermark is { } closed ? $"_wend > {Timestamp(closed)}" : "true";
+
+    private (long? First, long? Last) WindowEnds(string partials)
+    {
+        (long?, long?) ends = default;
+        work.Session.ForEachRow(
+            $"SELECT min(_wend), max(_wend) FROM ({partials})",
+            (rows, row) => ends = (rows.GetInt64OrNull(0, row), rows.GetInt64OrNull(1, row)),
+            work.Cancellation);
+        return ends;
+    }
+}

@@ -1,0 +1,75 @@
+using Flint.Checkpoint.Batches;
+using Flint.Engine;
+using Flint.Engine.Scans;
+using Flint.Sql.Incremental;
+using Flint.Streams.Batches.Documents;
+
+namespace Flint.Streams.Batches.Evaluation;
+
+/// <summary>
+/// Finds the rows on which an expression fails. The engine stops at the first without saying which it was, so the batch is
+/// decoded once into tables and then halved until single rows remain.
+/// </summary>
+/// <param name="plan">With its streams and lookups bound in the session.</param>
+internal sealed class FailingRows(EngineSession session, IndexPlan plan, double maxBadRatio, CancellationToken cancellation)
+{
+    private readonly List<long> _keys = [];
+    private readonly Dictionary<RecordPosition, string> _reasons = [];
+
+    /// <returns>The reason for each. Empty if no single row is to blame.</returns>
+    public IReadOnlyDictionary<RecordPosition, string> Find()
+    {
+        foreach (var scan in plan.Streams)
+        {
+            session.Execute($"CREATE OR REPLACE TEMP TABLE staged_{scan.Relation} AS SELECT *, {RowKey.Sql} AS _key FROM {scan.Relation} ORDER BY _key", cancellation);
+        }
+
+        var allKeys = string.Join(" UNION ALL ", plan.Streams.Select(scan => $"SELECT _key FROM staged_{scan.Relation}"));
+        session.ForEachRow($"SELECT DISTINCT _key FROM ({allKeys}) ORDER BY _key", (rows, row) => _keys.Add(rows.GetInt64(0, row)), cancellation);
+        if (_keys.Count > 0 && Probe("false") is null)
+        {
+            Search(0, _keys.Count - 1);
+        }
+
+        return _reasons;
+    }
+
+    private void Search(int first, int last)
+    {
+        if (Probe($"_key BETWEEN {_keys[first]} AND {_keys[last]}") is not { } reason)
+        {
+            return;
+        }
+
+        if (first < last)
+        {
+            var middle = first + ((last - first) / 2);
+            Search(first, middle);
+            Search(middle + 1, last);
+            return;
+        }
+
+        _reasons[RowKey.Position(_keys[first])] = reason;
+
+        // Each find costs queries, so a query that fails on most rows is given up as soon as that shows.
+        if (_reasons.Count >= Progress.SampleRows)
+        {
+            BadRowLimit.Check(new RowCounts { Read = last + 1, FailedInExpression = _reasons.Count }, maxBadRatio, reason);
+        }
+    }
+
+    private string? Probe(string chosen)
+    {
+        var streams = plan.Streams.Select(scan => $"{scan.Relation} AS (SELECT * EXCLUDE (_key) FROM staged_{scan.Relation} WHERE {chosen})");
+        var query = plan is AggregatePlan aggregate ? aggregate.Partials(null, 0, bySplit: false) : ((RowPlan)plan).Sql;
+        try
+        {
+            session.Execute($"CREATE OR REPLACE TEMP TABLE probe AS WITH {string.Join(", ", streams)} SELECT * FROM ({query})", cancellation);
+            return null;
+        }
+        catch (RowEvaluationException failure)
+        {
+            return failure.Message;
+        }
+    }
+}

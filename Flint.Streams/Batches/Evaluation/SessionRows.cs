@@ -1,0 +1,22 @@
+using Flint.Engine;
+using Flint.Engine.Results;
+
+namespace Flint.Streams.Batches.Evaluation;
+
+internal static class SessionRows
+{
+    public static void ForEachRow(this EngineSession session, string sql, Action<ResultReader, int> read, CancellationToken cancellation)
+    {
+        using var rows = session.Query(sql, cancellation);
+        while (rows.NextChunk())
+        {
+            for (var row = 0; row < rows.RowCount; row++)
+            {
+                read(rows, row);
+            }
+        }
+    }
+
+    public static long? GetInt64OrNull(this ResultReader rows, int column, int row) =>
+        rows.IsNull(column, row) ? null : rows.GetInt64(column, row);
+}

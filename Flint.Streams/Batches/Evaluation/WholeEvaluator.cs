@@ -1,0 +1,28 @@
+using Flint.Engine.Results;
+using Flint.Sql.Incremental;
+using Flint.Streams.Batches.Documents;
+
+namespace Flint.Streams.Batches.Evaluation;
+
+/// <summary>Any query, evaluated once over all its input, as a full refresh does.</summary>
+internal static class WholeEvaluator
+{
+    public static Evaluated Run(WholePlan plan, BatchWork work)
+    {
+        var (idColumn, copyColumn) = (plan.Columns.Count, plan.Columns.Count + 1);
+        var json = new RowJsonWriter(plan.Columns, 0, JsonStyle.Document);
+        var ids = new DocumentIds();
+        using var rows = work.Session.Query(plan.Sql, work.Cancellation);
+        while (rows.NextChunk())
+        {
+            for (var row = 0; row < rows.RowCount; row++)
+            {
+                var document = json.Format(rows, row);
+                var id = rows.IsNull(idColumn, row) ? ids.OfContent(document, rows.GetInt64(copyColumn, row)) : rows.GetUtf8(idColumn, row);
+                work.Documents.Write(id, work.Progress.NextVersion, document, RowKey.None);
+            }
+        }
+
+        return Evaluated.Stateless;
+    }
+}

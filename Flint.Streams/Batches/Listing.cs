@@ -1,0 +1,48 @@
+using Flint.Catalog.Indexes;
+using Flint.Checkpoint.Batches;
+using Flint.Streams.Indexes;
+using Flint.Streams.Sources;
+
+namespace Flint.Streams.Batches;
+
+/// <summary>What one look at all the streams of an index found.</summary>
+internal sealed class Listing
+{
+    private readonly IReadOnlyDictionary<string, Backlog> _tables;
+
+    private Listing(IReadOnlyDictionary<string, Backlog> tables)
+    {
+        _tables = tables;
+        Batches = tables.Values.Select(backlog => Math.Max(backlog.Batches.Count, Math.Min(1, backlog.Forgotten.Count))).DefaultIfEmpty().Max();
+    }
+
+    public int Batches { get; }
+
+    public bool IsEmpty => Batches == 0;
+
+    public IReadOnlyList<string> ActivePartitions => [.. _tables.Values.SelectMany(backlog => backlog.ActivePartitions)];
+
+    public IEnumerable<string> Notices => _tables.Values.SelectMany(backlog => backlog.Notices);
+
+    public long Unread => _tables.Values.SelectMany(backlog => backlog.Ranges).Sum(range => range.End - range.Start);
+
+    public long PendingBytes => _tables.Values.Sum(backlog => backlog.PendingBytes);
+
+    public static async Task<Listing> DiscoverAsync(IndexSources sources, Build build, DiscoveryMode mode, CancellationToken cancellation)
+    {
+        var tables = new Dictionary<string, Backlog>();
+        foreach (var (table, source) in sources.Streams)
+        {
+            var backlog = await source.DiscoverAsync(build.Progress.Of(table), build.Streamed ? mode : DiscoveryMode.Query, cancellation);
+            tables[table] = build.Streamed ? backlog : backlog with { Batches = [[.. backlog.Ranges]] };
+        }
+
+        return new Listing(tables);
+    }
+
+    public IReadOnlyList<TableInput> InputsOf(int batch) =>
+    [
+        .. _tables.Select(table =>
+            new TableInput(table.Key, table.Value.Batches.ElementAtOrDefault(batch) ?? [], batch == Batches - 1 ? table.Value.Forgotten : [])),
+    ];
+}

@@ -1,0 +1,45 @@
+using Flint.Catalog.Indexes;
+using Flint.Checkpoint.Storage;
+using Flint.Sql.Errors;
+using Flint.Streams.Runtime;
+using Flint.Streams.Sources.S3;
+
+namespace Flint.Streams.Indexes;
+
+/// <summary>
+/// Each generation keeps its files in a folder of its own inside the checkpoint location, and deletes nothing else there.
+/// The folder's name starts with an underscore, so that no table ever reads it as input.
+/// </summary>
+internal static class Checkpoints
+{
+    public static CheckpointFolder Open(FlintRuntime runtime, BuildAddress build, long epoch)
+    {
+        var location = build.CheckpointLocation ?? Path.GetFullPath(Path.Combine(runtime.Options.DataDirectory, "checkpoints"));
+        var folder = $"{location.TrimEnd('/')}/_flint-{build.Token}";
+        var store = S3Location.IsS3(folder) ? runtime.Sources.OpenCheckpoint(folder) : new LocalCheckpointStore(folder);
+        return new CheckpointFolder(store, folder, epoch);
+    }
+
+    public static async Task RequireWritableAsync(IndexContext context, string? location)
+    {
+        if (location is null)
+        {
+            return;
+        }
+
+        using var scratch = context.Runtime.Scratch.NewFolder();
+        var probe = scratch.NewPath();
+        await File.WriteAllBytesAsync(probe, [0], context.Cancellation);
+        var folder = context.CheckpointOf(new BuildAddress(0, $"probe-{Guid.NewGuid():N}", location));
+        try
+        {
+            await folder.AddAsync(probe, "probe", context.Cancellation);
+            await folder.DeleteAsync(context.Cancellation);
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or FlintException { Kind: not ErrorKind.Unavailable })
+        {
+            throw new FlintException(ErrorKind.Invalid, "CHECKPOINT_NOT_WRITABLE",
+                $"The checkpoint location '{location}' cannot be written: {fault.Message} Choose another, or leave the option out.", fault);
+        }
+    }
+}

@@ -1,0 +1,97 @@
+using System.Collections.Immutable;
+using Flint.Catalog;
+using Flint.Catalog.Indexes;
+using Flint.Catalog.Tables;
+using Flint.Checkpoint.Input;
+using Flint.Sql.Errors;
+using Flint.Sql.Incremental;
+using Flint.Streams.Runtime;
+using Flint.Streams.Sources;
+
+namespace Flint.Streams.Indexes;
+
+/// <summary>An index's query, with an open source for each table that it streams.</summary>
+internal sealed class IndexSources : IDisposable
+{
+    private readonly SortedDictionary<string, ITableSource> _streams = new(StringComparer.Ordinal);
+    private readonly Dictionary<string, TableDefinition> _tables = [];
+
+    public IndexSources(FlintRuntime runtime, CatalogState catalog, IndexDefinition definition)
+    {
+        Query = new IndexQuery(runtime, catalog, definition);
+        Plan = Query.Plan(runtime.Time.GetUtcNow());
+        try
+        {
+            foreach (var scan in Plan.Streams.DistinctBy(IndexQuery.TableOf))
+            {
+                var table = _tables[IndexQuery.TableOf(scan)] = Query.Symbols.DefinitionOf(scan.Table);
+                var extra = definition.Options.ExtraOptions.FirstOrDefault(target => IsNameOf(target.Key, table.Name.ToString())).Value;
+                _streams[IndexQuery.TableOf(scan)] = Query.Symbols.Open(scan.Table, definition.Name.Key(), extra);
+            }
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    public IndexQuery Query { get; }
+
+    /// <summary>For its shape. Each batch plans anew, with its own "now".</summary>
+    public IndexPlan Plan { get; }
+
+    public IReadOnlyDictionary<string, ITableSource> Streams => _streams;
+
+    public ImmutableSortedDictionary<string, TableShape> Shapes =>
+        _tables.ToImmutableSortedDictionary(table => table.Key, table => new TableShape(table.Value.Format, table.Value.Location, table.Value.Columns));
+
+    /// <summary>Whether a key of <c>extra_options</c> is the table's full name or the end of it.</summary>
+    public static bool IsNameOf(string key, string table) =>
+        $".{table}".EndsWith($".{key.Replace("`", "", StringComparison.Ordinal)}", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Opens the sources of a generation that is under way, unless their tables have changed beneath it.</summary>
+    public static IndexSources Resume(FlintRuntime runtime, CatalogState catalog, Build build)
+    {
+        var sources = new IndexSources(runtime, catalog, build.Definition);
+        if (sources.FindChangedTable(build) is { } table)
+        {
+            sources.Dispose();
+            throw new FlintException(ErrorKind.Conflict, "TABLE_REDEFINED",
+                $"The table {table} has another format, location or column type than when {build.Definition.Name} began to read it. " +
+                $"Rebuild with REFRESH {build.Definition.Name} FULL.");
+        }
+
+        return sources;
+    }
+
+    /// <summary>New columns and other options do not count, since positions and state stay right under them.</summary>
+    public string? FindChangedTable(Build build) => Shapes.Keys.FirstOrDefault(table =>
+        !IsInPlace(table, build)
+        || _tables[table].Columns.Any(now => build.Tables[table].Columns.Any(then => then.Name == now.Name && then.Type != now.Type))
+        || (build.Definition.Query is not null && !Plan.Columns.SequenceEqual(build.Definition.Columns)));
+
+    /// <param name="earlier">A generation whose starting points still hold, so that "latest" is not taken twice.</param>
+    public async Task<ImmutableSortedDictionary<string, InputProgress>> StartAsync(Build? earlier, CancellationToken cancellation)
+    {
+        var start = ImmutableSortedDictionary<string, InputProgress>.Empty;
+        foreach (var (table, source) in _streams)
+        {
+            var pinned = earlier is { Streamed: true } && IsInPlace(table, earlier) ? earlier.Start[table] : null;
+            start = start.Add(table, pinned ?? await source.StartAsync(cancellation));
+        }
+
+        return start;
+    }
+
+    public void Dispose()
+    {
+        foreach (var source in _streams.Values)
+        {
+            source.Dispose();
+        }
+    }
+
+    private bool IsInPlace(string table, Build build) =>
+        build.Tables.TryGetValue(table, out var shape) && (shape.Format, shape.Location) == (_tables[table].Format, _tables[table].Location);
+}

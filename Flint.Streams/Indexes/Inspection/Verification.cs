@@ -1,0 +1,89 @@
+using Flint.Catalog.Indexes;
+using Flint.Checkpoint.Batches;
+using Flint.Checkpoint.Input;
+using Flint.Engine.Scans;
+using Flint.OpenSearch.Scans;
+using Flint.Sql.Types;
+using Flint.Streams.Batches;
+using Flint.Streams.Runtime;
+
+namespace Flint.Streams.Indexes.Inspection;
+
+/// <summary>VERIFY: evaluates all consumed input again, as one batch without state, and compares the index with the result.</summary>
+internal sealed class Verification(IndexContext context)
+{
+    private static readonly Column[] Columns =
+        [new("matching", SqlType.BigInt), new("missing", SqlType.BigInt), new("extra", SqlType.BigInt), new("different", SqlType.BigInt)];
+
+    private FlintRuntime Runtime => context.Runtime;
+
+    public async Task<SqlResult> RunAsync()
+    {
+        var comparison = await context.Patience.RunAsync(CompareAsync);
+        object?[] counts = [comparison.Matching, comparison.Missing.Count, comparison.Extra.Count, comparison.Different.Count];
+        return SqlResult.Of(Columns, [counts], [.. comparison.Examples().Concat(context.Warnings).Distinct()]);
+    }
+
+    private async Task<Comparison> CompareAsync()
+    {
+        using var sources = await context.ResumeSourcesAsync(context.Live);
+        if (context.Live.Progress.Open is { } open)
+        {
+            await new BatchStream(context, sources, context.Live).RunAsync(open);
+        }
+
+        context.Activity.Doing("Verifying.");
+        var expected = new ExpectedDocuments();
+        if (context.Live.Progress.Batches > 0)
+        {
+            await EvaluateAsync(context.Live, sources, expected);
+        }
+
+        await Runtime.Generations.RefreshAsync(context.GenerationOf(context.Live.Address()), context.Cancellation);
+        return await expected.CompareAsync(new IndexScan(Runtime.OpenSearch).ReadAsync(context.Key, context.Cancellation));
+    }
+
+    private async Task EvaluateAsync(Build live, IndexSources sources, ExpectedDocuments expected)
+    {
+        var now = live.Progress.QuietSince ?? context.Now;
+        var consumed = sources.Streams.Keys.Select(table => new TableInput(table, [.. Consumed(live, table)], []));
+        var plan = new BatchPlan(1, now, [.. consumed], [], EndsListing: true, [], Idle: false);
+
+        using var scratch = Runtime.Scratch.NewFolder();
+        using var input = await BatchInput.OpenAsync(sources, plan, context.Cancellation);
+        var lookups = await LookupCopies.WriteAsync(Runtime, sources.Query, now, scratch, context.Cancellation);
+        if (lookups.Paths.Count > 0)
+        {
+            context.Warnings.Add("Lookup tables were read as they are now. Rows that were joined before one changed count as different.");
+        }
+
+        var evaluation = new BatchEvaluation(Runtime, sources.Query, live with { Progress = Progress.From(live.Start) }, input, scratch)
+        {
+            LookupPaths = lookups.Paths,
+            Excluded = await FindLateRowsAsync(live, input),
+            FinalTime = live.Progress.Time,
+        };
+        await evaluation.RunAsync(expected, context.Cancellation);
+    }
+
+    private static IEnumerable<InputRange> Consumed(Build live, string table) =>
+        from cursor in live.Progress.Of(table).Cursors
+        let start = live.Start.GetValueOrDefault(table)?.Cursors.GetValueOrDefault(cursor.Key)?.End ?? 0
+        orderby cursor.Value.Name
+        select new InputRange(cursor.Key, cursor.Value.Name, start, cursor.Value.End, cursor.Value.Mark, cursor.Value.End - start);
+
+    private async Task<IReadOnlySet<RecordPosition>> FindLateRowsAsync(Build live, BatchInput input)
+    {
+        var archive = new DeadLetterArchive(context.CheckpointOf(live.Address()), Runtime.Scratch.Root, Runtime.Options.DeadLetterRetention);
+        var late = (await archive.ReadAsync(live.Progress.DeadLetters, context.Cancellation))
+            .Where(kept => kept.Letter.Stage == DeadLetterStage.Late)
+            .ToList();
+        if (late.Count < live.Progress.Counts.Late)
+        {
+            context.Warnings.Add($"{live.Progress.Counts.Late - late.Count} late rows are no longer kept, so their windows count as different.");
+        }
+
+        var splits = input.Splits.Index().ToLookup(split => split.Item.Range.Incarnation, split => split.Index);
+        return late.SelectMany(kept => splits[kept.Incarnation!].Select(split => new RecordPosition(split, kept.Letter.Position!.Value))).ToHashSet();
+    }
+}

@@ -1,0 +1,134 @@
+using Flint.Catalog.Indexes;
+using Flint.Streams.Batches;
+using Flint.Streams.Runtime;
+using Flint.Streams.Sources;
+
+namespace Flint.Streams.Indexes.Lifecycle;
+
+/// <summary>
+/// What an index does while no caller needs it: finish what a crash left, then refresh itself if it is to. It waits out passing
+/// faults without limit, and ends when there is nothing more to do.
+/// </summary>
+internal sealed class BackgroundJob(IndexContext context)
+{
+    // Files that arrive together are read in one batch, even if the first is noticed before the others are there.
+    private static readonly TimeSpan Gathering = TimeSpan.FromMilliseconds(10);
+
+    private readonly Settlement _settlement = new(context);
+    private DateTimeOffset _lastCheck = DateTimeOffset.MinValue;
+
+    private IndexOptions Options => context.Live.Definition.Options;
+
+    public async Task<SqlResult> RunAsync()
+    {
+        await RecordingFailureAsync(stops: false, async () =>
+        {
+            await _settlement.ResolveLeftoversAsync();
+            if (context.State.Next is not null)
+            {
+                await new Refreshing(context).RefreshAsync(full: false, DiscoveryMode.Background);
+            }
+
+            await context.Patience.RunAsync(_settlement.SettleAsync);
+        });
+
+        if (context.State.Phase == IndexPhase.Active && Options.AutoRefresh)
+        {
+            await RecordingFailureAsync(stops: true, Options.Mode == RefreshMode.Auto ? StreamAsync : FollowScheduleAsync);
+        }
+
+        return SqlResult.Done();
+    }
+
+    private async Task StreamAsync()
+    {
+        if (!context.Live.Streamed)
+        {
+            await RefreshOnceAsync();
+        }
+
+        using var sources = await context.Patience.RunAsync(() => context.ResumeSourcesAsync(context.Live));
+        using var arrivals = new InputSignal(sources.Streams.Values);
+        var batches = new BatchStream(context, sources, context.Live);
+        while (true)
+        {
+            var startedAt = context.Now;
+            await MonitorAsync();
+            arrivals.Reset();
+            await context.Patience.RunAsync(() => batches.CatchUpAsync(DiscoveryMode.Background));
+
+            await WaitUntilAsync(startedAt + (Options.RefreshInterval ?? TimeSpan.Zero));
+            context.Activity.Waiting("Waiting for new input.");
+            var untilIdle = batches.Planner.TimeUntilIdle();
+            await arrivals.WaitAsync(untilIdle < UntilNextCheck() ? untilIdle.Value : UntilNextCheck(), context.Runtime.Time, context.Draining);
+            await Task.Delay(Gathering, context.Draining);
+        }
+    }
+
+    // Between runs it holds no source and no state. The next run follows from the journal, so a restart neither skips nor adds one.
+    private async Task FollowScheduleAsync()
+    {
+        while (true)
+        {
+            var last = new[] { context.State.JobStartedAt, context.State.LastRefresh?.StartedAt }.Max() ?? context.Now;
+            var interval = Options.RefreshInterval ?? context.Runtime.Options.ScheduleInterval;
+            await WaitUntilAsync(context.Runtime.Scheduler is null ? last + interval : DateTimeOffset.MaxValue);
+            await RefreshOnceAsync();
+        }
+    }
+
+    private async Task RefreshOnceAsync()
+    {
+        await new Refreshing(context).RefreshAsync(full: false, DiscoveryMode.Background);
+        await context.Patience.RunAsync(_settlement.SettleAsync);
+    }
+
+    private async Task WaitUntilAsync(DateTimeOffset due)
+    {
+        while (due - context.Now is { Ticks: > 0 } remaining)
+        {
+            context.Activity.Waiting(due == DateTimeOffset.MaxValue ? "Waiting for its scheduler." : $"Waiting for its next run, at {due:u}.");
+            await Task.Delay(remaining < UntilNextCheck() ? remaining : UntilNextCheck(), context.Runtime.Time, context.Draining);
+            await MonitorAsync();
+        }
+    }
+
+    private TimeSpan UntilNextCheck() => TimeSpan.FromTicks(
+        Math.Max(TimeSpan.TicksPerMillisecond, (context.Runtime.Options.MonitorInterval - (context.Now - _lastCheck)).Ticks));
+
+    private async Task MonitorAsync()
+    {
+        if (context.Now - _lastCheck < context.Runtime.Options.MonitorInterval)
+        {
+            return;
+        }
+
+        if (!await context.Patience.RunAsync(context.LiveIndexExistsAsync))
+        {
+            throw IndexOperations.IndexLost(context.Live.Definition.Name);
+        }
+
+        await _settlement.TryMirrorAsync();
+        context.Warnings.Clear();
+        _lastCheck = context.Now;
+    }
+
+    private async Task RecordingFailureAsync(bool stops, Func<Task> work)
+    {
+        try
+        {
+            await work();
+        }
+        catch (Exception fault) when (fault is not OperationCanceledException || !context.Draining.IsCancellationRequested)
+        {
+            context.Draining.ThrowIfCancellationRequested();
+            var error = Faults.Explain(fault) is { Code: "INDEX_MISSING" } && context.State.Live is { } live
+                ? IndexOperations.IndexLost(live.Definition.Name)
+                : Faults.Explain(fault);
+            JobLog.Failed(context.Runtime.Log, error.Code == "INTERNAL_ERROR" ? fault : null, context.Key, error.Message);
+            context.Activity.Rest();
+            await context.RecordAsync(new ErrorMet(error.Message, stops));
+            await _settlement.TrySettleAsync();
+        }
+    }
+}

@@ -1,0 +1,58 @@
+using Flint.Catalog.Indexes;
+using Flint.Sql.Errors;
+using Flint.Streams.Indexes.Inspection;
+
+namespace Flint.Streams.Indexes.Lifecycle;
+
+/// <summary>Carries out an admitted command. The journal changes first; OpenSearch and the catalog then follow it.</summary>
+internal static class IndexOperations
+{
+    public static async Task<SqlResult> RunAsync(IndexContext context, IndexCommand command)
+    {
+        var settlement = new Settlement(context);
+        if (command is not (Drop or Vacuum))
+        {
+            await settlement.ResolveLeftoversAsync();
+        }
+
+        if (command is Verify)
+        {
+            return await new Verification(context).RunAsync();
+        }
+
+        await (command switch
+        {
+            Create create => new Creation(context).CreateAsync(create.Definition, create.Mode),
+            Declare declare => new Creation(context).DeclareAsync(declare.Definition),
+            Refresh refresh => new Refreshing(context).RefreshForCallerAsync(refresh.Full),
+            Alter alter => new Alteration(context).AlterAsync(alter.Changes),
+            Recover => RecoverAsync(context),
+            Drop => context.RecordAsync(new IndexDropped()),
+            Vacuum => context.RecordAsync(new VacuumStarted()),
+            ResendRejected => new Resending(context).RunAsync(),
+            _ => throw new ArgumentOutOfRangeException(nameof(command)),
+        });
+
+        // What REFRESH wrote must be visible when it answers. The other commands have taken effect once they are stored.
+        await (command is Refresh or Create ? context.Patience.RunAsync(settlement.SettleAsync) : settlement.TrySettleAsync());
+        return SqlResult.Done([.. context.Warnings.Distinct()]);
+    }
+
+    public static FlintException IndexLost(IndexName name) => new(ErrorKind.NotFound, "INDEX_MISSING",
+        $"The index {name.Key()} is gone from OpenSearch. Rebuild it with REFRESH {name} FULL, or DROP it.");
+
+    private static async Task RecoverAsync(IndexContext context)
+    {
+        var catalog = await context.Runtime.Catalog.ReadAsync(context.Cancellation);
+        if (!await context.Patience.RunAsync(context.LiveIndexExistsAsync))
+        {
+            await new Refreshing(context).RefreshForCallerAsync(full: true);
+        }
+        else if (context.Live.Definition.Options.AutoRefresh)
+        {
+            IndexSources.Resume(context.Runtime, catalog, context.Live).Dispose();
+        }
+
+        await context.RecordAsync(new JobRecovered(context.Now));
+    }
+}

@@ -1,0 +1,80 @@
+using Flint.Catalog.Indexes;
+using Flint.Sql.Parsing;
+using Flint.Streams.Batches;
+using Flint.Streams.Runtime;
+using Flint.Streams.Sources;
+
+namespace Flint.Streams.Indexes.Lifecycle;
+
+/// <summary>One refresh that ends: for a caller, or for a schedule.</summary>
+internal sealed class Refreshing(IndexContext context)
+{
+    /// <summary>A failure is the caller's to deal with. It is recorded, and the index stays as usable as it was.</summary>
+    public async Task RefreshForCallerAsync(bool full)
+    {
+        var before = context.Live;
+        try
+        {
+            await RefreshAsync(full, DiscoveryMode.Manual);
+        }
+        catch (Exception fault) when (fault is not OperationCanceledException)
+        {
+            await context.RecordAsync(new ErrorMet(Faults.Explain(fault).Message, Stops: false));
+            await new Settlement(context).TrySettleAsync();
+            throw;
+        }
+
+        var (counts, earlier) = (context.Live.Progress.Counts, before.Number == context.Live.Number ? before.Progress.Counts : new());
+        if (counts.CountBad() + counts.Late - earlier.CountBad() - earlier.Late is > 0 and var letters)
+        {
+            var name = SqlText.Identifier(before.Definition.Name.FlintName());
+            context.Warnings.Add($"{letters} of the rows read {(letters == 1 ? "is" : "are")} not in the index. SHOW DEAD LETTERS FOR {name} says why.");
+        }
+
+        context.Warnings.AddRange([.. context.Activity.Report.InputNotices, .. context.Activity.Report.RowNotices]);
+    }
+
+    public async Task RefreshAsync(bool full, DiscoveryMode mode)
+    {
+        var startedAt = context.Now;
+        context.Activity.BeginRefresh();
+        await new Settlement(context).TryMirrorAsync();
+
+        var rebuilding = new Rebuilding(context);
+        if (context.State.Next is not null && !full)
+        {
+            await rebuilding.ResumeAsync();
+        }
+        else if (full || !context.Live.Streamed || !context.Live.Definition.Options.IsStreaming || await IsLostAsync(mode))
+        {
+            await rebuilding.RunAsync((context.State.Next ?? context.Live).Definition, fill: true, keepStart: true);
+        }
+        else
+        {
+            await context.Patience.RunAsync(() => CatchUpAsync(mode));
+        }
+
+        await context.RecordAsync(new RefreshFinished(startedAt, context.Now));
+        context.Activity.Rest();
+    }
+
+    // Somebody deleted the index by hand. Only a caller may undo that.
+    private async Task<bool> IsLostAsync(DiscoveryMode mode)
+    {
+        if (await context.Patience.RunAsync(context.LiveIndexExistsAsync))
+        {
+            return false;
+        }
+
+        var lost = IndexOperations.IndexLost(context.Live.Definition.Name);
+        context.Warnings.Add(mode == DiscoveryMode.Manual ? $"{context.Key} was gone from OpenSearch, and has been rebuilt." : throw lost);
+        return true;
+    }
+
+    private async Task CatchUpAsync(DiscoveryMode mode)
+    {
+        using var sources = await context.ResumeSourcesAsync(context.Live);
+        await new BatchStream(context, sources, context.Live).CatchUpAsync(mode);
+        await context.Runtime.Generations.RefreshAsync(context.GenerationOf(context.Live.Address()), context.Cancellation);
+    }
+}

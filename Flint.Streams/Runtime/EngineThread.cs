@@ -1,0 +1,8 @@
+namespace Flint.Streams.Runtime;
+
+/// <summary>The engine's calls block, and the thread pool must stay free for actors and requests.</summary>
+internal static class EngineThread
+{
+    public static Task<T> RunAsync<T>(Func<T> work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously, TaskScheduler.Default);
+}

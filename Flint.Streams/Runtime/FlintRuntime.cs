@@ -1,0 +1,73 @@
+using Akka.Actor;
+using Akka.Streams;
+using Flint.Catalog;
+using Flint.Engine;
+using Flint.OpenSearch.Client;
+using Flint.OpenSearch.Indexes;
+using Flint.Streams.Indexes.Metadata;
+using Flint.Streams.Sources;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+
+namespace Flint.Streams.Runtime;
+
+/// <summary>What all statements and jobs of one service share.</summary>
+internal sealed class FlintRuntime : IDisposable
+{
+    public FlintRuntime(FlintOptions options, ActorSystem system, IServiceProvider services)
+    {
+        Options = options;
+        Actors = system;
+        Materializer = system.Materializer();
+        Time = services.GetService<TimeProvider>() ?? TimeProvider.System;
+        Log = services.GetRequiredService<ILoggerFactory>().CreateLogger("Flint");
+        Scratch = ScratchFolder.Empty(Path.Combine(options.DataDirectory, "scratch"));
+        Engine = new QueryEngine(new EngineOptions { SpillDirectory = Scratch.NewPath(), MemoryLimitBytes = options.MemoryLimitBytes });
+        Sources = new TableSources(options.Sources, Scratch.NewPath(), Engine, Time, services.GetService<Amazon.Runtime.AWSCredentials>());
+        OpenSearch = new OpenSearchClient(options.OpenSearch);
+        Generations = new IndexGenerations(OpenSearch);
+        Catalog = new CatalogClient(system);
+        Metadata = services.GetService<IIndexMetadataStore>();
+        Scheduler = services.GetService<IRefreshScheduler>();
+        StateLog = services.GetService<IIndexStateLog>()
+            ?? (options.DataSourceName is { } dataSource ? new OpenSearchStateLog(new StateLogIndex(OpenSearch, dataSource)) : null);
+    }
+
+    public FlintOptions Options { get; }
+
+    public ActorSystem Actors { get; }
+
+    public IMaterializer Materializer { get; }
+
+    public TimeProvider Time { get; }
+
+    public ILogger Log { get; }
+
+    public ScratchFolder Scratch { get; }
+
+    public QueryEngine Engine { get; }
+
+    public TableSources Sources { get; }
+
+    public OpenSearchClient OpenSearch { get; }
+
+    public IndexGenerations Generations { get; }
+
+    public CatalogClient Catalog { get; }
+
+    /// <summary>Null while each index keeps its own <c>_meta</c>.</summary>
+    public IIndexMetadataStore? Metadata { get; }
+
+    /// <summary>Null while each index keeps its own schedule.</summary>
+    public IRefreshScheduler? Scheduler { get; }
+
+    public IIndexStateLog? StateLog { get; }
+
+    public void Dispose()
+    {
+        Sources.Dispose();
+        OpenSearch.Dispose();
+        Engine.Dispose();
+        Scratch.Dispose();
+    }
+}

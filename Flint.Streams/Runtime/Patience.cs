@@ -1,0 +1,54 @@
+using Flint.Sql.Errors;
+
+namespace Flint.Streams.Runtime;
+
+/// <summary>Waits out passing faults, with backoff.</summary>
+/// <param name="limit">How long to go on without progress. Null is for ever.</param>
+/// <param name="waiting">Told the fault before each pause.</param>
+internal sealed class Patience(TimeProvider time, TimeSpan? limit, Action<FlintException> waiting, CancellationToken cancellation)
+{
+    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(15);
+
+    private long? _firstFault;
+    private TimeSpan _pause = FirstPause;
+
+    public void NoteProgress()
+    {
+        _firstFault = null;
+        _pause = FirstPause;
+    }
+
+    /// <param name="attempt">Must be safe to repeat from any point at which it fails.</param>
+    public async Task<T> RunAsync<T>(Func<Task<T>> attempt)
+    {
+        while (true)
+        {
+            try
+            {
+                var result = await attempt();
+                NoteProgress();
+                return result;
+            }
+            catch (Exception fault) when (Faults.MayPass(fault) && HasTimeLeft())
+            {
+                waiting(Faults.Explain(fault));
+            }
+
+            await Task.Delay(_pause, time, cancellation);
+            _pause = _pause * 2 < LongestPause ? _pause * 2 : LongestPause;
+        }
+    }
+
+    public Task RunAsync(Func<Task> attempt) => RunAsync(async () =>
+    {
+        await attempt();
+        return true;
+    });
+
+    private bool HasTimeLeft()
+    {
+        _firstFault ??= time.GetTimestamp();
+        return limit is null || time.GetElapsedTime(_firstFault.Value) + _pause < limit;
+    }
+}

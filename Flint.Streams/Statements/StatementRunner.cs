@@ -1,0 +1,91 @@
+using Flint.Catalog;
+using Flint.Catalog.Indexes;
+using Flint.Sql.Errors;
+using Flint.Sql.Parsing;
+using Flint.Sql.Syntax;
+using Flint.Streams.Indexes;
+using Flint.Streams.Names;
+using Flint.Streams.Queries;
+using Flint.Streams.Runtime;
+
+namespace Flint.Streams.Statements;
+
+/// <summary>Hands each statement to the code that carries it out.</summary>
+internal sealed class StatementRunner(FlintRuntime runtime, IndexDirectory indexes)
+{
+    private readonly Sessions _sessions = new(runtime.Time, runtime.Options.SessionIdleTimeout);
+
+    public async Task<SqlResult> RunAsync(SqlRequest request, CancellationToken cancellation)
+    {
+        var statement = SqlParser.ParseStatement(request.Sql);
+        var session = _sessions.Of(request);
+        var catalog = await runtime.Catalog.ReadAsync(cancellation);
+        var scope = session.Used is { } used && used.Requested == request.Database ? used.Scope : ScopeOf(request.Database, catalog);
+        var context = new StatementContext(runtime, new NameScope(runtime.Options, catalog, scope), session, request, cancellation);
+        return await RunAsync(statement, context);
+    }
+
+    /// <param name="database">Text such as <c>shop</c> or <c>lake.shop</c>, or null for the default.</param>
+    public Scope ScopeOf(string? database, CatalogState catalog)
+    {
+        var names = new NameScope(runtime.Options, catalog, new Scope(runtime.Options.DefaultCatalog, CatalogState.DefaultDatabase));
+        if (string.IsNullOrEmpty(database))
+        {
+            return names.Current;
+        }
+
+        var isQuoted = database.Contains('`');
+        return names.Database(isQuoted ? SqlParser.ParseName(database) : new QualifiedName(database.Split('.'), new TextPosition(1, 1)));
+    }
+
+    private async Task<SqlResult> RunAsync(Statement statement, StatementContext context)
+    {
+        var databases = new DatabaseStatements(context);
+        var tables = new TableStatements(context);
+        var session = new SessionStatements(context);
+        var changes = new IndexStatements(context, indexes);
+        var listings = new IndexListings(context, indexes);
+        return statement switch
+        {
+            QueryStatement query => QueryRunner.Run(runtime, context.NewSymbols(), query.Query, context.Cancellation),
+
+            CreateDatabase create => await databases.CreateAsync(create),
+            DropDatabase drop => await databases.DropAsync(drop),
+            DescribeDatabase describe => databases.Describe(describe),
+            ShowDatabases show => databases.Show(show),
+            ShowCatalogs show => databases.Show(show),
+
+            CreateTable create => await tables.CreateAsync(create),
+            DropTable drop => await tables.DropAsync(drop),
+            InsertInto insert => await tables.InsertAsync(insert),
+            RefreshTable refresh => tables.Refresh(refresh),
+            DescribeTable describe => new TableListings(context).Describe(describe),
+            ShowTables show => new TableListings(context).Show(show),
+            ShowTableProperties show => new TableListings(context).Show(show),
+
+            UseStatement use => session.Use(use),
+            SetStatement set => session.Set(set),
+            CreateTemporaryView create => session.Create(create),
+            CreateTemporaryTable create => await session.CreateAsync(create),
+            DropView drop => session.Drop(drop),
+
+            CreateIndex create => await changes.CreateAsync(create),
+            AlterIndex alter => await changes.AlterAsync(alter),
+            RefreshIndex refresh => await changes.RunAsync(refresh.Index, name => new Refresh(name, refresh.Full)),
+            VerifyIndex verify => await changes.RunAsync(verify.Index, name => new Verify(name)),
+            DropIndex drop => await changes.RemoveAsync(drop.Index, drop.IfExists, name => new Drop(name)),
+            VacuumIndex vacuum => await changes.RemoveAsync(vacuum.Index, vacuum.IfExists, name => new Vacuum(name)),
+            RecoverIndexJob recover => await changes.RecoverAsync(recover.FlintName),
+            RetryDeadLetters retry => await changes.ResendAsync(retry.FlintName),
+
+            DescribeIndex describe => await listings.DescribeAsync(describe),
+            ShowCoveringIndexes show => await listings.ShowAsync(show),
+            ShowMaterializedViews show => await listings.ShowAsync(show),
+            ShowFlintIndexes show => await listings.ShowAsync(show),
+            ShowDeadLetters show => await listings.ShowAsync(show),
+            AnalyzeSkippingIndex analyze => Indexes.Skipping.SkippingAdvice.For(context.Names.RequireTable(analyze.Table)),
+
+            _ => throw new SqlException("UNSUPPORTED_STATEMENT", statement.At, "This statement is not supported. The manual lists those that are."),
+        };
+    }
+}

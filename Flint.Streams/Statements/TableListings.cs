@@ -1,0 +1,70 @@
+using System.Text.RegularExpressions;
+using Flint.Catalog.Tables;
+using Flint.Sql.Planning;
+using Flint.Sql.Syntax;
+using Flint.Sql.Types;
+using Flint.Streams.Indexes.Metadata;
+
+namespace Flint.Streams.Statements;
+
+/// <summary>SHOW and DESCRIBE of tables, with Spark's columns.</summary>
+internal sealed partial class TableListings(StatementContext context)
+{
+    public SqlResult Show(ShowTables show)
+    {
+        var database = context.Names.RequireDatabase(show.Database);
+        var tables = context.Catalog.TablesIn(database).Select(table => (Namespace: database.Database, table.Name.Name, IsTemporary: false));
+        var rows = tables.Concat(context.Session.Views.Keys.Select(name => (Namespace: "", Name: name, IsTemporary: true)))
+            .Where(table => Listings.Matches(table.Name, show.Pattern))
+            .OrderBy(table => table.IsTemporary)
+            .ThenBy(table => table.Name, StringComparer.Ordinal)
+            .Select(table => new object[] { table.Namespace, table.Name, table.IsTemporary });
+        return SqlResult.Of([.. Listings.Texts("namespace", "tableName"), new Column("isTemporary", SqlType.Boolean)], rows);
+    }
+
+    public SqlResult Show(ShowTableProperties show) => SqlResult.Of(
+        Listings.Texts("key", "value"),
+        Redacted(context.Names.RequireTable(show.Name).Properties).Select(property => new[] { property.Key, property.Value }));
+
+    public SqlResult Describe(DescribeTable describe)
+    {
+        var symbols = context.NewSymbols();
+        var rows = symbols.Resolve(describe.Name) is TableSymbol table
+            ? Describe(symbols.DefinitionOf(table), describe.Extended)
+            : ColumnsOf(context.Session.Views[describe.Name.Parts[0]].Query!).Select(Row);
+        return SqlResult.Of(Listings.Texts("col_name", "data_type", "comment"), rows);
+    }
+
+    private IEnumerable<Column> ColumnsOf(ViewSymbol view) =>
+        QueryPlanner.Plan(view.Query, context.NewSymbols(), context.Runtime.Time.GetUtcNow()).Columns
+            .Select((column, place) => column with { Name = view.Columns.ElementAtOrDefault(place) ?? column.Name });
+
+    private static List<object?[]> Describe(TableDefinition table, bool extended)
+    {
+        var rows = table.Columns.Select(Row).ToList();
+        if (table.PartitionedBy.Count > 0)
+        {
+            rows.AddRange([["# Partition Information", "", ""], ["# col_name", "data_type", "comment"]]);
+            rows.AddRange(table.Columns.TakeLast(table.PartitionedBy.Count).Select(Row));
+        }
+
+        if (extended)
+        {
+            var options = string.Join(", ", Redacted(table.Options).Select(option => $"{option.Key}={option.Value}"));
+            rows.AddRange([["", "", ""], ["# Detailed Table Information", "", ""]]);
+            rows.AddRange([["Catalog", table.Name.Catalog, ""], ["Database", table.Name.Database, ""], ["Table", table.Name.Name, ""]]);
+            rows.AddRange([["Provider", table.Format, ""], ["Location", table.Location, ""], ["Storage Properties", $"[{options}]", ""]]);
+        }
+
+        return rows;
+    }
+
+    private static object?[] Row(Column column) => [column.Name, FlintMetadata.TypeOf(column), null];
+
+    private static IEnumerable<KeyValuePair<string, string>> Redacted(IReadOnlyDictionary<string, string> settings) => settings
+        .OrderBy(setting => setting.Key, StringComparer.Ordinal)
+        .Select(setting => Secret().IsMatch($"{setting.Key} {setting.Value}") ? KeyValuePair.Create(setting.Key, "*********(redacted)") : setting);
+
+    [GeneratedRegex(@"secret|password|token|credential|jaas|user\.?info|access[._]?key|key\.pem|://[^/\s]*@", RegexOptions.IgnoreCase)]
+    private static partial Regex Secret();
+}

@@ -1,0 +1,108 @@
+using Flint.Catalog;
+using Flint.Catalog.Indexes;
+using Flint.Catalog.Tables;
+using Flint.Sql.Errors;
+using Flint.Sql.Planning;
+using Flint.Sql.Syntax;
+using Flint.Streams.Queries;
+using Flint.Streams.Sources;
+
+namespace Flint.Streams.Statements;
+
+internal sealed class TableStatements(StatementContext context)
+{
+    public async Task<SqlResult> CreateAsync(CreateTable create)
+    {
+        var name = context.Names.Table(create.Name);
+        context.Catalog.RequireDatabase(new Scope(name.Catalog, name.Database));
+        if (create.IfNotExists && context.Catalog.FindTable(name) is not null)
+        {
+            return SqlResult.Done();
+        }
+
+        try
+        {
+            return await context.ChangeCatalogAsync(new TableDefined(await DefineAsync(create, name), Replaces: false));
+        }
+        catch (FlintException taken) when (taken.Kind == ErrorKind.Conflict && create.IfNotExists)
+        {
+            return SqlResult.Done();
+        }
+    }
+
+    /// <summary>Checks a table's format, options and location, and infers its columns if it lists none.</summary>
+    public async Task<TableDefinition> DefineAsync(CreateTable create, TableName name)
+    {
+        var format = create.Format?.ToLowerInvariant() ?? "parquet";
+        var declared = new TableDefinition(name, format, create.Location, create.Columns, create.PartitionedBy, Read(create.Options), Read(create.Properties));
+        if (context.Request.AllowedRoots is { } roots)
+        {
+            AllowedRoots.Check(declared, roots);
+        }
+
+        try
+        {
+            return await context.Runtime.Sources.DefineAsync(declared, context.Cancellation);
+        }
+        catch (FlintException wrong) when (wrong is not SqlException && wrong.Kind == ErrorKind.Invalid)
+        {
+            var option = create.Options.FirstOrDefault(option => wrong.Message.Contains(option.Key, StringComparison.Ordinal));
+            throw new SqlException(wrong.Code, option?.At ?? create.Name.At, wrong.Message);
+        }
+    }
+
+    public async Task<SqlResult> DropAsync(DropTable drop)
+    {
+        var name = context.Names.Table(drop.Name);
+        if (context.Catalog.FindView(name) is { } view)
+        {
+            throw new SqlException("WRONG_COMMAND_FOR_OBJECT_TYPE", drop.Name.At, $"{name} is not a table. Use DROP {view.Name}.");
+        }
+
+        if (context.Catalog.FindTable(name) is null)
+        {
+            return drop.IfExists ? SqlResult.Done() : throw context.Names.NotFound(drop.Name);
+        }
+
+        var readers = context.Catalog.AllIndexes().Where(index => index.SourceTables.Contains(name.ToString(), StringComparer.OrdinalIgnoreCase));
+        return await context.ChangeCatalogAsync(
+            new TableDropped(name), [.. readers.Select(index => $"{index.Name} reads this table, and will fail to refresh unless it is created again.")]);
+    }
+
+    public async Task<SqlResult> InsertAsync(InsertInto insert)
+    {
+        var symbols = context.NewSymbols();
+        if (symbols.Resolve(insert.Table) is not TableSymbol target || ViewSource.IsView(symbols.DefinitionOf(target)))
+        {
+            throw new SqlException("UNSUPPORTED_INSERT", insert.Table.At, $"{insert.Table} is a view. Insert into the table beneath it.");
+        }
+
+        var table = symbols.DefinitionOf(target);
+        context.RequireAllowed(table.Location);
+        var plan = QueryPlanner.PlanInsert(insert, target, symbols, context.Runtime.Time.GetUtcNow());
+        using var scans = await BoundScans.OpenAsync(context.Runtime, symbols, plan.Scans, context.Cancellation);
+        await context.Runtime.Sources.InsertAsync(table, scans.Session, plan, insert.Overwrite, insert.Partition, context.Cancellation);
+        return SqlResult.Done([.. scans.Warnings]);
+    }
+
+    /// <summary>Every query lists its table afresh, so there is nothing to refresh or repair.</summary>
+    public SqlResult Refresh(RefreshTable refresh)
+    {
+        context.NewSymbols().Resolve(refresh.Name);
+        return SqlResult.Done();
+    }
+
+    private static Dictionary<string, string> Read(IReadOnlyList<OptionSyntax> written)
+    {
+        var options = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
+        foreach (var (key, value, at) in written)
+        {
+            if (!options.TryAdd(key, value))
+            {
+                throw new SqlException("DUPLICATE_KEY", at, $"The option {key} is given twice. Keep one.");
+            }
+        }
+
+        return options;
+    }
+}
