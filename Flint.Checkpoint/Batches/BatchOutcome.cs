@@ -11,15 +11,15 @@ internal sealed record DeadLetterFile(StoredFile File, int Count);
 
 /// <summary>Event time, in microseconds since 1970.</summary>
 /// <param name="Newest">The greatest time seen in each partition. Inputs without partitions share one entry.</param>
-internal sealed record EventTime(long? Watermark, ImmutableSortedDictionary<string, long> Newest)
+internal sealed record StreamTime(long? Watermark, ImmutableSortedDictionary<string, long> Newest)
 {
-    public static readonly EventTime Unseen = new(null, ImmutableSortedDictionary<string, long>.Empty);
+    public static readonly StreamTime Unseen = new(null, ImmutableSortedDictionary<string, long>.Empty);
 }
 
 /// <summary>What a batch leaves behind. It replaces the state, the event time and the dead letters that came before.</summary>
 /// <param name="Counts">Of this batch alone.</param>
 internal sealed record BatchOutcome(
     RowCounts Counts,
-    EventTime Time,
+    StreamTime Time,
     IReadOnlyList<StateFile> State,
     IReadOnlyList<DeadLetterFile> DeadLetters);

@@ -13,7 +13,7 @@ internal sealed record Progress(
     ImmutableSortedDictionary<string, InputProgress> Inputs,
     long Batches,
     long NextVersion,
-    EventTime Time,
+    StreamTime Time,
     IReadOnlyList<StateFile> State,
     IReadOnlyList<DeadLetterFile> DeadLetters,
     RowCounts Counts,
@@ -25,7 +25,7 @@ internal sealed record Progress(
     public const int SampleRows = 1000;
 
     public static Progress From(ImmutableSortedDictionary<string, InputProgress> start) =>
-        new(start, 0, 1, EventTime.Unseen, [], [], RowCounts.Zero, RowCounts.Zero, null, null);
+        new(start, 0, 1, StreamTime.Unseen, [], [], RowCounts.Zero, RowCounts.Zero, null, null);
 
     public InputProgress Of(string table) => Inputs.GetValueOrDefault(table, InputProgress.None);
 

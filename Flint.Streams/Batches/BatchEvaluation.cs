@@ -26,7 +26,7 @@ internal sealed class BatchEvaluation(FlintRuntime runtime, IndexQuery query, Bu
 
     public IReadOnlySet<RecordPosition> Excluded { get; init; } = ImmutableHashSet<RecordPosition>.Empty;
 
-    public EventTime? FinalTime { get; init; }
+    public StreamTime? FinalTime { get; init; }
 
     public async Task<BatchFindings> RunAsync(IDocumentTarget target, CancellationToken cancellation)
     {

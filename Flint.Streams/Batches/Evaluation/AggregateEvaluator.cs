@@ -50,7 +50,7 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
         };
     }
 
-    private (EventTime Time, long Ahead) MoveEventTime()
+    private (StreamTime Time, long Ahead) MoveEventTime()
     {
         var time = work.Progress.Time;
         var ahead = 0L;

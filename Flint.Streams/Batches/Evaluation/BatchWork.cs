@@ -24,7 +24,7 @@ internal sealed record BatchWork(
     public Progress Progress => Build.Progress;
 
     /// <summary>Takes the place of the event time that the batch would reach. A verification ends where the index stands.</summary>
-    public EventTime? FinalTime { get; init; }
+    public StreamTime? FinalTime { get; init; }
 }
 
 /// <summary>Partial aggregates in a scratch file.</summary>
@@ -32,9 +32,9 @@ internal sealed record NewState(string Path, long Rows, long? FirstEnd, long? La
 
 /// <summary>What an evaluation found besides its documents.</summary>
 /// <param name="Kept">The state files that are still needed.</param>
-internal sealed record Evaluated(EventTime Time, IReadOnlyList<StateFile> Kept, NewState? Added)
+internal sealed record Evaluated(StreamTime Time, IReadOnlyList<StateFile> Kept, NewState? Added)
 {
-    public static readonly Evaluated Stateless = new(EventTime.Unseen, [], null);
+    public static readonly Evaluated Stateless = new(StreamTime.Unseen, [], null);
 
     public IReadOnlyList<RecordPosition> Late { get; init; } = [];
 

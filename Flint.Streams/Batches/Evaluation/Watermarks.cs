@@ -15,11 +15,11 @@ internal static class Watermarks
     public static DateTimeOffset ToTime(long micros) => DateTimeOffset.UnixEpoch.AddTicks(
         Math.Clamp(micros, Micros(DateTimeOffset.MinValue), Micros(DateTimeOffset.MaxValue)) * TimeSpan.TicksPerMicrosecond);
 
-    public static EventTime Observe(EventTime time, string partition, long newest) =>
+    public static StreamTime Observe(StreamTime time, string partition, long newest) =>
         time.Newest.TryGetValue(partition, out var known) && known >= newest ? time : time with { Newest = time.Newest.SetItem(partition, newest) };
 
     /// <summary>Moves the watermark as far as the slowest active partition allows, or the newest time if none is active.</summary>
-    public static EventTime Advance(EventTime time, IReadOnlyList<string> activePartitions, TimeSpan delay)
+    public static StreamTime Advance(StreamTime time, IReadOnlyList<string> activePartitions, TimeSpan delay)
     {
         if (time.Newest.IsEmpty || !activePartitions.All(time.Newest.ContainsKey))
         {
@@ -30,7 +30,7 @@ internal static class Watermarks
         return RaiseTo(time, WholeMilliseconds(reached) - WholeMilliseconds(Micros(delay)));
     }
 
-    public static EventTime RaiseTo(EventTime time, long? watermark) =>
+    public static StreamTime RaiseTo(StreamTime time, long? watermark) =>
         watermark is null || time.Watermark >= watermark ? time : time with { Watermark = watermark };
 
     // Spark keeps watermarks in milliseconds, which decides whether a window closes at the boundary.
