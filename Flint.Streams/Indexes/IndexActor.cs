@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Akka.Actor;
 using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Journal;
@@ -11,6 +12,7 @@ namespace Flint.Streams.Indexes;
 /// The owner of one index name, and the only writer of its journal. It runs one operation at a time: a caller's command, or
 /// else the background job. The job gives way to commands, and picks up from the journal afterwards.
 /// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "An operation is disposed when it ends, which may be after its actor has.")]
 internal sealed class IndexActor : JournaledActor<IndexState, IndexEvent>
 {
     private readonly FlintRuntime _runtime;

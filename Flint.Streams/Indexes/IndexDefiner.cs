@@ -90,9 +90,7 @@ internal sealed class IndexDefiner(FlintRuntime runtime)
     private static Column Describe(IndexedColumn indexed, IndexPlan plan)
     {
         var name = string.Join('.', indexed.Path);
-        var declared = plan.Streams[0].Table.Columns.FirstOrDefault(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
-        var planned = plan.Columns.First(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
-        return planned with { DeclaredAs = declared?.DeclaredAs };
+        return plan.Columns.First(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
     }
 
     private static IndexedColumn Covered(QualifiedName column) => new(column.Parts, null, ImmutableSortedDictionary<string, string>.Empty);

@@ -18,6 +18,7 @@ internal sealed class Declarations(FlintRuntime runtime, StatementRunner stateme
 {
     private readonly List<CatalogEvent> _changes = [];
     private readonly List<(string Origin, IndexCommand Command)> _commands = [];
+    private readonly CatalogState _before = catalog;
     private CatalogState _trial = catalog;
 
     /// <summary>Tables come before indexes, so that the order of files and scripts does not matter.</summary>
@@ -54,7 +55,7 @@ internal sealed class Declarations(FlintRuntime runtime, StatementRunner stateme
     {
         var warnings = new List<string>();
         var declared = _commands.Select(command => command.Command).OfType<Declare>().Select(declare => declare.Name.Key()).ToHashSet();
-        foreach (var removed in catalog.AllIndexes().Where(index => index.Declared && !declared.Contains(index.Name.Key())))
+        foreach (var removed in _before.AllIndexes().Where(index => index.Declared && !declared.Contains(index.Name.Key())))
         {
             if ((await indexes.InspectAsync(removed.Name.Key(), cancellation)).State.Phase is IndexPhase.Active or IndexPhase.Failed)
             {
