@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using Akka.Actor;
+using Akka.Persistence;
 using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Journal;
 using Flint.Sql.Errors;
@@ -30,6 +31,7 @@ internal sealed class IndexActor : JournaledActor<IndexState, IndexEvent>
         _key = key;
         _activity = new JobActivity(runtime.Time);
 
+        Recover<RecoveryCompleted>(_ => Record(new OwnerClaimed(State.Epoch + 1), StartNext));
         Command<Inspect>(_ => Sender.Tell(new IndexSnapshot(State, _activity.Report)));
         Command<Request>(request => Accept(request with { Caller = Sender }));
         Command<Append>(Store);
@@ -38,8 +40,6 @@ internal sealed class IndexActor : JournaledActor<IndexState, IndexEvent>
     }
 
     public override string PersistenceId => $"index-{IndexDirectory.ShortKey(_key)}";
-
-    protected override void OnReplaySuccess() => Record(new OwnerClaimed(State.Epoch + 1), StartNext);
 
     protected override void PostStop()
     {
