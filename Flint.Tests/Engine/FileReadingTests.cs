@@ -103,7 +103,8 @@ public sealed class FileReadingTests
 
         var whole = Scan(format, file);
         var parts = Scan(new ScanInput(
-            format, [file with { End = middle }, file with { Id = 1, Start = middle }]) { PieceBytes = pieceBytes.Get });
+            format, [file with { End = middle }, file with { Id = 1, Start = middle }])
+        { PieceBytes = pieceBytes.Get });
 
         Assert.Equal(lengths.Length, whole.Rows.Count);
         Assert.Equal(whole.Rows, parts.Rows);

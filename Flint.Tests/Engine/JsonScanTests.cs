@@ -30,6 +30,7 @@ public sealed class JsonScanTests
         """[{"K":"a"},{"n":2,"z":0},null]""",
         """[{"k":"a","n":null},{"k":null,"n":2},null]""")]
     [InlineData("MAP<INT, STRING>", """{"1":"a","2":null,"1":"b"}""", """{"1":"b","2":null}""")]
+    [InlineData("MAP<ARRAY<STRING>, INT>", """{"[\"a\"]":1}""", """{"[\"a\"]":1}""")]
     [InlineData("STRUCT<a: INT, b: INT>", """{"a":1},"v":{"b":2}""", """{"a":null,"b":2}""")]
     [InlineData("INT", "1,\"V\":2", "1")]
     public void Values_are_read_as_their_columns_type(string type, string value, string expected)

@@ -78,7 +78,8 @@ public sealed class TableWriterTests
     {
         var format = Format("parquet", "id INT");
         var split = Split(
-            Written(format, "VALUES (1), (2)"), 3) with { PartitionValues = new Dictionary<string, string> { ["hour"] = "07" } };
+            Written(format, "VALUES (1), (2)"), 3) with
+        { PartitionValues = new Dictionary<string, string> { ["hour"] = "07" } };
         var input = new ScanInput(format, [split]) { Excluded = new HashSet<RecordPosition> { new(3, 0) } };
 
         Assert.Equal("[2,7]", Scan(input, Flint.Sql.Parsing.SqlParser.ParseColumns("id INT, hour INT")).Text);

@@ -13,7 +13,8 @@ internal sealed unsafe class JsonDecoder(RowBuilder rows) : RecordDecoder(rows)
             rows,
             rows.Format.DataColumns.Select(column => column.Name),
             rows.DataColumns,
-            rows.Format.Values) { ExpectsDeclaredKeys = true };
+            rows.Format.Values)
+        { ExpectsDeclaredKeys = true };
 
     private long _linePosition;
     private int _nextObject;

@@ -4,6 +4,7 @@ using System.IO.Hashing;
 using System.Runtime.CompilerServices;
 using Flint.Engine.Decoding;
 using Flint.Engine.Formats.Values;
+using Flint.Engine.Input;
 using Flint.Engine.Native;
 using Flint.Engine.Results;
 using Flint.Sql.Runtime;
@@ -246,12 +247,34 @@ internal sealed unsafe class JsonRowReader
             }
 
             var entry = map.Column.AddElement();
-            ReadElement(map.Children[0], entry, at, depth + 1, ref fits);
-            at = ReadElement(map.Children[1], fits ? EntryFor(map, first, entry) : entry, value, depth + 1, ref fits);
+            if (map.Children[0].Children.Length > 0)
+            {
+                ReadNestedKey(map.Children[0], entry, at, ref fits);
+            }
+            else
+            {
+                ReadElement(map.Children[0], entry, at, depth + 1, ref fits);
+                entry = fits ? EntryFor(map, first, entry) : entry;
+            }
+
+            at = ReadElement(map.Children[1], entry, value, depth + 1, ref fits);
         }
 
         Close(map.Column, row, first, fits && at is not null);
         return at;
+    }
+
+    // A key that is a struct or an array is written as the text of its JSON.
+    private void ReadNestedKey(JsonTarget key, long entry, byte* at, ref bool fits)
+    {
+        using var json = new Block();
+        json.Load(_text.Unescape(ByteSearch.Between(at + 1, SkipString(at) - 1)));
+        if (ReadValue(key, entry, json.Start, depth: 1) != json.End)
+        {
+            _rows.Misfit(key.Column, entry, json.Bytes);
+        }
+
+        fits &= key.Column.IsSet(entry);
     }
 
     // As in Spark, one element that does not fit makes its whole array or map NULL.

@@ -22,14 +22,14 @@ internal sealed record ParquetConversion(string Value, string? Misfit = null)
 
     public static ParquetConversion Of(string value, VectorReader stored, SqlType type, int depth = 0) =>
         (stored.Type, type) switch
-    {
-        (NativeType.Struct, StructType row) => OfStruct(value, stored, row, depth),
-        (NativeType.List, ArrayType array) =>
-            OfList(value, $"e{depth}", Of($"e{depth}", stored.Children[0], array.Element, depth + 1)),
-        (NativeType.Map, MapType map) => OfMap(value, stored, map, depth),
-        _ when stored.Children.Length > 0 || type is StructType or ArrayType or MapType => Lossy(value, Missing(type).Value),
-        _ => OfScalar(value, stored, type),
-    };
+        {
+            (NativeType.Struct, StructType row) => OfStruct(value, stored, row, depth),
+            (NativeType.List, ArrayType array) =>
+                OfList(value, $"e{depth}", Of($"e{depth}", stored.Children[0], array.Element, depth + 1)),
+            (NativeType.Map, MapType map) => OfMap(value, stored, map, depth),
+            _ when stored.Children.Length > 0 || type is StructType or ArrayType or MapType => Lossy(value, Missing(type).Value),
+            _ => OfScalar(value, stored, type),
+        };
 
     /// <summary>The type that a stored one is read as when the table declares none.</summary>
     public static SqlType TypeOf(VectorReader stored) => stored.Type switch
