@@ -6,6 +6,9 @@ namespace Flint.Engine.Scans;
 /// <summary>Names records by file and line. Lines are counted only here, for the few records that a message mentions.</summary>
 internal static class RecordPlaces
 {
+    /// <summary>Counting lines must not mean reading a long log again for each batch of its tail.</summary>
+    private const long FarthestCountedStart = 16 << 20;
+
     /// <param name="positions">In rising order. A negative one stands for the file as a whole.</param>
     public static IReadOnlyList<string> Describe(TableFormat format, ScanSplit split, IReadOnlyList<long> positions)
     {
@@ -17,6 +20,11 @@ internal static class RecordPlaces
         if (format.Kind == FormatKind.Parquet)
         {
             return Name(split, "row", positions.Select(position => position < 0 ? position : position + 1));
+        }
+
+        if (split.Start > FarthestCountedStart)
+        {
+            return Name(split, "byte", positions);
         }
 
         try

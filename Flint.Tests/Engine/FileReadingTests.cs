@@ -174,6 +174,13 @@ public sealed class FileReadingTests
         Assert.Contains("zip archive", scanned.Warnings);
     }
 
+    [Theory]
+    [InlineData(5, "file, line 6 was")]
+    [InlineData(17_000_000, "file, byte 17000000 was")]
+    public void A_record_in_a_tail_is_named_by_its_line_unless_that_means_reading_far_back(int start, string place) =>
+        Assert.StartsWith(
+            place, Scan(Format("json", "id INT"), Split(new string('\n', start) + "broken\n") with { Start = start }).Warnings);
+
     [Fact]
     public void A_file_that_has_shrunk_is_an_error() =>
         Assert.Equal("INPUT_LOST", Assert.Throws<FlintException>(() => Scan(Text, Split("a\n") with { End = 10 })).Code);
