@@ -16,7 +16,7 @@ internal readonly struct Conversions(bool isTry)
         return (from, to) switch
         {
             _ when from == to => value,
-            _ when from == SqlType.Void => Conditionals.UnlessNull(value, Literal.NullOf(to)),
+            _ when from == SqlType.Void => Native(value, to),
             _ when to == SqlType.String => ToText(value),
             _ when from.IsNested => Nested(value, to),
             _ when from == SqlType.String => FromText(value, to),

@@ -18,7 +18,7 @@ internal sealed class FieldAccess(Expr operand, int ordinal, string name)
 
     protected override string? OwnName => _isOfColumn ? name : null;
 
-    public override string ToSql() => $"struct_extract({Operand.ToSql()}, '{EngineTypes.FieldName(ordinal)}')";
+    public override string ToSql() => Typed($"struct_extract({Operand.ToSql()}, '{EngineTypes.FieldName(ordinal)}')");
 
     protected override string Describe() => $"{Operand}.{name}";
 }

@@ -40,7 +40,11 @@ internal sealed class Call(SqlType type, string template, params IReadOnlyList<E
     public static Expr Let(LambdaVariable variable, Expr value, Expr body) =>
         new Call(body.Type, "list_transform([{0}], {1})[1]", value, new Lambda([variable], body));
 
-    public override string ToSql()
+    public override string ToSql() => Typed(Render());
+
+    protected override string Describe() => Fill(index => Children[index].Display);
+
+    private string Render()
     {
         RuntimeHelpers.EnsureSufficientExecutionStack();
         var sql = Children.Select(child => child.ToSql()).ToArray();
@@ -64,8 +68,6 @@ internal sealed class Call(SqlType type, string template, params IReadOnlyList<E
         var body = Fill(index => bound.Contains(index) ? $"struct_extract(bound, 'a{index}')" : sql[index]);
         return $"list_transform([struct_pack({values})], lambda bound: {body})[1]";
     }
-
-    protected override string Describe() => Fill(index => Children[index].Display);
 
     private static bool IsRepeatable(string sql) => sql.Length <= LongestRepeated && FitsInLambda(sql);
 

@@ -11,6 +11,7 @@ internal abstract class Expr(SqlType type, params IReadOnlyList<Expr> children) 
 {
     private Func<string>? _label;
     private string? _labelledName;
+    private bool? _mayBeConstantNull;
     private int _hash;
 
     public SqlType Type { get; } = type;
@@ -52,6 +53,7 @@ internal abstract class Expr(SqlType type, params IReadOnlyList<Expr> children) 
     {
         var copy = (Expr)MemberwiseClone();
         copy.Children = children;
+        copy._mayBeConstantNull = null;
         copy._hash = 0;
         return copy;
     }
@@ -94,4 +96,10 @@ internal abstract class Expr(SqlType type, params IReadOnlyList<Expr> children) 
     public sealed override string ToString() => Display;
 
     protected abstract string Describe();
+
+    /// <summary>The engine replaces a call on a constant NULL by a NULL without a type, so such a call is cast back to its own.</summary>
+    protected string Typed(string sql) => MayBeConstantNull() ? $"CAST({sql} AS {EngineTypes.NameOf(Type)})" : sql;
+
+    private bool MayBeConstantNull() => _mayBeConstantNull ??= this is Literal { Value: null }
+        || (Children.Count > 0 && (Children.All(child => child is Literal) || Children.Any(child => child.MayBeConstantNull())));
 }

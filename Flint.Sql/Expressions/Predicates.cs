@@ -80,9 +80,12 @@ internal static class Predicates
             standard = KernelCall.Of(SqlType.String, CaseKernels.Lower, standard);
         }
 
-        var template = standard is Literal { Value: string plain } && !plain.Contains('\\') ? "({0} LIKE {1})" : "like_escape({0}, {1}, '\\')";
-        return new Call(SqlType.Boolean, template, text, standard)
-            .Labelled(() => ignoreCase ? $"ilike({value}, {pattern})" : $"{value} LIKE {pattern}{(escape is null or "\\" ? "" : $" ESCAPE '{escape}'")}");
+        // The engine is quick where a pattern has only %. With _ or an escape it recurses, and one row could take hours.
+        var match = standard is Literal { Value: string plain } && !plain.AsSpan().ContainsAny('\\', '_')
+            ? new Call(SqlType.Boolean, "({0} LIKE {1})", text, standard)
+            : KernelCall.Of(SqlType.Boolean, LikeKernels.IsMatch, text, standard);
+        var clause = escape is null or "\\" ? "" : $" ESCAPE '{escape}'";
+        return match.Labelled(() => ignoreCase ? $"ilike({value}, {pattern})" : $"{value} LIKE {pattern}{clause}");
     }
 
     public static void RequireOrderable(SqlType type, TextPosition at)
