@@ -26,7 +26,8 @@ internal sealed record InputProgress(ImmutableDictionary<string, InputCursor> Cu
 
     public InputProgress After(IEnumerable<InputRange> read, IReadOnlyCollection<string> forgotten)
     {
-        var moved = read.Select(range => KeyValuePair.Create(range.Incarnation, new InputCursor(range.Name, range.End, range.Mark)));
+        var moved = read.Select(range =>
+            KeyValuePair.Create(range.Incarnation, new InputCursor(range.Name, range.End, range.Mark)));
         return new(Cursors.SetItems(moved).RemoveRange(forgotten), Retired + forgotten.Count);
     }
 }

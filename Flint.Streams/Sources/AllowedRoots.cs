@@ -48,7 +48,8 @@ internal static class AllowedRoots
         || option.EndsWith(".location", StringComparison.OrdinalIgnoreCase)
         || option.EndsWith(".keytab", StringComparison.OrdinalIgnoreCase);
 
-    private static string AsFolder(string path) => Path.EndsInDirectorySeparator(path) ? path : path + Path.DirectorySeparatorChar;
+    private static string AsFolder(string path) =>
+        Path.EndsInDirectorySeparator(path) ? path : path + Path.DirectorySeparatorChar;
 
     /// <summary>Follows links as the system does, one name at a time, since <c>..</c> after a link leaves its target.</summary>
     private static string Resolve(string path)

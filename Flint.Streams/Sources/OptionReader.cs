@@ -20,6 +20,9 @@ internal sealed class OptionReader
 
     public string? Text(string name) => _values.GetValueOrDefault(name);
 
+    public IEnumerable<KeyValuePair<string, string>> StartingWith(string prefix) =>
+        _values.Where(option => option.Key.StartsWith(prefix, StringComparison.OrdinalIgnoreCase));
+
     public bool Flag(string name, bool absent = false) => Text(name) switch
     {
         null => absent,

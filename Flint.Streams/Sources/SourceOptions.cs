@@ -18,7 +18,9 @@ public sealed record SourceOptions
     /// <summary>The most input in one batch, unless a file cannot be cut. A crash repeats at most this much work.</summary>
     public long MaxBatchBytes { get; init; } = 256L << 20;
 
-    /// <summary>The most disk that downloads take together. Objects that do not fit are read in pieces, which is slower.</summary>
+    /// <summary>
+    /// The most disk that downloads take together. Objects that do not fit are read in pieces, which is slower.
+    /// </summary>
     public long MaxScratchBytes { get; init; } = 2L << 30;
 
     public S3Options S3 { get; init; } = new();
@@ -30,7 +32,9 @@ public sealed record S3Options
     /// <summary>The address of MinIO or its kin. Absent for AWS.</summary>
     public Uri? Endpoint { get; init; }
 
-    /// <summary>Whether the bucket goes in the path instead of the host name. By default it does if there is an endpoint.</summary>
+    /// <summary>
+    /// Whether the bucket goes in the path instead of the host name. By default it does if there is an endpoint.
+    /// </summary>
     public bool? PathStyle { get; init; }
 
     /// <summary>By default the region of the AWS environment, or else <c>us-east-1</c>.</summary>

@@ -42,7 +42,9 @@ internal sealed class TableSources(
         }
 
         var layered = new OptionReader(table.Options, extraOptions);
-        return KafkaTable.Is(table) ? new KafkaSource(new(table, layered, consumerName), options, _scratch, time) : OpenFiles(table, layered);
+        return KafkaTable.Is(table)
+            ? new KafkaSource(new(table, layered, consumerName), options, _scratch, time)
+            : OpenFiles(table, layered);
     }
 
     /// <param name="boundPlan">Gives the table's columns, and its scans are bound in the session.</param>

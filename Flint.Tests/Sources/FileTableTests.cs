@@ -49,10 +49,11 @@ public sealed class FileTableTests : IDisposable
     [InlineData("{0}/[ab", "id INT", "", "never closes")]
     [InlineData("{0}", "id INT", "recursiveFileLookup=yes", "true or false")]
     [InlineData("{0}", "id INT", "maxFilesPerTrigger=0", "above 0")]
-    [InlineData("{0}", "", "", "no rows.*List the columns")]
+    [InlineData("{0}", "", "", "no rows.*List them")]
     public async Task A_wrong_table_is_refused_with_the_remedy(string? location, string columns, string option, string expected)
     {
-        var declared = SourceBench.Declare("json", location?.Replace("{0}", _bench.Folder), columns, option == "" ? [] : [option]);
+        var declared = SourceBench.Declare(
+            "json", location?.Replace("{0}", _bench.Folder), columns, option == "" ? [] : [option]);
         Assert.Matches(expected, (await Assert.ThrowsAsync<FlintException>(() => _bench.DefineAsync(declared))).Message);
     }
 
@@ -101,11 +102,13 @@ public sealed class FileTableTests : IDisposable
         _bench.Write("a.json", "{}");
         var reader = await _bench.ReaderAsync(SourceBench.Declare("json", _bench.PathOf(glob), "id INT, zone STRING", option));
 
-        Assert.Equal("UNSUPPORTED_INSERT", (await Assert.ThrowsAsync<FlintException>(() => InsertAsync(reader, "(1, 'a')"))).Code);
+        Assert.Equal(
+            "UNSUPPORTED_INSERT", (await Assert.ThrowsAsync<FlintException>(() => InsertAsync(reader, "(1, 'a')"))).Code);
         Assert.Single(Directory.GetFileSystemEntries(_bench.Folder));
     }
 
-    private static string Describe(TableDefinition table) => string.Join(", ", table.Columns.Select(column => $"{column.Name} {column.Type}"));
+    private static string Describe(TableDefinition table) =>
+        string.Join(", ", table.Columns.Select(column => $"{column.Name} {column.Type}"));
 
     private TableDefinition Partitioned(string format, params string[] options) =>
         SourceBench.Declare(format, _bench.Folder, "zone STRING, id INT", options) with { PartitionedBy = ["ZONE"] };

@@ -10,14 +10,20 @@ internal sealed class KafkaBroker : IDisposable
 {
     private readonly IProducer<byte[], byte[]> _producer;
 
-    /// <param name="ownCluster">For tests that rely on how the library's broker behaves: four partitions, and a short log.</param>
+    /// <param name="ownCluster">
+    /// For tests that rely on how the library's broker behaves: four partitions, and a short log.
+    /// </param>
     public KafkaBroker(bool ownCluster = false)
     {
         var outside = ownCluster ? null : Environment.GetEnvironmentVariable("FLINT_TEST_KAFKA");
-        var settings = new Dictionary<string, string> { [outside is null ? "test.mock.num.brokers" : "bootstrap.servers"] = outside ?? "3" };
+        var settings = new Dictionary<string, string>
+        {
+            [outside is null ? "test.mock.num.brokers" : "bootstrap.servers"] = outside ?? "3",
+        };
         _producer = new ProducerBuilder<byte[], byte[]>(settings).SetLogHandler((_, _) => { }).Build();
         using var admin = new DependentAdminClientBuilder(_producer.Handle).Build();
-        Servers = string.Join(',', admin.GetMetadata(TimeSpan.FromMinutes(1)).Brokers.Select(broker => $"{broker.Host}:{broker.Port}"));
+        Servers = string.Join(
+            ',', admin.GetMetadata(TimeSpan.FromMinutes(1)).Brokers.Select(broker => $"{broker.Host}:{broker.Port}"));
         if (outside is not null)
         {
             admin.CreateTopicsAsync([new() { Name = Topic, NumPartitions = 4 }]).GetAwaiter().GetResult();
@@ -27,6 +33,9 @@ internal sealed class KafkaBroker : IDisposable
     public string Servers { get; }
 
     public string Topic { get; init; } = $"logs-{Guid.NewGuid():N}";
+
+    /// <summary>The options of a table that reads the topic from its start.</summary>
+    public string[] TableOptions => [$"kafka.bootstrap.servers={Servers}", $"subscribe={Topic}", "startingOffsets=earliest"];
 
     public Task SendAsync(string value, int partition = 0, string? key = null) =>
         SendRecordAsync(new Message<byte[], byte[]> { Key = Bytes(key), Value = Bytes(value) }, partition);

@@ -89,7 +89,8 @@ public sealed class KafkaSourceTests : IDisposable
         await reader.ReadAsync();
         await reader.Source.CommittedAsync(reader.Progress, default);
 
-        using var lagTool = new ConsumerBuilder<Ignore, Ignore>(new ConsumerConfig { BootstrapServers = _kafka.Servers, GroupId = _kafka.Topic }).Build();
+        using var lagTool = new ConsumerBuilder<Ignore, Ignore>(
+            new ConsumerConfig { BootstrapServers = _kafka.Servers, GroupId = _kafka.Topic }).Build();
         var patience = TimeSpan.FromMinutes(1);
         Assert.True(SpinWait.SpinUntil(() => lagTool.Committed([new(_kafka.Topic, 0)], patience)[0].Offset == 3, patience));
     }
@@ -99,7 +100,8 @@ public sealed class KafkaSourceTests : IDisposable
     {
         await SendIdsAsync(1);
         var patience = TimeSpan.FromMinutes(1);
-        using var producer = new ProducerBuilder<Null, string>(new ProducerConfig { BootstrapServers = _kafka.Servers, TransactionalId = _kafka.Topic }).Build();
+        using var producer = new ProducerBuilder<Null, string>(
+            new ProducerConfig { BootstrapServers = _kafka.Servers, TransactionalId = _kafka.Topic }).Build();
         producer.InitTransactions(patience);
         producer.BeginTransaction();
         producer.Produce(new TopicPartition(_kafka.Topic, 0), new() { Value = """{"id":1}""" });
@@ -153,7 +155,8 @@ public sealed class KafkaSourceTests : IDisposable
 
         Assert.Contains("was recreated", (await Assert.ThrowsAsync<FlintException>(() => strict.ReadAsync())).Message);
         Assert.Equal(["7", "8"], await lenient.ReadAsync());
-        Assert.DoesNotContain(lenient.Backlog.Ranges.Single(range => range.Positions > 0).Incarnation, before.Progress.Cursors.Keys);
+        Assert.DoesNotContain(
+            lenient.Backlog.Ranges.Single(range => range.Positions > 0).Incarnation, before.Progress.Cursors.Keys);
         Assert.Empty(await lenient.ReadAsync());
         Assert.Contains("was recreated", lenient.Notices);
     }
@@ -162,10 +165,13 @@ public sealed class KafkaSourceTests : IDisposable
     public void A_recreated_topic_that_is_already_longer_is_known_by_its_id()
     {
         var read = KafkaDiscovery.Range("first", "logs-0", 0, 3, new PartitionMark("old"));
-        var discovery = new KafkaDiscovery(InputProgress.None.After([read], []), failOnDataLoss: false, TimeSpan.MaxValue, DateTimeOffset.UtcNow);
+        var discovery = new KafkaDiscovery(
+            InputProgress.None.After([read], []), failOnDataLoss: false, TimeSpan.MaxValue, DateTimeOffset.UtcNow);
         discovery.Compare([new(new("logs", 0), "new", Low: 0, High: 5)]);
 
-        Assert.Equal([(true, 3, 3), (false, 0, 5)], discovery.Ranges.Select(range => (range.Incarnation == "first", range.Start, range.End)));
+        Assert.Equal(
+            [(true, 3, 3), (false, 0, 5)],
+            discovery.Ranges.Select(range => (range.Incarnation == "first", range.Start, range.End)));
         Assert.Contains("was recreated", Assert.Single(discovery.Notices));
     }
 
@@ -183,7 +189,9 @@ public sealed class KafkaSourceTests : IDisposable
     [Property(Replay = "1,3")]
     public void Batches_cover_each_partition_exactly_and_respect_the_limit(NonNegativeInt[] backlogs, PositiveInt limit)
     {
-        var ranges = backlogs.Select((unread, index) => new InputRange($"{index}", "", 10, 10 + unread.Get, "", unread.Get)).ToList();
+        var ranges = backlogs
+            .Select((unread, index) => new InputRange($"{index}", "", 10, 10 + unread.Get, "", unread.Get))
+            .ToList();
         var batches = KafkaDiscovery.Cut(ranges, limit.Get).ToList();
 
         Assert.All(batches, batch => Assert.InRange(batch.Sum(range => range.End - range.Start), 0, limit.Get));
@@ -200,7 +208,6 @@ public sealed class KafkaSourceTests : IDisposable
         }
     }
 
-    private Task<TableReader> ReaderAsync(KafkaBroker kafka, params string[] options) => _bench.ReaderAsync(
-        SourceBench.Declare("kafka", null, "id INT", $"kafka.bootstrap.servers={kafka.Servers}", $"subscribe={kafka.Topic}", "startingOffsets=earliest"),
-        options);
+    private Task<TableReader> ReaderAsync(KafkaBroker kafka, params string[] options) =>
+        _bench.ReaderAsync(SourceBench.Declare("kafka", null, "id INT", kafka.TableOptions), options);
 }

@@ -39,7 +39,8 @@ public sealed class KafkaValueTests : IDisposable
     {
         var time = new Timestamp(new DateTime(2024, 3, 1, 0, 0, 0, DateTimeKind.Utc));
         await _kafka.SendAsync("{broken", partition: 2);
-        await _kafka.SendRecordAsync(new() { Key = "k"u8.ToArray(), Value = "{\n \"topic\": \"mine\"\n}"u8.ToArray(), Timestamp = time }, 2);
+        await _kafka.SendRecordAsync(
+            new() { Key = "k"u8.ToArray(), Value = "{\n \"topic\": \"mine\"\n}"u8.ToArray(), Timestamp = time }, 2);
         var reader = await _bench.ReaderAsync(Declare("topic STRING"));
         reader.Columns = ["topic", "_topic", "key", "partition", "offset", "timestamp"];
 
@@ -51,13 +52,15 @@ public sealed class KafkaValueTests : IDisposable
     public async Task Csv_values_take_the_options_of_csv_files()
     {
         await _kafka.SendAsync("1;\"a;b\"");
-        Assert.Equal(["1|a;b"], await (await _bench.ReaderAsync(Declare("id INT, name STRING", "format=csv", "sep=;"))).ReadAsync());
+        Assert.Equal(
+            ["1|a;b"], await (await _bench.ReaderAsync(Declare("id INT, name STRING", "format=csv", "sep=;"))).ReadAsync());
     }
 
     [Fact]
     public async Task Without_columns_the_table_has_the_shape_that_spark_gives_it()
     {
-        await _kafka.SendRecordAsync(new() { Key = [0xff], Value = [0xfe, 0x0a], Headers = new() { { "trace", "x"u8.ToArray() } } });
+        await _kafka.SendRecordAsync(
+            new() { Key = [0xff], Value = [0xfe, 0x0a], Headers = new() { { "trace", "x"u8.ToArray() } } });
         var reader = await _bench.ReaderAsync(Declare("", "includeHeaders=true"));
         Assert.Equal(
             ["key", "value", "topic", "partition", "offset", "timestamp", "timestampType", "headers"],
@@ -88,8 +91,10 @@ public sealed class KafkaValueTests : IDisposable
         await using var registry = await FakeWebService.StartAsync(AnswerAsRegistry);
         var schemas = (UnionSchema)Schema.Parse($"[{Peer},{Order}]");
         var peer = RecordOf(schemas[0], "192.0.2.1");
-        var order = Framed(2, RecordOf(schemas[1], 2L, DateTime.UnixEpoch.AddDays(1), new AvroDecimal(-0.05m), new[] { "a", "b" }, peer));
-        foreach (var value in new[] { Framed(1, RecordOf(Schema.Parse(OldOrder), 1)), order, order[..^3], [0, 0, 0, 0, 9, 2], [1] })
+        var order = Framed(
+            2, RecordOf(schemas[1], 2L, DateTime.UnixEpoch.AddDays(1), new AvroDecimal(-0.05m), new[] { "a", "b" }, peer));
+        var oldOrder = Framed(1, RecordOf(Schema.Parse(OldOrder), 1));
+        foreach (var value in new[] { oldOrder, order, order[..^3], [0, 0, 0, 0, 9, 2], [1] })
         {
             await _kafka.SendRecordAsync(new() { Value = value });
         }
@@ -126,11 +131,12 @@ public sealed class KafkaValueTests : IDisposable
     public void Settings_written_for_the_java_client_are_translated()
     {
         var settings = KafkaClientSettings.From(new(Declare("", "kafka.max.poll.records=5", "kafka.fetch.max.wait.ms=7",
-            """kafka.sasl.jaas.config=org.apache.kafka.common.security.scram.ScramLoginModule required username='me' password="p\"w;d";""",
+            """kafka.sasl.jaas.config=ScramLoginModule required username='me' password="p\"w;d";""",
             "kafka.sasl.mechanism=SCRAM-SHA-512", "kafka.security.protocol=SASL_SSL").Options), "index");
 
         KafkaClientSettings.Validate(settings);
-        Assert.Equal(("me", "p\"w;d", "7"), (settings["sasl.username"], settings["sasl.password"], settings["fetch.wait.max.ms"]));
+        Assert.Equal(
+            ("me", "p\"w;d", "7"), (settings["sasl.username"], settings["sasl.password"], settings["fetch.wait.max.ms"]));
     }
 
     [Theory]
@@ -145,7 +151,8 @@ public sealed class KafkaValueTests : IDisposable
     [InlineData("kafka.plugin.library.paths=plugin", "would run code")]
     [InlineData("kafka.sasl.kerberos.principal=two words", "command line")]
     public async Task A_wrong_option_is_refused_when_the_table_is_created(string option, string expected) =>
-        Assert.Contains(expected, (await Assert.ThrowsAsync<FlintException>(() => _bench.DefineAsync(Declare("id INT", option)))).Message);
+        Assert.Contains(
+            expected, (await Assert.ThrowsAsync<FlintException>(() => _bench.DefineAsync(Declare("id INT", option)))).Message);
 
     private static GenericRecord RecordOf(Schema schema, params object[] values)
     {
@@ -164,7 +171,8 @@ public sealed class KafkaValueTests : IDisposable
 
     private Task<IResult> AnswerAsRegistry(HttpRequest request)
     {
-        var order = new { id = 2, version = 2, schema = Order, references = new[] { new { name = "Peer", subject = "peer", version = 1 } } };
+        var references = new[] { new { name = "Peer", subject = "peer", version = 1 } };
+        var order = new { id = 2, version = 2, schema = Order, references };
         var (status, body) = request.Path.Value switch
         {
             _ when _registryIsDown => (401, (object)new { error_code = 401, message = "Unauthorized" }),
@@ -177,6 +185,6 @@ public sealed class KafkaValueTests : IDisposable
         return Task.FromResult(Results.Text(JsonSerializer.Serialize(body), "application/json", statusCode: status));
     }
 
-    private TableDefinition Declare(string columns, params string[] options) => SourceBench.Declare(
-        "kafka", null, columns, [$"kafka.bootstrap.servers={_kafka.Servers}", $"subscribe={_kafka.Topic}", "startingOffsets=earliest", .. options]);
+    private TableDefinition Declare(string columns, params string[] options) =>
+        SourceBench.Declare("kafka", null, columns, [.. _kafka.TableOptions, .. options]);
 }

@@ -1,6 +1,8 @@
 namespace Flint.Tests.Sources;
 
-/// <summary>Which files a location and its options select. Local folders and S3 must agree. Each file holds its own name.</summary>
+/// <summary>
+/// Which files a location and its options select. Local folders and S3 must agree. Each file holds its own name.
+/// </summary>
 internal static class ListingCases
 {
     public static readonly string[] Files =

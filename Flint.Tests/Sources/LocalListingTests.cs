@@ -27,7 +27,8 @@ public sealed class LocalListingTests : IDisposable
         var reader = await _bench.LinesAsync();
 
         Assert.Empty(await reader.ReadAsync());
-        Assert.Equal($"Subfolders are not read without OPTIONS (recursiveFileLookup 'true'): {_bench.Folder}/2024.", reader.Notices);
+        Assert.Equal(
+            $"Subfolders are not read without OPTIONS (recursiveFileLookup 'true'): {_bench.Folder}/2024.", reader.Notices);
     }
 
     [Fact]

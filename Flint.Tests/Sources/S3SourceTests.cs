@@ -116,7 +116,8 @@ public sealed class S3SourceTests(S3Server s3) : IDisposable
             await _bench.Sources.InsertAsync(table, session, plan, overwrite: true, [], default);
         }
 
-        Assert.Equal(["2|a/b"], await (await _bench.ReaderAsync(SourceBench.Declare("parquet", $"s3://{_bucket}", ""))).QueryAsync());
+        Assert.Equal(
+            ["2|a/b"], await (await _bench.ReaderAsync(SourceBench.Declare("parquet", $"s3://{_bucket}", ""))).QueryAsync());
     }
 
     [SkippableFact]
@@ -169,12 +170,14 @@ public sealed class S3SourceTests(S3Server s3) : IDisposable
         var options = new S3Options { Endpoint = aws.Url, RoleArn = "arn:aws:iam::123456789012:role/reader" };
         _bench = new(new() { S3 = options }, new BasicAWSCredentials("INJECTED", "secret"));
 
-        var error = await Assert.ThrowsAsync<FlintException>(() => _bench.DefineAsync(SourceBench.Declare("json", "s3://logs/", "id INT")));
+        var error = await Assert.ThrowsAsync<FlintException>(
+            () => _bench.DefineAsync(SourceBench.Declare("json", "s3://logs/", "id INT")));
         Assert.Equal(expected, error.Kind);
         Assert.Equal(["INJECTED", "ROLE"], signers.Distinct());
     }
 
-    private long ScratchBytes() => new DirectoryInfo(_bench.Scratch).GetFiles("*", SearchOption.AllDirectories).Sum(file => file.Length);
+    private long ScratchBytes() =>
+        new DirectoryInfo(_bench.Scratch).GetFiles("*", SearchOption.AllDirectories).Sum(file => file.Length);
 
     private async Task ConnectAsync(SourceOptions? options = null)
     {

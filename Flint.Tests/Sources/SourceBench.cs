@@ -47,7 +47,10 @@ internal sealed class SourceBench : IDisposable
 
     /// <summary>Options are written as <c>name=value</c>, and the last of a name counts.</summary>
     public static Dictionary<string, string> Options(params string[] options) =>
-        options.Select(option => option.Split('=', 2)).GroupBy(parts => parts[0]).ToDictionary(same => same.Key, same => same.Last()[1]);
+        options
+            .Select(option => option.Split('=', 2))
+            .GroupBy(parts => parts[0])
+            .ToDictionary(same => same.Key, same => same.Last()[1]);
 
     public static TableDefinition Declare(string format, string location, string columns, params string[] options) => new(
         new("spark_catalog", "default", "t"),

@@ -6,7 +6,9 @@ using Flint.Streams.Sources;
 
 namespace Flint.Tests.Sources;
 
-/// <summary>Consumes a table as an index does, and fails if two rows ever share a position, which would make them one document.</summary>
+/// <summary>
+/// Consumes a table as an index does, and fails if two rows ever share a position, which would make them one document.
+/// </summary>
 internal sealed class TableReader(TableDefinition table, Func<ITableSource> open) : IDisposable
 {
     private readonly HashSet<(string Incarnation, long Position)> _positions = [];
@@ -38,7 +40,8 @@ internal sealed class TableReader(TableDefinition table, Func<ITableSource> open
         Backlog = await Source.DiscoverAsync(mode == DiscoveryMode.Query ? InputProgress.None : Progress, mode, default);
 
     /// <summary>Everything new, a row to a string, with bars between the values.</summary>
-    public async Task<List<string>> ReadAsync(DiscoveryMode mode = DiscoveryMode.Background) => await ReadAsync(await DiscoverAsync(mode));
+    public async Task<List<string>> ReadAsync(DiscoveryMode mode = DiscoveryMode.Background) =>
+        await ReadAsync(await DiscoverAsync(mode));
 
     public async Task<List<string>> ReadAsync(Backlog planned)
     {
@@ -71,13 +74,15 @@ internal sealed class TableReader(TableDefinition table, Func<ITableSource> open
     public List<(RecordPosition At, string Row)> Scan(ScanInput input)
     {
         var symbol = new TableSymbol("t", table.Columns, TableSources.MetadataColumns(table));
-        var columns = Columns?.Select(name => symbol.Columns.Concat(symbol.MetadataColumns).Single(column => column.Name == name));
+        var columns = Columns?.Select(name =>
+            symbol.Columns.Concat(symbol.MetadataColumns).Single(column => column.Name == name));
         var scan = new TableScan("input", symbol, [.. columns ?? table.Columns]);
         var values = scan.Columns.Select((_, index) => $"coalesce(CAST(c{index} AS VARCHAR), 'NULL')");
 
         using var session = SourceBench.Engine.OpenSession();
         var report = session.BindScan(scan, input);
-        using var result = session.Query($"SELECT _split, _pos, concat_ws('|', {string.Join(", ", values)}) FROM input ORDER BY 1, 2");
+        using var result = session.Query(
+            $"SELECT _split, _pos, concat_ws('|', {string.Join(", ", values)}) FROM input ORDER BY 1, 2");
         var rows = new List<(RecordPosition, string)>();
         while (result.NextChunk())
         {

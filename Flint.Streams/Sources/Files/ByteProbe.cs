@@ -36,7 +36,8 @@ internal static class ByteProbe
     public static byte[] Head(this IByteSource bytes) => bytes.Slice(0, HeadLength);
 
     /// <summary>Rules out most wrong files without the cost of a fingerprint.</summary>
-    public static uint HashOfHead(byte[] head, long end) => XxHash32.HashToUInt32(head.AsSpan(0, (int)Math.Min(end, head.Length)));
+    public static uint HashOfHead(byte[] head, long end) =>
+        XxHash32.HashToUInt32(head.AsSpan(0, (int)Math.Min(end, head.Length)));
 
     /// <summary>Just past the last newline in the range, or <paramref name="start"/> if there is none.</summary>
     public static long LastLineEnd(this IByteSource bytes, long start, long end)

@@ -19,11 +19,11 @@ internal sealed class FileInsert(IFileSource target, EngineSession session, Scra
     public async Task RunAsync(
         string sql, bool overwrite, IReadOnlyList<KeyValuePair<string, string?>> partition, CancellationToken cancellation)
     {
-        var existing = await target.ListAsync(cancellation);
+        var existing = await target.ListAsync(enough: overwrite ? int.MaxValue : 1, cancellation);
         if (target.Selection.Pattern.Length > 0 || existing.Contains(target.Selection.Root))
         {
             throw new FlintException(ErrorKind.Invalid, "UNSUPPORTED_INSERT",
-                $"INSERT adds files to a folder, but {_table.Definition.Name} is at a glob or a single file. Use a table over the folder.");
+                $"INSERT adds files to a folder, but {_table.Definition.Name} is a glob or one file. Use the folder.");
         }
 
         try
@@ -56,9 +56,10 @@ internal sealed class FileInsert(IFileSource target, EngineSession session, Scra
 
         var dataCount = _table.Format.DataColumns.Count;
         var data = string.Join(", ", Enumerable.Range(0, dataCount).Select(index => $"o{index}"));
-        var values = string.Join(", ", _partitionColumns.Select((_, index) => $"nullif(CAST(o{dataCount + index} AS VARCHAR), '')"));
-        session.Execute(
-            $"CREATE OR REPLACE TEMP TABLE {Rows} AS SELECT *, dense_rank() OVER (ORDER BY {values}) AS folder FROM ({sql})", cancellation);
+        var values = string.Join(
+            ", ", _partitionColumns.Select((_, index) => $"nullif(CAST(o{dataCount + index} AS VARCHAR), '')"));
+        var numbered = $"SELECT *, dense_rank() OVER (ORDER BY {values}) AS folder FROM ({sql})";
+        session.Execute($"CREATE OR REPLACE TEMP TABLE {Rows} AS {numbered}", cancellation);
         foreach (var (number, folderValues) in PartitionsOfRows(values, cancellation))
         {
             Write($"SELECT {data} FROM {Rows} WHERE folder = {number}", folderValues, cancellation);
@@ -106,21 +107,29 @@ internal sealed class FileInsert(IFileSource target, EngineSession session, Scra
         }
     }
 
-    /// <summary>As in Spark: all that the PARTITION clause covers, or with partitionOverwriteMode 'dynamic' the partitions written.</summary>
+    /// <summary>
+    /// As in Spark: all that the PARTITION clause covers, or with partitionOverwriteMode 'dynamic' the partitions written.
+    /// </summary>
     private Func<string, bool> Overwritten(IReadOnlyList<KeyValuePair<string, string?>> clause)
     {
         var dynamic = "dynamic".Equals(_table.Options.Text("partitionOverwriteMode"), StringComparison.OrdinalIgnoreCase);
         List<Dictionary<string, string?>> covered = dynamic && _partitionColumns.Count > 0
             ? [.. _staged.Select(file => _partitionColumns.Zip(file.Values, KeyValuePair.Create).ToDictionary())]
             : [clause.Where(column => column.Value is not null).ToDictionary()];
-        return name => HivePartitions.ValuesOf(name, _partitionColumns) is var values
-            && covered.Any(partition => partition.All(column => SameValue(column.Key, column.Value, values.GetValueOrDefault(column.Key))));
+        return name =>
+        {
+            var values = HivePartitions.ValuesOf(name, _partitionColumns);
+            return covered.Any(partition => partition.All(column => SameValue(column, values.GetValueOrDefault(column.Key))));
+        };
     }
 
     // The folder month=01 holds month 1.
-    private bool SameValue(string column, string? left, string? right) => left == right
-        || (_table.Definition.Columns.Any(known => known.Name.Equals(column, StringComparison.OrdinalIgnoreCase) && known.Type.IsNumeric)
-            && decimal.TryParse(left, out var first) && decimal.TryParse(right, out var second) && first == second);
+    private bool SameValue(KeyValuePair<string, string?> column, string? folder) => column.Value == folder
+        || (IsNumeric(column.Key) && decimal.TryParse(column.Value, out var left) && decimal.TryParse(folder, out var right)
+            && left == right);
+
+    private bool IsNumeric(string name) => _table.Definition.Columns
+        .Any(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase) && column.Type.IsNumeric);
 
     private sealed record StagedFile(string LocalPath, string[] Path, string?[] Values);
 }

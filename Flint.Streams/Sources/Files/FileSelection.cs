@@ -2,7 +2,9 @@ using Flint.Catalog.Tables;
 
 namespace Flint.Streams.Sources.Files;
 
-/// <summary>Decides which files below a table's root belong to it, by Spark's rules. Paths are lists of names below the root.</summary>
+/// <summary>
+/// Decides which files below a table's root belong to it, by Spark's rules. Paths are lists of names below the root.
+/// </summary>
 internal sealed class FileSelection
 {
     private readonly Glob _glob;

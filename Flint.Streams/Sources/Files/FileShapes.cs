@@ -4,7 +4,9 @@ using Flint.Engine.Scans;
 
 namespace Flint.Streams.Sources.Files;
 
-/// <summary>What a format says of a file that may still be being written: where it can be cut, and whether it is finished.</summary>
+/// <summary>
+/// What a format says of a file that may still be being written: where it can be cut, and whether it is finished.
+/// </summary>
 internal sealed class FileShapes(TableFormat format)
 {
     /// <summary>The most text that a byte of gzip holds, also when it is then converted to UTF-8.</summary>
@@ -40,7 +42,9 @@ internal sealed class FileShapes(TableFormat format)
         }
 
         var lineEnd = bytes.LastLineEnd(start, length);
-        var takesRest = IsJson && length - lineEnd <= format.MaxRecordBytes ? IsCompleteJson(bytes.Slice(lineEnd, length)) : settled;
+        var takesRest = IsJson && length - lineEnd <= format.MaxRecordBytes
+            ? IsCompleteJson(bytes.Slice(lineEnd, length))
+            : settled;
         return takesRest ? length : lineEnd;
     }
 
@@ -73,7 +77,8 @@ internal sealed class FileShapes(TableFormat format)
     }
 
     /// <summary>The reader cannot start in the middle of such a file, but a newline byte still ends a record.</summary>
-    private bool IsLinesInACodePage(IByteSource bytes) => format is { Encoding.IsSingleByte: true, MultiLine: false, LineSeparator: null }
+    private bool IsLinesInACodePage(IByteSource bytes) =>
+        format is { Encoding.IsSingleByte: true, MultiLine: false, LineSeparator: null }
         && format.Kind is FormatKind.Csv or FormatKind.Text
         && Compression.Of(bytes.Head()) == Codec.None;
 
@@ -87,6 +92,7 @@ internal sealed class FileShapes(TableFormat format)
         }
 
         var opensJson = IsJson && bytes.Head().AsSpan().TrimStart(Blanks) is [(byte)'{' or (byte)'[', ..];
-        return settled && (!opensJson || format.LineSeparator is not null || tail.TrimEnd(Blanks) is [.., (byte)'}' or (byte)']']);
+        return settled
+            && (!opensJson || format.LineSeparator is not null || tail.TrimEnd(Blanks) is [.., (byte)'}' or (byte)']']);
     }
 }

@@ -54,5 +54,6 @@ internal sealed class FileTable
             : HivePartitions.ValuesOf(range.Name, Definition.PartitionedBy));
 
     /// <summary>Stands for a range that only moves a cursor, whose file need not exist.</summary>
-    public ScanSplit EmptySplit(int id, InputRange range) => Split(id, range with { Start = 0, End = 0 }, new MemoryByteSource(default));
+    public ScanSplit EmptySplit(int id, InputRange range) =>
+        Split(id, range with { Start = 0, End = 0 }, new MemoryByteSource(default));
 }

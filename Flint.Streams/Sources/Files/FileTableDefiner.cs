@@ -8,7 +8,9 @@ using Flint.Streams.Sources.S3;
 
 namespace Flint.Streams.Sources.Files;
 
-/// <summary>Completes a declared table of files. Inference happens here, once: later files never change a table's columns.</summary>
+/// <summary>
+/// Completes a declared table of files. Inference happens here, once: later files never change a table's columns.
+/// </summary>
 internal sealed class FileTableDefiner(Func<TableDefinition, IFileSource> open, QueryEngine engine)
 {
     private const string PathOption = "path";
@@ -23,27 +25,37 @@ internal sealed class FileTableDefiner(Func<TableDefinition, IFileSource> open, 
         };
         var withoutDataColumns = table.Columns.All(column => table.PartitionedBy.Any(name => Same(name, column.Name)));
         using var source = open(withoutDataColumns ? table : WithPartitionsLast(table));
-        return WithPartitionsLast(withoutDataColumns ? await InferAsync(source, cancellation) : await AdoptPartitionsAsync(source, cancellation));
+        var completing = withoutDataColumns ? InferAsync(source, cancellation) : AdoptPartitionsAsync(source, cancellation);
+        return WithPartitionsLast(await completing);
     }
 
-    private static string LocationOf(TableDefinition declared) => (declared.Location, new OptionReader(declared.Options).Text(PathOption)) switch
+    private static string LocationOf(TableDefinition declared)
     {
-        (not null, not null) => throw Locations.Invalid("LOCATION and the option path both say where the files are. Give only one."),
-        var (location, path) => location ?? path
-            ?? throw Locations.Invalid($"Say where the files of {declared.Name.Name} are, as in LOCATION '/var/log/app'."),
-    };
+        var path = new OptionReader(declared.Options).Text(PathOption);
+        if (declared.Location is not null && path is not null)
+        {
+            throw Locations.Invalid("LOCATION and the option path both say where the files are. Give only one.");
+        }
+
+        return declared.Location ?? path
+            ?? throw Locations.Invalid($"Say where the files of {declared.Name.Name} are, as in LOCATION '/var/log/app'.");
+    }
 
     private static TableDefinition WithPartitionsLast(TableDefinition table)
     {
         var partitions = table.PartitionedBy.Select(name => table.Columns.FirstOrDefault(column => Same(column.Name, name)) switch
         {
             null => throw new FlintException(ErrorKind.Invalid, "COLUMN_NOT_DEFINED_IN_TABLE",
-                $"The partition column {name} is not a column of the table. Give its type, as in PARTITIONED BY ({name} STRING)."),
+                $"The partition column {name} is not in the table. Give its type, as in PARTITIONED BY ({name} STRING)."),
             { Type: ArrayType or MapType or StructType } nested => throw new FlintException(ErrorKind.Invalid,
-                "INVALID_PARTITION_COLUMN_DATA_TYPE", $"A folder's name cannot hold {name}, of type {nested.Type}. Use a simple type."),
+                "INVALID_PARTITION_COLUMN_DATA_TYPE", $"A folder's name cannot hold {name} {nested.Type}. Use a simple type."),
             var column => column,
         }).ToList();
-        return table with { Columns = [.. table.Columns.Except(partitions), .. partitions], PartitionedBy = [.. partitions.Select(column => column.Name)] };
+        return table with
+        {
+            Columns = [.. table.Columns.Except(partitions), .. partitions],
+            PartitionedBy = [.. partitions.Select(column => column.Name)],
+        };
     }
 
     /// <summary>As in Spark, a declared column that every file has a folder for takes its values from there.</summary>
@@ -55,8 +67,11 @@ internal sealed class FileTableDefiner(Func<TableDefinition, IFileSource> open, 
             return table;
         }
 
-        var folders = PartitionsOf(source, await source.ListAsync(cancellation));
-        var named = folders.Select(folder => folder.Name).Where(name => table.Columns.Any(column => Same(column.Name, name))).ToList();
+        var folders = PartitionsOf(source, await source.ListAsync(enough: 1000, cancellation));
+        var named = folders
+            .Select(folder => folder.Name)
+            .Where(name => table.Columns.Any(column => Same(column.Name, name)))
+            .ToList();
         return named.Count < table.Columns.Count ? table with { PartitionedBy = named } : table;
     }
 
@@ -80,18 +95,20 @@ internal sealed class FileTableDefiner(Func<TableDefinition, IFileSource> open, 
             : await InferColumnsAsync(source, [.. sample.SelectMany(batch => batch)], cancellation);
         if (columns.Count == 0)
         {
-            throw new FlintException(ErrorKind.Invalid, "UNABLE_TO_INFER_SCHEMA", string.Join(' ',
-                [$"There are no rows at '{table.Location}' to infer columns from. List the columns, or correct the location.", .. backlog.Notices]));
+            var problem = $"There are no rows at '{table.Location}' to infer columns from. List them, or correct the location.";
+            var message = string.Join(' ', backlog.Notices.Prepend(problem));
+            throw new FlintException(ErrorKind.Invalid, "UNABLE_TO_INFER_SCHEMA", message);
         }
 
         return table with
         {
-            Columns = [.. columns.Where(column => !partitions.Any(partition => Same(partition.Name, column.Name))), .. partitions],
+            Columns = [.. columns.Where(column => !partitions.Any(other => Same(other.Name, column.Name))), .. partitions],
             PartitionedBy = table.PartitionedBy.Count > 0 ? table.PartitionedBy : [.. partitions.Select(column => column.Name)],
         };
     }
 
-    private async Task<IReadOnlyList<Column>> InferColumnsAsync(IFileSource source, List<InputRange> ranges, CancellationToken cancellation)
+    private async Task<IReadOnlyList<Column>> InferColumnsAsync(
+        IFileSource source, List<InputRange> ranges, CancellationToken cancellation)
     {
         if (ranges.Count == 0)
         {
@@ -99,9 +116,11 @@ internal sealed class FileTableDefiner(Func<TableDefinition, IFileSource> open, 
         }
 
         var table = source.Table.Definition;
-        using var files = await source.OpenAsync([.. ranges.OrderBy(range => range.Name, StringComparer.Ordinal)], 0, cancellation);
+        using var files = await source.OpenAsync(
+            [.. ranges.OrderBy(range => range.Name, StringComparer.Ordinal)], 0, cancellation);
         using var session = engine.OpenSession();
-        return await Task.Run(() => SchemaInference.Infer(session, table.Format, table.Options, files.Input.Splits), cancellation);
+        return await Task.Run(
+            () => SchemaInference.Infer(session, table.Format, table.Options, files.Input.Splits), cancellation);
     }
 
     private static bool Same(string left, string right) => left.Equals(right, StringComparison.OrdinalIgnoreCase);

@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace Flint.Streams.Sources.Files;
 
-/// <summary>A pattern over paths, as in Hadoop: <c>*</c>, <c>?</c>, <c>[a-z]</c>, <c>[^a]</c>, <c>{a,b}</c>, and \ to escape.</summary>
+/// <summary>
+/// A pattern over paths, as in Hadoop: <c>*</c>, <c>?</c>, <c>[a-z]</c>, <c>[^a]</c>, <c>{a,b}</c>, and \ to escape.
+/// </summary>
 internal sealed class Glob
 {
     private const int MaxChoices = 4096;

@@ -7,8 +7,8 @@ internal interface IFileSource : ITableSource
 
     FileSelection Selection { get; }
 
-    /// <summary>The names of the table's files.</summary>
-    Task<IReadOnlyList<string>> ListAsync(CancellationToken cancellation);
+    /// <summary>The names of the table's files, of which any beyond <paramref name="enough"/> may be left out.</summary>
+    Task<IReadOnlyList<string>> ListAsync(int enough, CancellationToken cancellation);
 
     /// <summary>Takes over a local file. It appears whole or not at all.</summary>
     /// <param name="path">Below the table's root, with slashes.</param>

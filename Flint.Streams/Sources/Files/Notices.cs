@@ -35,6 +35,7 @@ internal sealed class Notices
 
     public IReadOnlyList<string> Sentences() => [.. _names.Select(kind => $"{kind.Key}: {Abridge(kind.Value)}.")];
 
-    private static string Abridge(HashSet<string> names) => string.Join(", ", names.Order(StringComparer.Ordinal).Take(NamesShown))
+    private static string Abridge(HashSet<string> names) =>
+        string.Join(", ", names.Order(StringComparer.Ordinal).Take(NamesShown))
         + (names.Count > NamesShown ? $" and {names.Count - NamesShown} more" : "");
 }

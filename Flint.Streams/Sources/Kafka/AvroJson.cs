@@ -7,7 +7,8 @@ using Avro.IO;
 namespace Flint.Streams.Sources.Kafka;
 
 /// <summary>
-/// Writes an Avro value as plain JSON. The JSON reader then matches fields to columns by name, so old and new schemas share a table.
+/// Writes an Avro value as plain JSON. The JSON reader then matches fields to columns by name, so old and new schemas share a
+/// table.
 /// </summary>
 internal sealed class AvroJson
 {
@@ -128,7 +129,8 @@ internal sealed class AvroJson
                 var unscaled = new BigInteger(ReadBytes(schema.BaseSchema), isBigEndian: true);
                 var scale = AvroTypes.ScaleOf(schema);
                 var digits = BigInteger.Abs(unscaled).ToString().PadLeft(scale + 1, '0');
-                _json.WriteRawValue((unscaled.Sign < 0 ? "-" : "") + (scale == 0 ? digits : digits.Insert(digits.Length - scale, ".")));
+                _json.WriteRawValue(
+                    (unscaled.Sign < 0 ? "-" : "") + (scale == 0 ? digits : digits.Insert(digits.Length - scale, ".")));
                 break;
             default:
                 Write(schema.BaseSchema);

@@ -28,14 +28,14 @@ internal sealed class AvroRegistry : IDisposable
     {
         if (options.Text(UrlOption) is null)
         {
-            throw OptionReader.Invalid($"Avro values need the registry of their schemas, as in OPTIONS ({UrlOption} 'http://host:8081').");
+            throw OptionReader.Invalid(
+                $"Avro values need the registry of their schemas, as in OPTIONS ({UrlOption} 'http://host:8081').");
         }
 
         try
         {
-            _client = new(options.All
-                .Where(option => option.Key.StartsWith(Prefix, StringComparison.OrdinalIgnoreCase))
-                .Select(option => KeyValuePair.Create(option.Key.ToLowerInvariant(), option.Value)));
+            _client = new(options.StartingWith(Prefix)
+                .ToDictionary(option => option.Key.ToLowerInvariant(), option => option.Value));
         }
         catch (Exception fault) when (fault is ArgumentException or UriFormatException)
         {
@@ -71,9 +71,11 @@ internal sealed class AvroRegistry : IDisposable
 
     /// <summary>The fields of the newest schema of a topic's values.</summary>
     public async Task<IReadOnlyList<Column>> ColumnsAsync(string topic, CancellationToken cancellation) =>
-        await FetchAsync(async () => await _client.GetLatestSchemaAsync($"{topic}-value")).WaitAsync(cancellation) is RecordSchema record
+        await FetchAsync(async () => await _client.GetLatestSchemaAsync($"{topic}-value")).WaitAsync(cancellation)
+            is RecordSchema record
             ? AvroTypes.ColumnsOf(record)
-            : throw OptionReader.Invalid($"The registry has no Avro record under the subject {topic}-value. List the table's columns.");
+            : throw OptionReader.Invalid(
+                $"The registry has no Avro record under the subject {topic}-value. List the table's columns.");
 
     public void Dispose() => _client.Dispose();
 
@@ -90,7 +92,9 @@ internal sealed class AvroRegistry : IDisposable
             // The members of a union may use the names that earlier ones define, which is all that references need.
             var texts = new List<string>();
             await AddWithReferencesAsync(registered, texts);
-            return texts.Count == 1 ? AvroSchema.Parse(texts[0]) : ((UnionSchema)AvroSchema.Parse($"[{string.Join(',', texts)}]")).Schemas[^1];
+            return texts.Count == 1
+                ? AvroSchema.Parse(texts[0])
+                : ((UnionSchema)AvroSchema.Parse($"[{string.Join(',', texts)}]")).Schemas[^1];
         }
         catch (Exception fault) when (fault is SchemaRegistryException { Status: HttpStatusCode.NotFound, ErrorCode: > 40400 })
         {
@@ -103,7 +107,8 @@ internal sealed class AvroRegistry : IDisposable
         }
         catch (AvroException fault)
         {
-            throw new FlintException(ErrorKind.Failed, "UNREADABLE_SCHEMA", $"A registered schema is not valid Avro: {fault.Message}", fault);
+            throw new FlintException(
+                ErrorKind.Failed, "UNREADABLE_SCHEMA", $"A registered schema is not valid Avro: {fault.Message}", fault);
         }
     }
 

@@ -14,7 +14,8 @@ internal static class AvroTypes
     private static SqlType TypeOf(Schema schema, RecordSchema[] enclosing) => schema switch
     {
         RecordSchema record when !enclosing.Any(outer => outer.Fullname == record.Fullname) =>
-            new StructType([.. record.Fields.Select(field => new Column(field.Name, TypeOf(field.Schema, [.. enclosing, record])))]),
+            new StructType(
+                [.. record.Fields.Select(field => new Column(field.Name, TypeOf(field.Schema, [.. enclosing, record])))]),
         ArraySchema array => new ArrayType(TypeOf(array.ItemSchema, enclosing)),
         MapSchema map => new MapType(SqlType.String, TypeOf(map.ValueSchema, enclosing)),
         UnionSchema union when union.Schemas.Where(member => member.Tag != Schema.Type.Null).ToList() is [var only] =>

@@ -3,7 +3,9 @@ using Confluent.Kafka;
 
 namespace Flint.Streams.Sources.Kafka;
 
-/// <summary>Turns a table's <c>kafka.*</c> options, written for librdkafka or for the Java client, into a client's settings.</summary>
+/// <summary>
+/// Turns a table's <c>kafka.*</c> options, written for librdkafka or for the Java client, into a client's settings.
+/// </summary>
 internal static partial class KafkaClientSettings
 {
     private const string Prefix = "kafka.";
@@ -55,7 +57,7 @@ internal static partial class KafkaClientSettings
             ["fetch.queue.backoff.ms"] = "10",
             ["queued.max.messages.kbytes"] = "16384",
         };
-        foreach (var (option, value) in options.All.Where(option => option.Key.StartsWith(Prefix, StringComparison.OrdinalIgnoreCase)))
+        foreach (var (option, value) in options.StartingWith(Prefix))
         {
             var name = option[Prefix.Length..].ToLowerInvariant();
             Check(name, value);
@@ -87,7 +89,8 @@ internal static partial class KafkaClientSettings
         }
         catch (Exception fault) when (fault is ArgumentException or InvalidOperationException or KafkaException)
         {
-            throw OptionReader.Invalid($"The Kafka client refuses the kafka.* options: {fault.Message}. It takes librdkafka's settings.");
+            throw OptionReader.Invalid(
+                $"The Kafka client refuses the kafka.* options: {fault.Message}. It takes librdkafka's settings.");
         }
     }
 
@@ -101,7 +104,8 @@ internal static partial class KafkaClientSettings
             _ when name.StartsWith("sasl.kerberos.", StringComparison.Ordinal) && !PlainWord().IsMatch(value) =>
                 "it goes into a command line, so it may hold only letters, digits and @ / . _ -",
             "ssl.truststore.type" when !value.Equals("PEM", StringComparison.OrdinalIgnoreCase) => NoJavaStores,
-            "ssl.truststore.location" or "ssl.keystore.location" when value.EndsWith(".jks", StringComparison.OrdinalIgnoreCase) =>
+            "ssl.truststore.location" or "ssl.keystore.location"
+                when value.EndsWith(".jks", StringComparison.OrdinalIgnoreCase) =>
                 NoJavaStores,
             _ => null,
         };

@@ -27,13 +27,15 @@ internal sealed class KafkaCluster(KafkaConnection connection, KafkaTable table,
         connection.AdministerAsync(admin => KafkaConnection.OnThread(() => PartitionsIn(TopicsOf(admin))), cancellation);
 
     /// <param name="hadIds">The brokers have told topics' ids before, so their silence now is a fault.</param>
-    public Task<IReadOnlyList<PartitionSpan>> SpansAsync(List<TopicPartition> partitions, bool hadIds, CancellationToken cancellation) =>
+    public Task<IReadOnlyList<PartitionSpan>> SpansAsync(
+        List<TopicPartition> partitions, bool hadIds, CancellationToken cancellation) =>
         connection.AdministerAsync<IReadOnlyList<PartitionSpan>>(async admin =>
         {
             var lows = await ListOffsetsAsync(admin, [.. partitions.Select(partition => (partition, OffsetSpec.Earliest()))]);
             var highs = await ListOffsetsAsync(admin, [.. partitions.Select(partition => (partition, OffsetSpec.Latest()))]);
             var ids = await TopicIdsAsync(admin, [.. partitions.Select(partition => partition.Topic).Distinct()], hadIds);
-            return partitions.ConvertAll(found => new PartitionSpan(found, ids.GetValueOrDefault(found.Topic, ""), lows[found], highs[found]));
+            return partitions.ConvertAll(found =>
+                new PartitionSpan(found, ids.GetValueOrDefault(found.Topic, ""), lows[found], highs[found]));
         }, cancellation);
 
     /// <summary>The first offset at or after each time, or -1.</summary>
@@ -41,6 +43,8 @@ internal sealed class KafkaCluster(KafkaConnection connection, KafkaTable table,
         IReadOnlyList<(TopicPartition Partition, long Time)> times, CancellationToken cancellation) => connection.AdministerAsync(
         admin => ListOffsetsAsync(admin, [.. times.Select(asked => (asked.Partition, OffsetSpec.ForTimestamp(asked.Time)))]),
         cancellation);
+
+    private static TopicPartition Of(TopicMetadata topic, int partition) => new(topic.Topic, partition);
 
     private IEnumerable<TopicMetadata> TopicsOf(IAdminClient admin) => table.Subscription.Pattern is { } pattern
         ? admin.GetMetadata(table.Timeout).Topics.Where(topic => !topic.Topic.StartsWith("__", StringComparison.Ordinal))
@@ -51,9 +55,8 @@ internal sealed class KafkaCluster(KafkaConnection connection, KafkaTable table,
     [
         .. topics.Where(topic => topic.Error.Code != ErrorCode.UnknownTopicOrPart)
             .OrderBy(topic => topic.Topic, StringComparer.Ordinal)
-            .SelectMany(
-                topic => topic.Error.IsError ? throw new KafkaException(topic.Error) : topic.Partitions.Select(one => one.PartitionId).Order(),
-                (topic, number) => new TopicPartition(topic.Topic, number))
+            .Select(topic => topic.Error.IsError ? throw new KafkaException(topic.Error) : topic)
+            .SelectMany(topic => topic.Partitions.Select(one => one.PartitionId).Order(), Of)
             .Where(table.Subscription.Includes),
     ];
 
@@ -90,10 +93,12 @@ internal sealed class KafkaCluster(KafkaConnection connection, KafkaTable table,
             return [];
         }
 
-        var uncommitted = "read_uncommitted".Equals(table.Options.Text("kafka.isolation.level"), StringComparison.OrdinalIgnoreCase);
+        var isolation = "read_uncommitted".Equals(table.Options.Text("kafka.isolation.level"), StringComparison.OrdinalIgnoreCase)
+            ? IsolationLevel.ReadUncommitted
+            : IsolationLevel.ReadCommitted;
         var answer = await admin.ListOffsetsAsync(
             asked.Select(one => new TopicPartitionOffsetSpec { TopicPartition = one.Partition, OffsetSpec = one.Spec }),
-            new() { RequestTimeout = table.Timeout, IsolationLevel = uncommitted ? IsolationLevel.ReadUncommitted : IsolationLevel.ReadCommitted });
+            new() { RequestTimeout = table.Timeout, IsolationLevel = isolation });
         return answer.ResultInfos.Select(info => info.TopicPartitionOffsetError)
             .ToDictionary(found => found.TopicPartition, found => found.Offset.Value);
     }

@@ -10,6 +10,7 @@ namespace Flint.Streams.Sources.Kafka;
 internal sealed class KafkaConnection(IReadOnlyDictionary<string, string> settings) : IDisposable
 {
     private readonly Lock _gate = new();
+    private readonly Lock _polling = new();
     private IConsumer<byte[]?, byte[]?>? _consumer;
     private IAdminClient? _admin;
     private Error? _lastError;
@@ -19,7 +20,20 @@ internal sealed class KafkaConnection(IReadOnlyDictionary<string, string> settin
     public static Task<T> OnThread<T>(Func<T> call) =>
         Task.Factory.StartNew(call, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    public Task<T> ConsumeAsync<T>(Func<IConsumer<byte[]?, byte[]?>, T> call) => RunAsync(() => OnThread(() => call(_consumer!)));
+    /// <summary>Only one caller polls at a time, or one would take the other's records.</summary>
+    public Task<T> ConsumeAsync<T>(Func<IConsumer<byte[]?, byte[]?>, T> call) => RunAsync(() => OnThread(() =>
+    {
+        lock (_polling)
+        {
+            return call(_consumer!);
+        }
+    }));
+
+    public Task CommitAsync(List<TopicPartitionOffset> offsets) => RunAsync(() => OnThread(() =>
+    {
+        _consumer!.Commit(offsets);
+        return offsets;
+    }));
 
     public Task<T> AdministerAsync<T>(Func<IAdminClient, Task<T>> call, CancellationToken cancellation) =>
         RunAsync(() => call(_admin!)).WaitAsync(cancellation);
@@ -74,7 +88,7 @@ internal sealed class KafkaConnection(IReadOnlyDictionary<string, string> settin
                 (ErrorKind.Forbidden, "KAFKA_ACCESS_DENIED", "Allow the user to describe and read the topics."),
             ErrorCode.Local_Authentication or ErrorCode.SaslAuthenticationFailed or ErrorCode.Local_Ssl =>
                 (ErrorKind.Unavailable, "KAFKA_UNAVAILABLE", "Check the kafka.sasl.* and kafka.ssl.* options."),
-            _ => (ErrorKind.Unavailable, "KAFKA_UNAVAILABLE", "Check kafka.bootstrap.servers, kafka.security.protocol and the network."),
+            _ => (ErrorKind.Unavailable, "KAFKA_UNAVAILABLE", "Check the addresses, kafka.security.protocol and the network."),
         };
         return new(kind, code, $"Kafka at {settings["bootstrap.servers"]} failed: {cause.Reason.TrimEnd('.')}. {remedy}", fault);
     }
@@ -82,16 +96,22 @@ internal sealed class KafkaConnection(IReadOnlyDictionary<string, string> settin
     /// <summary>A request only says that it timed out. Why the connection failed waits in the consumer's queue.</summary>
     private void CollectErrors()
     {
+        if (!_polling.TryEnter())
+        {
+            return;
+        }
+
         try
         {
-            if (_consumer!.Assignment.Count == 0)
-            {
-                _consumer.Consume(TimeSpan.Zero);
-            }
+            _consumer!.Consume(TimeSpan.Zero);
         }
         catch (KafkaException queued)
         {
             _lastError ??= queued.Error;
+        }
+        finally
+        {
+            _polling.Exit();
         }
     }
 

@@ -15,14 +15,20 @@ internal sealed class KafkaDiscovery(InputProgress progress, bool failOnDataLoss
     /// <summary>The incarnation of each partition that exists.</summary>
     public List<string> Living { get; } = [];
 
-    public IReadOnlyList<string> Forgotten => [.. _marks.Where(mark => mark.Value.Ended && IsOld(mark.Value)).Select(mark => mark.Key)];
+    public IReadOnlyList<string> Forgotten =>
+        [.. _marks.Where(mark => mark.Value.Ended && IsOld(mark.Value)).Select(mark => mark.Key)];
 
     public List<string> Notices { get; } = [];
 
     public static InputRange Range(string incarnation, string name, long start, long end, PartitionMark mark) =>
         new(incarnation, name, start, end, mark.ToString(), end - start);
 
-    /// <summary>Cuts ranges into batches in which each partition has its share of the backlog, so that all advance together.</summary>
+    public static FlintException DataLoss(string code, string gap) => new(ErrorKind.Failed, code,
+        $"{gap} To go on with what remains, set the option failOnDataLoss to false, or rebuild the index.");
+
+    /// <summary>
+    /// Cuts ranges into batches in which each partition has its share of the backlog, so that all advance together.
+    /// </summary>
     public static IEnumerable<IReadOnlyList<InputRange>> Cut(IReadOnlyList<InputRange> ranges, long offsetsPerBatch)
     {
         var batch = ranges.Where(range => range.Positions == 0).ToList();
@@ -64,7 +70,7 @@ internal sealed class KafkaDiscovery(InputProgress progress, bool failOnDataLoss
 
         Notices.AddRange(_marks.Values.Where(mark => mark.Gap != "" && !IsOld(mark)).Select(mark => mark.Gap).Order());
         Notices.AddRange(cursors.Values.OrderBy(cursor => cursor.Key).Select(cursor =>
-            $"The partition {cursor.Value.Name} no longer exists. Whatever it held from offset {cursor.Value.End} on was not read."));
+            $"The partition {cursor.Value.Name} no longer exists. It was read up to offset {cursor.Value.End}."));
     }
 
     private bool IsOld(PartitionMark mark) => now - DateTimeOffset.FromUnixTimeSeconds(mark.GapAt) >= forgetAfter;
@@ -84,7 +90,7 @@ internal sealed class KafkaDiscovery(InputProgress progress, bool failOnDataLoss
             var truncated = mark.IsOfSameTopic(span);
             var ended = Lose(incarnation, mark with { Ended = true }, truncated
                 ? $"The partition {span.Name} was read to offset {cursor.End}, but has been cut back to {span.High}."
-                : $"The topic {span.Partition.Topic} was recreated: whatever {span.Name} held from offset {cursor.End} on was lost.");
+                : $"The topic {span.Partition.Topic} was recreated: what {span.Name} held from offset {cursor.End} on is lost.");
             Ranges.Add(Range(incarnation, span.Name, cursor.End, cursor.End, ended));
             Begin(span, truncated ? span.High : span.Low);
             return;
@@ -93,19 +99,18 @@ internal sealed class KafkaDiscovery(InputProgress progress, bool failOnDataLoss
         Living.Add(incarnation);
         if (span.Low > cursor.End)
         {
-            mark = Lose(incarnation, mark, $"Offsets {cursor.End} to {span.Low - 1} of {span.Name} expired before they were read.");
+            mark = Lose(
+                incarnation, mark, $"Offsets {cursor.End} to {span.Low - 1} of {span.Name} expired before they were read.");
         }
 
         if (span.High > cursor.End)
         {
-            Ranges.Add(Range(incarnation, span.Name, Math.Max(cursor.End, span.Low), span.High, mark.TopicId == "" ? mark with { TopicId = span.TopicId } : mark));
+            mark = mark.TopicId == "" ? mark with { TopicId = span.TopicId } : mark;
+            Ranges.Add(Range(incarnation, span.Name, Math.Max(cursor.End, span.Low), span.High, mark));
         }
     }
 
     private PartitionMark Lose(string incarnation, PartitionMark mark, string gap) => failOnDataLoss
         ? throw DataLoss("KAFKA_DATA_LOSS", gap)
         : _marks[incarnation] = mark with { Gap = gap, GapAt = now.ToUnixTimeSeconds() };
-
-    public static FlintException DataLoss(string code, string gap) => new(ErrorKind.Failed, code,
-        $"{gap} To go on with what remains, set the option failOnDataLoss to false, or rebuild the index.");
 }

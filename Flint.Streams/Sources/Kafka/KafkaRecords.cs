@@ -26,7 +26,8 @@ internal sealed class KafkaRecords : IDisposable
     private readonly JsonBuffer _envelope = new();
     private readonly JsonBuffer _value = new();
 
-    public KafkaRecords(KafkaTable table, AvroRegistry? registry, ScratchSpace scratch, IReadOnlyList<InputRange> ranges, int firstSplitId)
+    public KafkaRecords(
+        KafkaTable table, AvroRegistry? registry, ScratchSpace scratch, IReadOnlyList<InputRange> ranges, int firstSplitId)
     {
         _table = table;
         _registry = registry;
@@ -76,16 +77,18 @@ internal sealed class KafkaRecords : IDisposable
         _value.Dispose();
     }
 
-    private ScanInput InputOf(MessageSpool.Messages[] messages) => new(_table.Format,
-    [
-        .. _ranges.Select((range, index) => new ScanSplit(
-            _firstSplitId + index, range.Name, range.Start, range.End, new MemoryByteSource(default), FrozenDictionary<string, string?>.Empty)
-        {
-            Messages = messages[index],
-        }),
-    ]);
+    private ScanInput InputOf(MessageSpool.Messages[] messages)
+    {
+        var noBytes = new MemoryByteSource(default);
+        var noPartitions = FrozenDictionary<string, string?>.Empty;
+        var splits = _ranges.Select((range, index) =>
+            new ScanSplit(_firstSplitId + index, range.Name, 0, 0, noBytes, noPartitions) { Messages = messages[index] });
+        return new(_table.Format, [.. splits]);
+    }
 
-    /// <summary>Different keys give different text: bytes that are no text become Base64 instead of replacement characters.</summary>
+    /// <summary>
+    /// Different keys give different text: bytes that are no text become Base64 instead of replacement characters.
+    /// </summary>
     private string? KeyText(byte[]? key)
     {
         if (key is null)
@@ -95,7 +98,9 @@ internal sealed class KafkaRecords : IDisposable
 
         if (_registry is not null && AvroRegistry.IsFramed(key) && _registry.WriteAsJson(key, _value.Restart()) is null)
         {
-            return _value.Written is [(byte)'"', ..] ? JsonSerializer.Deserialize<string>(_value.Written) : Encoding.UTF8.GetString(_value.Written);
+            return _value.Written is [(byte)'"', ..]
+                ? JsonSerializer.Deserialize<string>(_value.Written)
+                : Encoding.UTF8.GetString(_value.Written);
         }
 
         return Utf8.IsValid(key) ? Encoding.UTF8.GetString(key) : Convert.ToBase64String(key);

@@ -5,7 +5,9 @@ using Flint.Sql.Errors;
 
 namespace Flint.Streams.Sources.Kafka;
 
-/// <summary>A table of Kafka topics. Partitions are assigned by hand: the group only shows lag, and never decides what is read.</summary>
+/// <summary>
+/// A table of Kafka topics. Partitions are assigned by hand: the group only shows lag, and never decides what is read.
+/// </summary>
 internal sealed class KafkaSource : ITableSource
 {
     /// <summary>A background job looks again when it has done these, so a vast backlog is never all planned at once.</summary>
@@ -22,7 +24,6 @@ internal sealed class KafkaSource : ITableSource
     private readonly KafkaCluster _cluster;
     private readonly AvroRegistry? _registry;
     private readonly Pulse _pulse;
-    private readonly SemaphoreSlim _reading = new(1);
     private readonly ConcurrentDictionary<string, DateTimeOffset> _lastActive = [];
     private readonly ConcurrentDictionary<string, string> _lostWhileReading = [];
     private (List<TopicPartition> All, DateTimeOffset At) _partitions = ([], DateTimeOffset.MinValue);
@@ -47,12 +48,14 @@ internal sealed class KafkaSource : ITableSource
     {
         var spans = await SpansAsync(fresh: true, [], cancellation);
         var latest = _table.Starting.IsLatestOrAbsent;
-        return StartingAt(spans, await _table.Starting.ResolveAsync(_cluster, spans, span => latest ? span.High : span.Low, cancellation));
+        var starts = await _table.Starting.ResolveAsync(_cluster, spans, span => latest ? span.High : span.Low, cancellation);
+        return StartingAt(spans, starts);
     }
 
     public async Task<Backlog> DiscoverAsync(InputProgress progress, DiscoveryMode mode, CancellationToken cancellation)
     {
-        var spans = await SpansAsync(mode != DiscoveryMode.Background, progress.Cursors.Values.Select(cursor => cursor.Mark), cancellation);
+        var marks = progress.Cursors.Values.Select(cursor => cursor.Mark);
+        var spans = await SpansAsync(fresh: mode != DiscoveryMode.Background, marks, cancellation);
         if (mode == DiscoveryMode.Query)
         {
             (var start, spans) = await BoundQueryAsync(spans, cancellation);
@@ -81,7 +84,6 @@ internal sealed class KafkaSource : ITableSource
     {
         var readable = await ReadablePartsAsync(ranges, cancellation);
         var records = new KafkaRecords(_table, _registry, _scratch, ranges, firstSplitId);
-        await _reading.WaitAsync(cancellation);
         try
         {
             return await _connection.ConsumeAsync(consumer =>
@@ -94,10 +96,6 @@ internal sealed class KafkaSource : ITableSource
         {
             records.Dispose();
             throw;
-        }
-        finally
-        {
-            _reading.Release();
         }
     }
 
@@ -122,10 +120,11 @@ internal sealed class KafkaSource : ITableSource
 
     private static InputProgress StartingAt(IReadOnlyList<PartitionSpan> spans, long[] offsets)
     {
-        var pins = spans.Select((span, index) => offsets[index] <= span.High
-            ? KafkaDiscovery.Range(Incarnations.New(span.Name, InputProgress.None), span.Name, offsets[index], offsets[index], new(span.TopicId))
-            : throw OptionReader.Invalid($"The starting offset {offsets[index]} is beyond the end of {span.Name}, which is {span.High}."));
-        return InputProgress.None.After(pins, []);
+        return InputProgress.None.After(spans.Zip(offsets, Pin), []);
+
+        static InputRange Pin(PartitionSpan span, long offset) => offset <= span.High
+            ? KafkaDiscovery.Range(Incarnations.New(span.Name, InputProgress.None), span.Name, offset, offset, new(span.TopicId))
+            : throw OptionReader.Invalid($"The starting offset {offset} is beyond the end of {span.Name}, which is {span.High}.");
     }
 
     /// <summary>A query reads all that the topics hold, unless the options name places: "latest" is meant for indexes.</summary>
@@ -136,12 +135,17 @@ internal sealed class KafkaSource : ITableSource
             ? [.. spans.Select(span => span.Low)]
             : await _table.Starting.ResolveAsync(_cluster, spans, span => span.Low, cancellation);
         var ends = await _table.Ending.ResolveAsync(_cluster, spans, span => span.High, cancellation);
-        var bounded = spans.Select((span, index) => span with { High = Math.Min(span.High, Math.Max(ends[index], Math.Max(starts[index], span.Low))) });
-        return (StartingAt(spans, starts), [.. bounded]);
+        return (StartingAt(spans, starts), [.. spans.Select(EndEarly)]);
+
+        PartitionSpan EndEarly(PartitionSpan span, int index) =>
+            span with { High = Math.Clamp(ends[index], Math.Max(starts[index], span.Low), span.High) };
     }
 
-    /// <summary>Offsets are always asked for. Which partitions there are is asked less often, unless a topic is still awaited.</summary>
-    private async Task<IReadOnlyList<PartitionSpan>> SpansAsync(bool fresh, IEnumerable<string> marks, CancellationToken cancellation)
+    /// <summary>
+    /// Offsets are always asked for. Which partitions there are is asked less often, unless a topic is still awaited.
+    /// </summary>
+    private async Task<IReadOnlyList<PartitionSpan>> SpansAsync(
+        bool fresh, IEnumerable<string> marks, CancellationToken cancellation)
     {
         var (partitions, listedAt) = _partitions;
         var awaited = partitions.Count == 0 || _table.Subscription.Topics.Except(partitions.Select(known => known.Topic)).Any();
@@ -152,7 +156,8 @@ internal sealed class KafkaSource : ITableSource
 
         // A failure may mean that a topic has gone, so the list is kept only after a success.
         _partitions = ([], listedAt);
-        var spans = await _cluster.SpansAsync(partitions, marks.Any(mark => PartitionMark.Parse(mark).TopicId != ""), cancellation);
+        var hadIds = marks.Any(mark => PartitionMark.Parse(mark).TopicId != "");
+        var spans = await _cluster.SpansAsync(partitions, hadIds, cancellation);
         _partitions = (partitions, listedAt);
         return spans;
     }
@@ -176,8 +181,9 @@ internal sealed class KafkaSource : ITableSource
     /// <summary>What the brokers still hold of each planned range.</summary>
     private async Task<List<InputRange>> ReadablePartsAsync(IReadOnlyList<InputRange> ranges, CancellationToken cancellation)
     {
-        var spans = (await SpansAsync(fresh: false, ranges.Select(range => range.Mark), cancellation)).ToDictionary(span => span.Name);
-        return [.. ranges.Select(range => range.Start == range.End ? range : ReadablePart(range, spans.GetValueOrDefault(range.Name)))];
+        var spans = await SpansAsync(fresh: false, ranges.Select(range => range.Mark), cancellation);
+        var byName = spans.ToDictionary(span => span.Name);
+        return [.. ranges.Select(range => ReadablePart(range, byName.GetValueOrDefault(range.Name)))];
     }
 
     private InputRange ReadablePart(InputRange range, PartitionSpan? span)
@@ -188,7 +194,9 @@ internal sealed class KafkaSource : ITableSource
         {
             var cause = gone ? "were lost with their topic, which was deleted, recreated or cut back," : "expired";
             var gap = $"Offsets {range.Start} to {start - 1} of {range.Name} {cause} before they were read.";
-            _lostWhileReading[range.Name] = _table.FailOnDataLoss ? throw KafkaDiscovery.DataLoss(ITableSource.InputLost, gap) : gap;
+            _lostWhileReading[range.Name] = _table.FailOnDataLoss
+                ? throw KafkaDiscovery.DataLoss(ITableSource.InputLost, gap)
+                : gap;
         }
 
         return range with { Start = start };
@@ -202,15 +210,12 @@ internal sealed class KafkaSource : ITableSource
             .ToList();
         try
         {
-            _commitFault = offsets.Count == 0 ? null : await _connection.ConsumeAsync<string?>(consumer =>
-            {
-                consumer.Commit(offsets);
-                return null;
-            });
+            await (offsets.Count == 0 ? Task.CompletedTask : _connection.CommitAsync(offsets));
+            _commitFault = null;
         }
         catch (FlintException fault)
         {
-            _commitFault = $"Lag tools are behind, because the group {_table.ClientSettings["group.id"]} did not take the offsets: " +
+            _commitFault = $"Lag tools are behind: the group {_table.ClientSettings["group.id"]} did not take the offsets. " +
                 $"{fault.InnerException?.Message ?? fault.Message}.";
         }
     }

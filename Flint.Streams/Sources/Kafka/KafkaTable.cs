@@ -32,7 +32,8 @@ internal sealed class KafkaTable
         OffsetsPerBatch = options.Count("maxOffsetsPerTrigger") ?? DefaultOffsetsPerBatch;
         FailOnDataLoss = options.Flag("failOnDataLoss", absent: true);
         Timeout = TimeSpan.FromMilliseconds(Math.Min(int.MaxValue, options.Count("kafkaConsumer.pollTimeoutMs") ?? 20_000));
-        IdleAfter = Durations.TryParse(options.Text("partitionIdleTimeout") ?? "30 seconds", out var idle) && idle >= TimeSpan.Zero
+        var idleText = options.Text("partitionIdleTimeout") ?? "30 seconds";
+        IdleAfter = Durations.TryParse(idleText, out var idle) && idle >= TimeSpan.Zero
             ? idle
             : throw options.Refuse("partitionIdleTimeout", "an interval such as '30 seconds'");
         Values = FormatOf(options, definition.Columns);
@@ -78,7 +79,8 @@ internal sealed class KafkaTable
     {
         if (declared.Location is not null || declared.PartitionedBy.Count > 0)
         {
-            throw OptionReader.Invalid("A Kafka table has no LOCATION or PARTITIONED BY. Name its topics with the option subscribe.");
+            throw OptionReader.Invalid(
+                "A Kafka table has no LOCATION or PARTITIONED BY. Name its topics with the option subscribe.");
         }
 
         var table = new KafkaTable(declared, new OptionReader(declared.Options), FormatName);
@@ -89,8 +91,10 @@ internal sealed class KafkaTable
             Columns = table switch
             {
                 { Values: ValueFormat.Raw } => KafkaMetadata.RawColumns(table.Options.Flag("includeHeaders")),
-                { Subscription.Topics: [var topic, ..] } when registry is not null => await registry.ColumnsAsync(topic, cancellation),
-                _ => throw OptionReader.Invalid("List the columns that the records' values hold, or leave out the option format."),
+                { Subscription.Topics: [var topic, ..] } when registry is not null =>
+                    await registry.ColumnsAsync(topic, cancellation),
+                _ =>
+                    throw OptionReader.Invalid("List the columns that the records' values hold, or leave out the option format."),
             },
         };
     }

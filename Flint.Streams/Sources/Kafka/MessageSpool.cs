@@ -5,7 +5,8 @@ using Microsoft.Win32.SafeHandles;
 namespace Flint.Streams.Sources.Kafka;
 
 /// <summary>
-/// Holds a batch's messages for scanning. A batch is planned in offsets, which say nothing of its size, so what exceeds the memory
+/// Holds a batch's messages for scanning. A batch is planned in offsets, which say nothing of its size, so what exceeds the
+/// memory
 /// allowed goes to a scratch file.
 /// </summary>
 internal sealed class MessageSpool(ScratchSpace scratch, long memoryBytes) : IDisposable
@@ -33,7 +34,8 @@ internal sealed class MessageSpool(ScratchSpace scratch, long memoryBytes) : IDi
             return entry with { Bytes = [.. value, .. envelope] };
         }
 
-        _file ??= new(scratch.NewPath(), FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
+        _file ??= new(
+            scratch.NewPath(), FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
         var offset = _file.Position;
         _file.Write(value);
         _file.Write(envelope);
@@ -51,7 +53,8 @@ internal sealed class MessageSpool(ScratchSpace scratch, long memoryBytes) : IDi
         return new(entry.Position, bytes.AsMemory(0, entry.ValueLength), bytes.AsMemory(entry.ValueLength), entry.Fault);
     }
 
-    private readonly record struct Entry(long Position, byte[]? Bytes, long FileOffset, int ValueLength, int EnvelopeLength, string? Fault);
+    private readonly record struct Entry(
+        long Position, byte[]? Bytes, long FileOffset, int ValueLength, int EnvelopeLength, string? Fault);
 
     /// <summary>The messages of one split.</summary>
     public sealed class Messages(MessageSpool spool) : IReadOnlyList<Message>

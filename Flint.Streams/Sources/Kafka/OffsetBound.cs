@@ -27,7 +27,8 @@ internal sealed class OffsetBound
         };
         if (_everywhere is null)
         {
-            _offsets = ByPartition(options, $"{side}Offsets", Earliest, """earliest, latest or JSON such as {"logs":{"0":42,"1":-2}}""");
+            _offsets = ByPartition(
+                options, $"{side}Offsets", Earliest, """earliest, latest or JSON such as {"logs":{"0":42,"1":-2}}""");
         }
     }
 
@@ -36,12 +37,16 @@ internal sealed class OffsetBound
 
     /// <summary>The offset of each partition. One that the options do not mention gets <paramref name="otherwise"/>.</summary>
     public async Task<long[]> ResolveAsync(
-        KafkaCluster cluster, IReadOnlyList<PartitionSpan> spans, Func<PartitionSpan, long> otherwise, CancellationToken cancellation)
+        KafkaCluster cluster,
+        IReadOnlyList<PartitionSpan> spans,
+        Func<PartitionSpan, long> otherwise,
+        CancellationToken cancellation)
     {
         var times = spans
             .Select(span => (span.Partition, Time: _time ?? Find(_times, span.Partition)))
             .Where(asked => asked.Time is not null);
-        var atTimes = await cluster.OffsetsAtAsync([.. times.Select(asked => (asked.Partition, asked.Time!.Value))], cancellation);
+        var atTimes = await cluster.OffsetsAtAsync(
+            [.. times.Select(asked => (asked.Partition, asked.Time!.Value))], cancellation);
         return [.. spans.Select(Resolve)];
 
         // Kafka answers "latest" for a time after a partition's last record.
@@ -58,7 +63,8 @@ internal sealed class OffsetBound
     private static long? Find(Dictionary<string, Dictionary<int, long>?> values, TopicPartition partition) =>
         values.GetValueOrDefault(partition.Topic)?.TryGetValue(partition.Partition, out var value) == true ? value : null;
 
-    private static Dictionary<string, Dictionary<int, long>?> ByPartition(OptionReader options, string name, long least, string expected)
+    private static Dictionary<string, Dictionary<int, long>?> ByPartition(
+        OptionReader options, string name, long least, string expected)
     {
         try
         {

@@ -22,7 +22,9 @@ internal static class RangeConsumer
         var waiting = ranges.Index().Where(range => range.Item.Start < range.Item.End).ToList();
         while (waiting.Count > 0)
         {
-            var round = waiting.DistinctBy(range => range.Item.Name).ToDictionary(range => PartitionSpan.PartitionNamed(range.Item.Name));
+            var round = waiting
+                .DistinctBy(range => range.Item.Name)
+                .ToDictionary(range => PartitionSpan.PartitionNamed(range.Item.Name));
             waiting.RemoveAll(round.ContainsValue);
             consumer.IncrementalAssign(round.Select(range => new TopicPartitionOffset(range.Key, range.Value.Item.Start)));
             try

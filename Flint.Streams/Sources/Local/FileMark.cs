@@ -24,6 +24,9 @@ internal sealed record FileMark(
 
     public bool IsGone => Fate is FileFate.Removed or FileFate.Replaced;
 
+    public static FileMark Of(LocalFile file, uint head, ulong fingerprint, bool finished, bool unpacked) =>
+        new(file.Identity, file.Size, file.Modified.UtcTicks, file.Changed, head, fingerprint, finished, unpacked);
+
     public static FileMark Parse(string text) => text.Split(' ') is [Version, _, _, _, _, _, _, _, _, _, _] parts
         ? new(
             parts[1],

@@ -53,7 +53,9 @@ internal sealed class FileMatching
 
     public LocalFile? Occupant(KnownFile cursor) => _listed.GetValueOrDefault(cursor.Path);
 
-    /// <summary>The known file that a new one may be a copy of, made by rotation just before it truncates or removes it.</summary>
+    /// <summary>
+    /// The known file that a new one may be a copy of, made by rotation just before it truncates or removes it.
+    /// </summary>
     public FileMatch? OriginalOf(LocalFile file)
     {
         var related = KnownFile.StemsOf(file.Path).SelectMany(stem => _matchedByStem.Value[stem]);
@@ -84,7 +86,9 @@ internal sealed class FileMatching
     private IEnumerable<LocalFile> SavedAgain(KnownFile cursor) =>
         cursor.Mark.Fate != FileFate.Replaced && Occupant(cursor) is { } file ? [file] : [];
 
-    /// <summary>When <c>app.log</c> becomes <c>app.log.1</c> under <c>*.log</c>, its last lines still belong to the table.</summary>
+    /// <summary>
+    /// When <c>app.log</c> becomes <c>app.log.1</c> under <c>*.log</c>, its last lines still belong to the table.
+    /// </summary>
     private Func<KnownFile, IEnumerable<LocalFile>> RenamedOutOfTheListing()
     {
         var unlisted = new UnlistedFiles(_listed.ContainsKey);

@@ -24,7 +24,7 @@ internal sealed record KnownFile(string Incarnation, string Path, long End, File
     {
         var nameStart = path.Length - System.IO.Path.GetFileName(path).Length;
         return Enumerable.Range(nameStart + 1, path.Length - nameStart)
-            .Where(end => end == path.Length || !char.IsLetter(path[end]))
+            .Where(end => end == path.Length || !char.IsLetterOrDigit(path[end]))
             .Select(end => path[..end]);
     }
 

@@ -87,15 +87,7 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
         {
             // Without new rows, the cursor still has to learn where the file is now.
             var finished = resumed.Start == resumed.End;
-            mark = WithFate(known.Mark with
-            {
-                Identity = file.Identity,
-                Size = file.Size,
-                Modified = file.Modified.UtcTicks,
-                Changed = file.Changed,
-                Finished = finished,
-                Unpacked = likeness == Likeness.Compressed,
-            });
+            mark = WithFate(FileMark.Of(file, known.Mark.Head, known.Mark.Fingerprint, finished, stretch.Unpacked));
             MoveMark(known with { Path = file.Path }, mark);
         }
 
@@ -145,8 +137,7 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
         {
             var cut = byLines && mode != DiscoveryMode.Query ? NextCut(bytes, start, end) : end;
             var head = ByteProbe.HashOfHead(bytes.Head(), cut);
-            mark = complete(new(
-                file.Identity, file.Size, file.Modified.UtcTicks, file.Changed, head, bytes.Fingerprint(cut), cut == length, unpacked));
+            mark = complete(FileMark.Of(file, head, bytes.Fingerprint(cut), finished: cut == length, unpacked));
             var positions = byLines ? cut - start : table.Shapes.MostPositions(file.Path, cut);
             _ranges.Add((new(incarnation, file.Path, start, cut, mark.ToString(), positions), file.Modified));
             start = cut;

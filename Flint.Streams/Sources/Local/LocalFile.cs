@@ -42,7 +42,9 @@ internal sealed record LocalFile(string Path, string Identity, long Size, DateTi
     {
         var entry = new FileInfo(path);
         var file = entry.LinkTarget is null ? entry : entry.ResolveLinkTarget(returnFinalTarget: true) as FileInfo;
-        return file is { Exists: true } ? new(path, $"{file.CreationTimeUtc.Ticks:x}", file.Length, file.LastWriteTimeUtc, 0) : null;
+        return file is { Exists: true }
+            ? new(path, $"{file.CreationTimeUtc.Ticks:x}", file.Length, file.LastWriteTimeUtc, 0)
+            : null;
     }
 
     private static LocalFile? FromStatx(string path)

@@ -11,7 +11,9 @@ internal sealed class LocalFileSource : IFileSource
     private const int Attempts = 5;
     private const int MaxOpenFiles = 256;
 
-    /// <summary>A folder is left alone for this many times as long as it took to list, so large ones cost a fraction of a core.</summary>
+    /// <summary>
+    /// A folder is left alone for this many times as long as it took to list, so large ones cost a fraction of a core.
+    /// </summary>
     private const int RestPerListing = 4;
 
     private static readonly TimeSpan Debounce = TimeSpan.FromMilliseconds(20);
@@ -80,13 +82,15 @@ internal sealed class LocalFileSource : IFileSource
             }
         }, cancellation);
 
-    public Task<IReadOnlyList<string>> ListAsync(CancellationToken cancellation) => RetryWhileFilesMove<IReadOnlyList<string>>(
-        _ => [.. LocalListing.List(Selection, new Notices(), cancellation).Select(file => file.Path)], cancellation);
+    public Task<IReadOnlyList<string>> ListAsync(int enough, CancellationToken cancellation) =>
+        RetryWhileFilesMove<IReadOnlyList<string>>(
+            _ => [.. LocalListing.List(Selection, new Notices(), cancellation).Select(file => file.Path)], cancellation);
 
     public Task AddAsync(string localFile, string path, CancellationToken cancellation) =>
         Task.Run(() => LocalWrites.Add(localFile, Path.Join(Selection.Root, path)), cancellation);
 
-    public Task RemoveAsync(string name, CancellationToken cancellation) => Task.Run(() => LocalWrites.Remove(name), cancellation);
+    public Task RemoveAsync(string name, CancellationToken cancellation) =>
+        Task.Run(() => LocalWrites.Remove(name), cancellation);
 
     public IDisposable Watch(Action changed)
     {
@@ -150,7 +154,9 @@ internal sealed class LocalFileSource : IFileSource
         return Table.Split(id, range, bytes);
     }
 
-    /// <summary>Decompresses the range, and the start of the file for its header, into a scratch file with a hole between.</summary>
+    /// <summary>
+    /// Decompresses the range, and the start of the file for its header, into a scratch file with a hole between.
+    /// </summary>
     private ScanSplit Unpack(int id, InputRange range, LocalFile file, List<IDisposable> resources)
     {
         const int HeaderBytes = 1 << 20;

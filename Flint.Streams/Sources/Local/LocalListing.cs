@@ -85,7 +85,9 @@ internal static class LocalListing
         ? Path.TrimEndingDirectorySeparator(link.ResolveLinkTarget(returnFinalTarget: true)!.FullName)
         : folder;
 
-    /// <summary>One file shows twice if it is renamed during the walk, or if a link such as <c>current</c> points to it.</summary>
+    /// <summary>
+    /// One file shows twice if it is renamed during the walk, or if a link such as <c>current</c> points to it.
+    /// </summary>
     private static List<LocalFile> WithoutSecondNames(List<LocalFile> files)
     {
         var seen = new HashSet<string>(files.Count);

@@ -8,7 +8,9 @@ namespace Flint.Streams.Sources.Local;
 internal sealed class FileMovedException(string path)
     : FlintException(ErrorKind.Unavailable, "INPUT_CHANGED", $"'{path}' was moved or truncated while it was read. Try again.");
 
-/// <summary>A listed file, held open so that a rename cannot swap it for another. It never gives fewer bytes than were listed.</summary>
+/// <summary>
+/// A listed file, held open so that a rename cannot swap it for another. It never gives fewer bytes than were listed.
+/// </summary>
 internal sealed class OpenFile : IByteSource, IDisposable
 {
     private readonly SafeFileHandle _handle;

@@ -24,7 +24,7 @@ internal sealed class RangeLocator(FileSelection selection, CancellationToken ca
         }
 
         throw new FlintException(ErrorKind.Failed, ITableSource.InputLost,
-            $"Bytes {range.Start} to {range.End} of '{range.Name}' were to be read, but the file has been removed or overwritten. " +
+            $"Bytes {range.Start} to {range.End} of '{range.Name}' were to be read, but it was removed or overwritten. " +
             "Put it back, or rebuild the index from the files that remain.");
     }
 

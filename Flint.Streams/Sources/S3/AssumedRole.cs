@@ -15,7 +15,12 @@ internal sealed class AssumedRole(AWSCredentials caller, S3Options options, Acti
         var config = new AmazonSecurityTokenServiceConfig();
         aim(config);
         using var sts = new AmazonSecurityTokenServiceClient(caller, config);
-        var request = new AssumeRoleRequest { RoleArn = options.RoleArn, RoleSessionName = "flint", ExternalId = options.ExternalId };
+        var request = new AssumeRoleRequest
+        {
+            RoleArn = options.RoleArn,
+            RoleSessionName = "flint",
+            ExternalId = options.ExternalId,
+        };
         var role = (await sts.AssumeRoleAsync(request).ConfigureAwait(false)).Credentials;
         return new(new(role.AccessKeyId, role.SecretAccessKey, role.SessionToken), role.Expiration!.Value.ToUniversalTime());
     }

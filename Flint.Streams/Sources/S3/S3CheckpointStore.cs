@@ -4,7 +4,9 @@ using Flint.Checkpoint.Storage;
 
 namespace Flint.Streams.Sources.S3;
 
-/// <summary>Checkpoint files in an S3 folder. They never change, so a local copy of each serves for as long as it exists.</summary>
+/// <summary>
+/// Checkpoint files in an S3 folder. They never change, so a local copy of each serves for as long as it exists.
+/// </summary>
 internal sealed class S3CheckpointStore(S3Connection s3, S3Location folder, ScratchSpace scratch) : ICheckpointStore
 {
     private readonly string _copies = Convert.ToHexStringLower(XxHash128.Hash(Encoding.UTF8.GetBytes(folder.ToString())));

@@ -7,7 +7,9 @@ using Flint.Sql.Errors;
 
 namespace Flint.Streams.Sources.S3;
 
-/// <summary>The process's S3 client, made at first use. Its faults come out as errors that name the location and the remedy.</summary>
+/// <summary>
+/// The process's S3 client, made at first use. Its faults come out as errors that name the location and the remedy.
+/// </summary>
 /// <param name="provided">Credentials from dependency injection. Keys in the options come first.</param>
 internal sealed class S3Connection(S3Options options, AWSCredentials? provided) : IDisposable
 {
@@ -55,8 +57,8 @@ internal sealed class S3Connection(S3Options options, AWSCredentials? provided) 
                 (ErrorKind.Unavailable, "S3_UNAVAILABLE", "If this lasts, check the credentials' lifetime and the clock."),
             AmazonServiceException { ErrorCode: "NoSuchBucket" } =>
                 (ErrorKind.NotFound, "S3_BUCKET_NOT_FOUND", "Check the bucket's name and the endpoint."),
-            AmazonServiceException { ErrorCode: "NoSuchKey" } or AmazonServiceException { StatusCode: HttpStatusCode.PreconditionFailed } =>
-                (ErrorKind.Failed, ITableSource.InputLost, "The object was removed or overwritten: put it back, or rebuild the index."),
+            AmazonServiceException { ErrorCode: "NoSuchKey" or "PreconditionFailed" or "InvalidRange" } =>
+                (ErrorKind.Failed, ITableSource.InputLost, "It was removed or overwritten: put it back, or rebuild the index."),
             AmazonServiceException { ErrorCode: "PermanentRedirect" or "AuthorizationHeaderMalformed" } =>
                 (ErrorKind.Failed, "S3_WRONG_REGION", "Set the S3 region to the bucket's."),
             AmazonServiceException { StatusCode: HttpStatusCode.Forbidden or HttpStatusCode.Unauthorized } =>

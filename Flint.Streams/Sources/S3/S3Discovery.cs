@@ -39,7 +39,11 @@ internal sealed class S3Discovery(S3Connection s3, FileTable table, InputProgres
 
     /// <summary>The cursor's mark as it should be now. Null if the object has grown, and a range moves the cursor.</summary>
     private async Task<ObjectMark?> FollowAsync(
-        string incarnation, InputCursor cursor, ObjectMark mark, Dictionary<string, ListedObject> unread, CancellationToken cancellation)
+        string incarnation,
+        InputCursor cursor,
+        ObjectMark mark,
+        Dictionary<string, ListedObject> unread,
+        CancellationToken cancellation)
     {
         var seconds = now.ToUnixTimeSeconds();
         if (!unread.TryGetValue(cursor.Name, out var listed))
@@ -48,7 +52,8 @@ internal sealed class S3Discovery(S3Connection s3, FileTable table, InputProgres
         }
 
         var current = ObjectMark.Of(listed);
-        if (current.ETag != mark.ETag && !await ContinuesAsync(listed, new(listed.Version.Location, mark.ETag, cursor.End), cancellation))
+        var earlier = new ObjectVersion(listed.Version.Location, mark.ETag, cursor.End);
+        if (current.ETag != mark.ETag && !await ContinuesAsync(listed, earlier, cancellation))
         {
             return mark with { Fate = FileFate.Replaced, FateAt = seconds };
         }
@@ -60,9 +65,12 @@ internal sealed class S3Discovery(S3Connection s3, FileTable table, InputProgres
             return null;
         }
 
-        return (current.ETag, current.Modified) != (mark.ETag, mark.Modified) ? current with { Fate = FileFate.Rewritten, FateAt = seconds }
-            : mark.Fate == FileFate.Removed ? current
-            : mark;
+        if ((current.ETag, current.Modified) != (mark.ETag, mark.Modified))
+        {
+            return current with { Fate = FileFate.Rewritten, FateAt = seconds };
+        }
+
+        return mark.Fate == FileFate.Removed ? current : mark;
     }
 
     /// <summary>A log that is synced to S3 is uploaded again and again, each time with more lines.</summary>

@@ -22,8 +22,11 @@ internal sealed class S3FileSource(FileTable table, S3Connection s3, ScratchSpac
 
     public Task CommittedAsync(InputProgress progress, CancellationToken cancellation) => Task.CompletedTask;
 
-    public async Task<IReadOnlyList<string>> ListAsync(CancellationToken cancellation) =>
-        [.. (await new S3Listing(s3, Selection, new Notices(), cancellation).RunAsync()).Select(listed => listed.Name)];
+    public async Task<IReadOnlyList<string>> ListAsync(int enough, CancellationToken cancellation)
+    {
+        var listing = new S3Listing(s3, Selection, new Notices(), cancellation) { Enough = enough };
+        return (await listing.RunAsync()).ConvertAll(listed => listed.Name);
+    }
 
     public Task AddAsync(string localFile, string path, CancellationToken cancellation)
     {
@@ -45,13 +48,15 @@ internal sealed class S3FileSource(FileTable table, S3Connection s3, ScratchSpac
         }
         catch (FlintException fault) when (fault.Code == ITableSource.InputLost)
         {
-            throw new FlintException(ErrorKind.Unavailable, "INPUT_CHANGED", "An object changed during the listing. Try again.", fault);
+            throw new FlintException(
+                ErrorKind.Unavailable, "INPUT_CHANGED", "An object changed during the listing. Try again.", fault);
         }
     }
 
     public async Task<OpenInput> OpenAsync(IReadOnlyList<InputRange> ranges, int firstSplitId, CancellationToken cancellation)
     {
-        var versions = ranges.Select(range => new ObjectVersion(S3Location.Parse(range.Name), ObjectMark.Parse(range.Mark).ETag, range.End));
+        var versions = ranges.Select(range =>
+            new ObjectVersion(S3Location.Parse(range.Name), ObjectMark.Parse(range.Mark).ETag, range.End));
         try
         {
             return await FetchAsync(ranges, [.. versions], firstSplitId, cancellation);

@@ -9,13 +9,18 @@ internal sealed record ListedObject(ObjectVersion Version, DateTimeOffset Modifi
     public string Name { get; } = Version.Location.ToString();
 }
 
-/// <summary>One walk over a table's objects: folder by folder while a glob can rule some out, and in flat pages below that.</summary>
+/// <summary>
+/// One walk over a table's objects: folder by folder while a glob can rule some out, and in flat pages below that.
+/// </summary>
 internal sealed class S3Listing(S3Connection s3, FileSelection selection, Notices notices, CancellationToken cancellation)
 {
     private readonly S3Location _root = S3Location.Parse(selection.Root);
     private readonly int _levelsToWalk = selection.Pattern.Count('/') + 1;
     private readonly Dictionary<string, bool> _entered = [];
     private readonly List<ListedObject> _objects = [];
+
+    /// <summary>No further page is asked for once this many objects are found.</summary>
+    public int Enough { get; init; } = int.MaxValue;
 
     public async Task<List<ListedObject>> RunAsync()
     {
@@ -47,7 +52,12 @@ internal sealed class S3Listing(S3Connection s3, FileSelection selection, Notice
 
             foreach (var folder in page.CommonPrefixes.Where(folder => Enters(folder[_root.Prefix.Length..])))
             {
-                await WalkAsync(folder, level + 1);
+                await (_objects.Count < Enough ? WalkAsync(folder, level + 1) : Task.CompletedTask);
+            }
+
+            if (_objects.Count >= Enough)
+            {
+                return;
             }
         }
     }

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
+using Amazon.S3;
 using Amazon.S3.Model;
 using Amazon.S3.Transfer;
 using Microsoft.Win32.SafeHandles;
@@ -56,6 +57,13 @@ internal static class S3Objects
                 ByteRange = new(offset, offset + into.Length - 1),
             };
             using var response = await client.GetObjectAsync(request, deadline.Token);
+
+            // Not every server that speaks S3 honours If-Match.
+            if (response.ETag is { } tag && tag.Trim('"') != version.ETag.Trim('"'))
+            {
+                throw new AmazonS3Exception("The object has another ETag") { ErrorCode = "PreconditionFailed" };
+            }
+
             await response.ResponseStream.ReadExactlyAsync(into, deadline.Token);
             return into.Length;
         }, cancellation);
