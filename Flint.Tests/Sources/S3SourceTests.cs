@@ -141,6 +141,20 @@ public sealed class S3SourceTests(S3Server s3) : IDisposable
     }
 
     [SkippableFact]
+    public async Task A_checkpoint_file_of_several_parts_comes_back_whole()
+    {
+        await ConnectAsync();
+        var content = new byte[(32 << 20) + 1000];
+        new Random(1).NextBytes(content);
+        _bench.Write("staged", content);
+        await _bench.Sources.OpenCheckpoint($"s3://{_bucket}").PutAsync("large", _bench.PathOf("staged"), default);
+
+        using var other = new SourceBench(new() { S3 = s3.Options });
+        var fetched = await other.Sources.OpenCheckpoint($"s3://{_bucket}").FetchAsync("large", default);
+        Assert.True(content.AsSpan().SequenceEqual(File.ReadAllBytes(fetched)));
+    }
+
+    [SkippableFact]
     public async Task A_missing_bucket_is_refused_when_the_table_is_created()
     {
         await ConnectAsync();

@@ -62,11 +62,11 @@ internal sealed class FileSelection
         return false;
     }
 
+    /// <summary>Whether a file in a folder that was entered belongs to the table, as far as its name says.</summary>
     public bool TakesName(IReadOnlyList<string> path)
     {
         var name = path[^1];
-        return _nameFilter?.MatchesName(name) != false && _glob.DepthsAgreeingWith(path).Any(depth =>
-            depth == path.Count || (depth < path.Count && !IsHidden(name) && Reaches(path.Take(depth..^1))));
+        return _nameFilter?.MatchesName(name) != false && (Pattern.Length == 0 ? !IsHidden(name) : GlobTakes(path));
     }
 
     public bool TakesFile(string fullName, DateTimeOffset modified, Notices notices)
@@ -79,6 +79,9 @@ internal sealed class FileSelection
 
         return modified > _modifiedAfter && modified < _modifiedBefore;
     }
+
+    private bool GlobTakes(IReadOnlyList<string> path) => _glob.DepthsAgreeingWith(path).Any(depth =>
+        depth == path.Count || (depth < path.Count && !IsHidden(path[^1]) && Reaches(path.Take(depth..^1))));
 
     private bool Reaches(IEnumerable<string> folders) =>
         folders.All(folder => !IsHidden(folder) && (_recursive || folder.IndexOf('=') > 0));

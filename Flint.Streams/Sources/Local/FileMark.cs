@@ -21,25 +21,36 @@ internal sealed record FileMark(
     long FateAt = 0)
 {
     private const string Version = "f1";
+    private const int Fields = 11;
 
     public bool IsGone => Fate is FileFate.Removed or FileFate.Replaced;
 
     public static FileMark Of(LocalFile file, uint head, ulong fingerprint, bool finished, bool unpacked) =>
         new(file.Identity, file.Size, file.Modified.UtcTicks, file.Changed, head, fingerprint, finished, unpacked);
 
-    public static FileMark Parse(string text) => text.Split(' ') is [Version, _, _, _, _, _, _, _, _, _, _] parts
-        ? new(
-            parts[1],
-            (long)Number(parts[2]),
-            (long)Number(parts[3]),
-            (long)Number(parts[4]),
-            (uint)Number(parts[5]),
-            Number(parts[6]),
-            parts[7] == "1",
-            parts[8] == "1",
-            (FileFate)Number(parts[9]),
-            (long)Number(parts[10]))
-        : throw Incarnations.OfAnotherSource("local files");
+    /// <summary>Runs for every known file at every listing, so it allocates only the result.</summary>
+    public static FileMark Parse(string text)
+    {
+        Span<Range> parts = stackalloc Range[Fields + 1];
+        if (text.AsSpan().Split(parts, ' ') != Fields || text.AsSpan(parts[0]) is not Version)
+        {
+            throw Incarnations.OfAnotherSource("local files");
+        }
+
+        return new(
+            Identity: text[parts[1]],
+            Size: Number(parts[2]),
+            Modified: Number(parts[3]),
+            Changed: Number(parts[4]),
+            Head: (uint)Number(parts[5]),
+            Fingerprint: (ulong)Number(parts[6]),
+            Finished: Number(parts[7]) == 1,
+            Unpacked: Number(parts[8]) == 1,
+            Fate: (FileFate)Number(parts[9]),
+            FateAt: Number(parts[10]));
+
+        long Number(Range part) => long.Parse(text.AsSpan(part), NumberStyles.AllowHexSpecifier);
+    }
 
     /// <summary>Whether the file system shows no write since this mark was made.</summary>
     public bool Describes(LocalFile file) =>
@@ -51,6 +62,4 @@ internal sealed record FileMark(
 
     public override string ToString() => $"{Version} {Identity} {Size:x} {Modified:x} {Changed:x} {Head:x} {Fingerprint:x} " +
         $"{(Finished ? 1 : 0)} {(Unpacked ? 1 : 0)} {(int)Fate:x} {FateAt:x}";
-
-    private static ulong Number(string text) => ulong.Parse(text, NumberStyles.AllowHexSpecifier);
 }

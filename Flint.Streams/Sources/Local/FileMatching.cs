@@ -29,6 +29,8 @@ internal sealed class FileMatching
         _matchedByStem = new(() => Matches.ToLookup(match => match.Known.Stem));
         Unmatched = [.. known];
 
+        // Nearly all files are as they were, and cost only this.
+        Unmatched.RemoveAll(TakeIfUntouched);
         Pair(InPlace);
         if (Unmatched.Count == 0)
         {
@@ -77,6 +79,18 @@ internal sealed class FileMatching
         using var bytes = new OpenFile(file);
         using var unpacked = UnpackedBytes.Of(bytes);
         return unpacked is null ? read(bytes) : read(unpacked);
+    }
+
+    private bool TakeIfUntouched(KnownFile cursor)
+    {
+        var file = cursor.Mark.IsGone ? null : Occupant(cursor);
+        if (file is null || !cursor.Mark.Describes(file) || !_unclaimed.Remove(file.Path))
+        {
+            return false;
+        }
+
+        Matches.Add(new(cursor, file, cursor.Compare(file)));
+        return true;
     }
 
     private IEnumerable<LocalFile> InPlace(KnownFile cursor) =>
@@ -134,8 +148,7 @@ internal sealed class FileMatching
                 return false;
             }
 
-            var untouched = cursor.Mark.Describes(file);
-            var likeness = !untouched ? cursor.Compare(file) : cursor.Mark.Unpacked ? Likeness.Compressed : Likeness.Plain;
+            var likeness = cursor.Compare(file);
             if (likeness == Likeness.None || (!_canGrow && file.Size != cursor.End))
             {
                 return false;

@@ -30,6 +30,11 @@ internal sealed record KnownFile(string Incarnation, string Path, long End, File
 
     public Likeness Compare(LocalFile file)
     {
+        if (Mark.Describes(file))
+        {
+            return Mark.Unpacked ? Likeness.Compressed : Likeness.Plain;
+        }
+
         using var bytes = new OpenFile(file);
         if (file.Size >= End && IsStartOf(bytes))
         {

@@ -68,14 +68,15 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
 
     private void Continue(FileMatch match)
     {
-        var (known, file, likeness) = match;
+        var (known, file, _) = match;
         var untouched = known.Mark.Describes(file) && known.Path == file.Path && !known.Mark.IsGone;
-        if (untouched && known.Mark.Finished)
-        {
-            Report(known.Mark, file.Path);
-            return;
-        }
+        Report(untouched && known.Mark.Finished ? known.Mark : Advance(match, untouched), file.Path);
+    }
 
+    /// <summary>Adds the ranges that bring a cursor up to date with its file, and gives its last mark.</summary>
+    private FileMark Advance(FileMatch match, bool untouched)
+    {
+        var (known, file, likeness) = match;
         using var bytes = new OpenFile(file);
         using var unpacked = likeness == Likeness.Compressed ? new UnpackedBytes(bytes) : null;
         IByteSource text = unpacked is null ? bytes : unpacked;
@@ -91,11 +92,8 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
             MoveMark(known with { Path = file.Path }, mark);
         }
 
-        Report(mark ?? known.Mark, file.Path);
-        if (!known.IsStartOf(text))
-        {
-            throw new FileMovedException(file.Path);
-        }
+        // A truncation since the file was matched would have put other bytes into the new marks.
+        return known.IsStartOf(text) ? mark ?? known.Mark : throw new FileMovedException(file.Path);
 
         FileMark WithFate(FileMark next) => fate != FileFate.None ? next.With(fate, now)
             : known.Mark.IsGone ? next with { Fate = FileFate.None, FateAt = 0 }

@@ -16,7 +16,7 @@ internal sealed class RangeLocator(FileSelection selection, CancellationToken ca
         var planned = new KnownFile(range.Incarnation, range.Name, range.End, FileMark.Parse(range.Mark));
         foreach (var file in Candidates(planned))
         {
-            var likeness = planned.Mark.Describes(file) && !planned.Mark.Unpacked ? Likeness.Plain : planned.Compare(file);
+            var likeness = planned.Compare(file);
             if (likeness != Likeness.None)
             {
                 return (file, likeness);

@@ -3,7 +3,6 @@ using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using Amazon.S3;
 using Amazon.S3.Model;
-using Amazon.S3.Transfer;
 using Microsoft.Win32.SafeHandles;
 
 namespace Flint.Streams.Sources.S3;
@@ -104,14 +103,6 @@ internal static class S3Objects
 
         return Convert.ToHexString(hash.GetHashAndReset()).Equals(digest, StringComparison.OrdinalIgnoreCase);
     }
-
-    public static Task UploadAsync(this S3Connection s3, string path, S3Location target, CancellationToken cancellation) =>
-        s3.CallAsync(target, async client =>
-        {
-            using var transfer = new TransferUtility(client);
-            var request = new TransferUtilityUploadRequest { FilePath = path, BucketName = target.Bucket, Key = target.Key };
-            return await transfer.UploadWithResponseAsync(request, cancellation);
-        }, cancellation);
 
     public static Task DeleteAsync(this S3Connection s3, S3Location target, CancellationToken cancellation) =>
         s3.CallAsync(target, client => client.DeleteObjectAsync(target.Bucket, target.Key, cancellation), cancellation);
