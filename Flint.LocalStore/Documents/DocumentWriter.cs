@@ -109,13 +109,17 @@ internal sealed class DocumentWriter(MetadataStore metadata, ShardSet shards, In
             }
 
             // If another write changed the mapping first, its types win, and this document is judged by them.
-            metadata.Update(state =>
-                state.Current(index) is var current && current.Mapping == mapping ? state.With(current.WithMappingUpdate(update)) : state);
+            metadata.Update(state => state.Current(index) is var current && current.Mapping == mapping
+                ? state.With(current.WithMappingUpdate(update))
+                : state);
         }
     }
 
-    private Shard ShardOf(WriteItem item) =>
-        shards[item.Index!, Routing.ShardOf(item.Operation.Routing is { Length: > 0 } key ? key : item.Id, item.Index!.Settings.Shards)];
+    private Shard ShardOf(WriteItem item)
+    {
+        var routing = string.IsNullOrEmpty(item.Operation.Routing) ? item.Id : item.Operation.Routing;
+        return shards[item.Index!, Routing.ShardOf(routing, item.Index!.Settings.Shards)];
+    }
 
     private void Apply(Shard shard, IEnumerable<WriteItem> batch, bool refresh)
     {
@@ -185,6 +189,11 @@ internal sealed class DocumentWriter(MetadataStore metadata, ShardSet shards, In
         var before = JsonText.ParseObject(live.Source.Span);
         var after = before.Copy();
         after.Overlay(update.Changes);
-        return update.DetectsNoop && JsonNode.DeepEquals(before, after) ? default(ReadOnlyMemory<byte>?) : JsonText.ToBytes(after);
+        if (update.DetectsNoop && JsonNode.DeepEquals(before, after))
+        {
+            return null;
+        }
+
+        return JsonText.ToBytes(after);
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Flint.LocalStore.Http;
@@ -43,15 +44,16 @@ internal sealed class GetApi(MetadataStore metadata, ShardSet shards)
     private Reply Get(StoreRequest request)
     {
         var lookup = Find(request, request["index"], request["id"], routing: null);
-        return Reply.Members(writer => Write(writer, lookup, SourceFilter.Of(request, null)), lookup.Document is null ? 404 : 200);
+        var source = SourceFilter.Of(request, requested: null);
+        return Reply.Members(writer => Write(writer, lookup, source), lookup.Document is null ? 404 : 200);
     }
 
     private Reply GetSource(StoreRequest request)
     {
         using var reply = JsonDocument.Parse(Get(request).Body, JsonText.Trusted);
         return reply.RootElement.TryGetProperty("_source", out var source)
-            ? new Reply(200, System.Runtime.InteropServices.JsonMarshal.GetRawUtf8Value(source).ToArray())
-            : throw new StoreException(404, "resource_not_found_exception", $"Source not found [{request.Index}]/[{request["id"]}]");
+            ? new Reply(200, JsonMarshal.GetRawUtf8Value(source).ToArray())
+            : throw new StoreException(404, "resource_not_found_exception", $"Source not found for id [{request["id"]}]");
     }
 
     private Reply GetMany(StoreRequest request)
@@ -97,10 +99,12 @@ internal sealed class GetApi(MetadataStore metadata, ShardSet shards)
     private Lookup Find(StoreRequest request, string name, string id, string? routing)
     {
         var state = metadata.State;
-        if ((state.HasName(name) ? IndexResolver.Searchable.Resolve(state, name) : throw StoreException.IndexNotFound(name))
-            is not [var index])
+        var indices = state.HasName(name)
+            ? IndexResolver.Searchable.Resolve(state, name)
+            : throw StoreException.IndexNotFound(name);
+        if (indices is not [var index])
         {
-            throw StoreException.IllegalArgument($"[{name}] has more than one index associated with it, can't execute a single index op");
+            throw StoreException.IllegalArgument($"[{name}] stands for several indices. Name the one to get from.");
         }
 
         index.Settings.CheckReadable(index.Name);

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Flint.LocalStore.Json;
+using Flint.LocalStore.Mappings;
 using Flint.LocalStore.Metadata;
 
 namespace Flint.LocalStore.Documents;
@@ -9,7 +10,8 @@ internal static class IngestPipeline
 {
     public static void Check(JsonObject pipeline) => Assignments(pipeline);
 
-    public static ReadOnlyMemory<byte> Run(ClusterState state, string? requested, IndexMetadata index, ReadOnlyMemory<byte> source)
+    public static ReadOnlyMemory<byte> Run(
+        ClusterState state, string? requested, IndexMetadata index, ReadOnlyMemory<byte> source)
     {
         var name = requested ?? index.Settings.DefaultPipeline;
         if (name is null or "_none")
@@ -48,8 +50,13 @@ internal static class IngestPipeline
         var field = options["field"].ToText("field");
         return (field + value.ToJsonString()).Contains("{{", StringComparison.Ordinal)
             ? throw StoreException.Unsupported("templates in a processor")
-            : new Assignment(field.Split('.'), value, options.Flag("override") ?? true);
+            : new Assignment(SplitField(field), value, options.Flag("override") ?? true);
     }
+
+    private static string[] SplitField(string field) =>
+        field.Split('.') is { Length: <= MappingSyntax.MaxDepth } path
+            ? path
+            : throw StoreException.Parsing($"[field] is more than {MappingSyntax.MaxDepth} levels deep");
 
     private sealed record Assignment(string[] Path, JsonNode Value, bool Overrides);
 }

@@ -30,7 +30,9 @@ internal sealed class SourceFilter(bool isWanted, string[] includes, string[] ex
         var fields = requested?.ToTexts("_source") ?? List("_source") ?? [];
         var isSwitch = requested is not JsonArray && fields is ["true" or "false"];
         return new SourceFilter(
-            !isSwitch || fields[0] == "true", List("_source_includes") ?? (isSwitch ? [] : fields), List("_source_excludes") ?? []);
+            !isSwitch || fields[0] == "true",
+            List("_source_includes") ?? (isSwitch ? [] : fields),
+            List("_source_excludes") ?? []);
     }
 
     public void Write(Utf8JsonWriter writer, Revision document, Mapping mapping)
@@ -43,8 +45,9 @@ internal sealed class SourceFilter(bool isWanted, string[] includes, string[] ex
         }
     }
 
-    private static JsonSelection? Select(string[] includes, string[] excludes) =>
-        includes.Length + excludes.Length == 0 ? null : new JsonSelection(names => Judge(string.Join('.', names), includes, excludes));
+    private static JsonSelection? Select(string[] includes, string[] excludes) => includes.Length + excludes.Length == 0
+        ? null
+        : new JsonSelection(names => Judge(string.Join('.', names), includes, excludes));
 
     private static Verdict Judge(string path, string[] includes, string[] excludes)
     {

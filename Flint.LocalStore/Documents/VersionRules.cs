@@ -11,13 +11,15 @@ internal static class VersionRules
             ? new StoreException(409, "version_conflict_engine_exception", $"[{id}]: version conflict, {reason}")
             : null;
 
-    public static long NextVersion(WriteOperation operation, Revision? current) => operation.Version ?? (current?.Version ?? 0) + 1;
+    public static long NextVersion(WriteOperation operation, Revision? current) =>
+        operation.Version ?? (current?.Version ?? 0) + 1;
 
     private static string? Reason(WriteOperation operation, Revision? current) => operation switch
     {
         { IfSequenceNumber: { } required } when current is not { IsTombstone: false } =>
             $"required seqNo [{required}], but no document was found",
-        { IfSequenceNumber: { } required } when required != current!.SequenceNumber || operation.IfPrimaryTerm != WriteItem.PrimaryTerm =>
+        { IfSequenceNumber: { } required }
+            when required != current!.SequenceNumber || operation.IfPrimaryTerm != WriteItem.PrimaryTerm =>
             $"required seqNo [{required}], primary term [{operation.IfPrimaryTerm}]. " +
             $"current document has seqNo [{current.SequenceNumber}] and primary term [{WriteItem.PrimaryTerm}]",
         { Kind: WriteKind.Create } when current is { IsTombstone: false } =>

@@ -18,7 +18,11 @@ internal sealed class WriteApi(DocumentWriter documents)
         routes.Map("POST PUT", "/{index}/_doc/{id}", Index, [.. Parameters, "op_type"]);
         routes.Map("POST", "/{index}/_doc", Index, [.. Parameters, "op_type"]);
         routes.Map("POST PUT", "/{index}/_create/{id}", request => WriteOne(WriteKind.Create, request), Parameters);
-        routes.Map("POST", "/{index}/_update/{id}", request => WriteOne(WriteKind.Update, request), [.. Parameters, "retry_on_conflict"]);
+        routes.Map(
+            "POST",
+            "/{index}/_update/{id}",
+            request => WriteOne(WriteKind.Update, request),
+            [.. Parameters, "retry_on_conflict"]);
         routes.Map("DELETE", "/{index}/_doc/{id}", request => WriteOne(WriteKind.Delete, request), Parameters);
     }
 

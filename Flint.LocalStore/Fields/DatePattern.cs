@@ -93,9 +93,11 @@ internal sealed partial class DatePattern : IDateSyntax
             return null;
         }
 
-        var fraction = Text(Part.Fraction).ToString().PadRight(FractionDigits, roundUp && Text(Part.Fraction).IsEmpty ? '9' : '0');
+        var fraction = Text(Part.Fraction) is { IsEmpty: false } digits
+            ? int.Parse(digits) * (long)Math.Pow(10, FractionDigits - digits.Length)
+            : (roundUp ? CivilTime.NanosecondsPerSecond - 1 : 0);
         var seconds = midnight + (hour * 3600) + (minute * 60) + second - offset;
-        return ((Int128)seconds * CivilTime.NanosecondsPerSecond) + int.Parse(fraction);
+        return ((Int128)seconds * CivilTime.NanosecondsPerSecond) + fraction;
     }
 
     public string Print(Int128 time)
@@ -155,7 +157,7 @@ internal sealed partial class DatePattern : IDateSyntax
             ('[', _) => "(",
             (']', _) => ")?",
             _ when char.IsAsciiLetter(token[0]) =>
-                throw new FormatException($"The pattern letter [{token[0]}] is unknown, or the embedded store does not implement it"),
+                throw new FormatException($"The embedded store does not know the pattern letter [{token[0]}]"),
             _ => Regex.Escape(Literal(token)),
         };
     }

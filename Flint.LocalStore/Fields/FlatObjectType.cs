@@ -33,7 +33,7 @@ internal sealed class FlatObjectType(string key = "") : DataType("flat_object")
         bounds.IncludesUpper);
 
     public override Query Wildcard(string field, string pattern) =>
-        new WildcardQuery(new(field, Queries.EscapeWildcards(ToTerm("")) + pattern));
+        Queries.Wildcard(field, Queries.EscapeWildcards(ToTerm("")) + pattern);
 
     protected override string ToTerm(string value) => key + EndOfKey + value;
 

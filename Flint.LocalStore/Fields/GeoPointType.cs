@@ -7,7 +7,8 @@ namespace Flint.LocalStore.Fields;
 
 internal sealed partial class GeoPointType() : StoredOnlyType("geo_point")
 {
-    public override bool IsOneValue(JsonElement array) => array.GetArrayLength() > 0 && array[0].ValueKind == JsonValueKind.Number;
+    public override bool IsOneValue(JsonElement array) =>
+        array.GetArrayLength() > 0 && array[0].ValueKind == JsonValueKind.Number;
 
     protected override void Check(JsonElement value)
     {

@@ -16,7 +16,7 @@ internal sealed class KeywordType(string name, long ignoreAbove = long.MaxValue,
         }
     }
 
-    public override Query Wildcard(string field, string pattern) => new WildcardQuery(new(field, ToTerm(pattern)));
+    public override Query Wildcard(string field, string pattern) => Queries.Wildcard(field, ToTerm(pattern));
 
     protected override string ToTerm(string value) => normalize?.Invoke(value) ?? value;
 }

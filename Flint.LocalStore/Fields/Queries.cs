@@ -4,6 +4,9 @@ namespace Flint.LocalStore.Fields;
 
 internal static class Queries
 {
+    // Each ? that follows a * can double the automaton, and this Lucene sets no limit of its own.
+    private const int MaxSinglesAfterStar = 12;
+
     public static Query None() => new BooleanQuery();
 
     public static Query Any(IEnumerable<Query> queries) => Combine(queries, Occur.SHOULD);
@@ -19,6 +22,14 @@ internal static class Queries
         }
 
         return combined;
+    }
+
+    public static Query Wildcard(string field, string pattern)
+    {
+        var unescaped = pattern.Replace(@"\\", "").Replace(@"\*", "").Replace(@"\?", "");
+        return unescaped.Split('*').Skip(1).Any(piece => piece.TrimStart('?').Count('?') > MaxSinglesAfterStar)
+            ? throw new FormatException($"The pattern [{pattern}] is too complex")
+            : new WildcardQuery(new(field, pattern));
     }
 
     /// <summary>The wildcard pattern that matches exactly this text.</summary>

@@ -32,7 +32,7 @@ internal sealed class TextType(string name, Analyzer analyzer) : DataType(name)
 
     public override Query Exists(string field) => Equal(PresenceField, field);
 
-    public override Query Wildcard(string field, string pattern) => new WildcardQuery(new(field, pattern));
+    public override Query Wildcard(string field, string pattern) => Queries.Wildcard(field, pattern);
 
     /// <summary>A query string folds the case of its patterns as the analyzer would.</summary>
     public string Fold(string pattern) => Words("A") is ["a"] ? pattern.ToLowerInvariant() : pattern;

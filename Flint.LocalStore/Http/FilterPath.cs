@@ -40,6 +40,11 @@ internal static class FilterPath
             return filter.IsEmpty ? Reach.Here : Reach.Below;
         }
 
+        if (filter is ["**", "**", ..])
+        {
+            return Follow(filter[1..], path);
+        }
+
         if (filter[0] == "**")
         {
             return Follow(filter[1..], path) == Reach.Here ? Reach.Here : Follow(filter, path[1..]);

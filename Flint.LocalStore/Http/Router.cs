@@ -20,7 +20,8 @@ internal sealed class Router
     {
         foreach (var path in paths.Split(' '))
         {
-            _routes.Add(new Route(methods.Split(' '), path.Split('/', StringSplitOptions.RemoveEmptyEntries), handler, parameters));
+            var segments = path.Split('/', StringSplitOptions.RemoveEmptyEntries);
+            _routes.Add(new Route(methods.Split(' '), segments, handler, parameters));
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Flint.LocalStore.Json;
 using Microsoft.AspNetCore.Hosting.Server;
 using Microsoft.AspNetCore.Http;
@@ -71,7 +72,7 @@ internal sealed class StoreApplication(Router routes) : IHttpApplication<HttpCon
 
     private static ReadOnlyMemory<byte> Indent(ReadOnlyMemory<byte> json)
     {
-        using var document = System.Text.Json.JsonDocument.Parse(json, JsonText.Trusted);
+        using var document = JsonDocument.Parse(json, JsonText.Trusted);
         return JsonText.Write(document.WriteTo, indented: true);
     }
 }

@@ -21,7 +21,8 @@ internal sealed class AliasApi(MetadataStore metadata, ShardSet shards)
 
     private static ClusterState Run(ClusterState before, List<AliasAction> actions)
     {
-        var steps = actions.SelectMany(action => ActionTargets.Resolve(before, action.Indices), (action, index) => (action, index))
+        var steps = actions
+            .SelectMany(action => ActionTargets.Resolve(before, action.Indices), (action, index) => (action, index))
             .ToLookup(step => step.action.Kind == "remove_index");
         var state = before.Without(steps[true].Select(step => IndexApi.CheckDeletable(step.index)));
         var changed = steps.Contains(true);
@@ -49,8 +50,8 @@ internal sealed class AliasApi(MetadataStore metadata, ShardSet shards)
     private static IndexMetadata Remove(IndexMetadata index, string[] aliases) =>
         index with { Aliases = index.Aliases.RemoveRange(aliases) };
 
-    private static StoreException AliasesNotFound(List<AliasAction> actions) =>
-        new(404, "aliases_not_found_exception", $"aliases [{string.Join(", ", actions.SelectMany(each => each.Aliases))}] missing");
+    private static StoreException AliasesNotFound(List<AliasAction> actions) => new(
+        404, "aliases_not_found_exception", $"aliases [{string.Join(", ", actions.SelectMany(each => each.Aliases))}] missing");
 
     private Reply Update(StoreRequest request) => Apply(
     [

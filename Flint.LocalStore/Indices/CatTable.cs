@@ -28,7 +28,9 @@ internal static class CatTable
         string?[] header = [.. columns.Select(column => column.Name)];
         return request.Parameter("format") switch
         {
-            "json" => Reply.Of(rows.Select(row => header.Zip(row).ToJsonObject(cell => cell.First!, cell => cell.Second)).ToJsonArray()),
+            "json" => Reply.Of(rows
+                .Select(row => header.Zip(row).ToJsonObject(cell => cell.First!, cell => cell.Second))
+                .ToJsonArray()),
             null or "text" => Align(request.Flag("v") == true ? [header, .. rows] : rows),
             var other => throw StoreException.Unsupported($"the format [{other}]"),
         };

@@ -23,7 +23,8 @@ internal sealed class DataStreamApi(MetadataStore metadata, ShardSet shards, Ind
             throw StoreException.IndexNotFound(missing);
         }
 
-        return state.Streams.Where(stream => Glob.MatchesList(names, stream.Key)).OrderBy(stream => stream.Key, StringComparer.Ordinal);
+        return state.Streams.Where(stream => Glob.MatchesList(names, stream.Key))
+            .OrderBy(stream => stream.Key, StringComparer.Ordinal);
     }
 
     private static JsonObject Describe(IEnumerable<IndexMetadata> backing)
@@ -54,7 +55,8 @@ internal sealed class DataStreamApi(MetadataStore metadata, ShardSet shards, Ind
 
     private Reply Delete(StoreRequest request)
     {
-        shards.DeleteRemoved(metadata.Update(state => state.Without(Find(state, request["name"]).SelectMany(backing => backing))));
+        shards.DeleteRemoved(metadata.Update(
+            state => state.Without(Find(state, request["name"]).SelectMany(backing => backing))));
         return Reply.Acknowledged;
     }
 

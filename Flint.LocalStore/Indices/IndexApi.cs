@@ -41,7 +41,8 @@ internal sealed class IndexApi(MetadataStore metadata, ShardSet shards, IndexCre
             description["aliases"] = index.Aliases.Keys.Order(StringComparer.Ordinal).ToJsonArray();
         }
 
-        string[] attributes = [index.IsClosed ? "closed" : "open", .. index.Settings.IsHidden ? ["hidden"] : Array.Empty<string>()];
+        var status = index.IsClosed ? "closed" : "open";
+        string[] attributes = index.Settings.IsHidden ? [status, "hidden"] : [status];
         description["attributes"] = attributes.Order(StringComparer.Ordinal).ToJsonArray();
         if (index.Stream is { } stream)
         {

@@ -28,14 +28,15 @@ internal sealed class SettingsApi(MetadataStore metadata)
             index.Settings.CheckChangeable(index.Name);
         }
 
-        if (changes.Keys.FirstOrDefault(key => key == "index.number_of_shards" || (KnownSettings.IsStatic(key) && !index.IsClosed))
-            is { } fixedKey)
+        bool IsFixed(string key) => key == "index.number_of_shards" || (KnownSettings.IsStatic(key) && !index.IsClosed);
+        if (changes.Keys.FirstOrDefault(IsFixed) is { } fixedKey)
         {
             throw StoreException.IllegalArgument($"Can't update the non dynamic setting [{fixedKey}] of index [{index.Name}]");
         }
 
         var settings = index.Settings.With(changes);
-        return index with { Settings = settings, Mapping = new Mapping(index.Mapping.ToJson(), settings, index.Mapping.TimestampField) };
+        var mapping = new Mapping(index.Mapping.ToJson(), settings, index.Mapping.TimestampField);
+        return index with { Settings = settings, Mapping = mapping };
     }
 
     private Reply Put(StoreRequest request)

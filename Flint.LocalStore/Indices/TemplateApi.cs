@@ -65,7 +65,11 @@ internal sealed class TemplateApi(MetadataStore metadata)
         body["index_patterns"] = template.Patterns.Length > 0
             ? template.Patterns.ToJsonArray()
             : throw StoreException.Validation("index patterns are missing");
-        _ = template.Priority;
+        if (template.Priority < 0)
+        {
+            throw StoreException.Validation("index template priority must be >= 0");
+        }
+
         return Change(state => DefinitionKind.IndexTemplate.Put(state, template.Name, body));
     }
 
@@ -99,7 +103,8 @@ internal sealed class TemplateApi(MetadataStore metadata)
         }
 
         var entries = found.Select(entry => new JsonObject { ["name"] = entry.Name, [kind.Name] = entry.Body.Copy() });
-        return Reply.Of(new JsonObject { [kind.Name + "s"] = entries.ToJsonArray() }, found.Count == 0 && name is not null ? 404 : 200);
+        var status = found.Count == 0 && name is not null ? 404 : 200;
+        return Reply.Of(new JsonObject { [kind.Name + "s"] = entries.ToJsonArray() }, status);
     }
 
     private Reply SimulateIndex(StoreRequest request)
@@ -112,7 +117,7 @@ internal sealed class TemplateApi(MetadataStore metadata)
         }
 
         return state.Aliases.Contains(name)
-            ? throw StoreException.IllegalState($"index, alias, and data stream names need to be unique, but [{name}] is an alias")
+            ? throw StoreException.IllegalState($"index and alias names need to be unique, but [{name}] is an alias")
             : Simulate(state, template);
     }
 

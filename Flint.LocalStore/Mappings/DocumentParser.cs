@@ -48,12 +48,12 @@ internal sealed class DocumentParser
         }
     }
 
-    /// <summary>For a document that was acknowledged. If the mapping has since become stricter, it loses terms but is kept.</summary>
+    /// <summary>For an acknowledged document. If the mapping has since become stricter, it loses terms but is kept.</summary>
     public static ParsedDocument ParseAccepted(Mapping mapping, ReadOnlyMemory<byte> source) =>
         new DocumentParser(mapping, refuses: false).ParseDocument(source);
 
-    private static bool IsImmense(string term) =>
-        term.Length > IndexWriter.MAX_TERM_LENGTH / 3 && Encoding.UTF8.GetByteCount(term) > IndexWriter.MAX_TERM_LENGTH;
+    private static bool IsImmense(IndexedValue value) => Array.Exists(value.Terms, term =>
+        term.Length > IndexWriter.MAX_TERM_LENGTH / 3 && Encoding.UTF8.GetByteCount(term) > IndexWriter.MAX_TERM_LENGTH);
 
     private ParsedDocument ParseDocument(ReadOnlyMemory<byte> source)
     {
@@ -143,10 +143,16 @@ internal sealed class DocumentParser
         if (_refuses && parent.Dynamic == "strict")
         {
             throw new StoreException(
-                400, "strict_dynamic_mapping_exception", $"mapping set to strict, dynamic introduction of [{path}] is not allowed");
+                400, "strict_dynamic_mapping_exception", $"the mapping is strict, and does not allow the field [{path}]");
         }
 
-        return _refuses && parent.Dynamic == "true";
+        var adds = _refuses && parent.Dynamic == "true";
+        if (adds)
+        {
+            MappingSyntax.CheckDepth(path.Count('.') + 1);
+        }
+
+        return adds;
     }
 
     private void ParseUnmapped(string path, JsonElement value, List<IndexedValue> into)
@@ -227,10 +233,17 @@ internal sealed class DocumentParser
         }
     }
 
-    private void DropImmenseTerms(List<IndexedValue> values) => values.RemoveAll(value =>
-        Array.Exists(value.Terms, IsImmense) && (!_refuses ? true : throw StoreException.IllegalArgument(
-            $"Document contains at least one immense term in field=\"{value.Field}\": " +
-            $"a term can be at most {IndexWriter.MAX_TERM_LENGTH} bytes long")));
+    private void DropImmenseTerms(List<IndexedValue> values)
+    {
+        if (_refuses && values.Find(IsImmense).Field is { } field)
+        {
+            throw StoreException.IllegalArgument(
+                $"Document contains at least one immense term in field=\"{field}\": " +
+                $"a term can be at most {IndexWriter.MAX_TERM_LENGTH} bytes long");
+        }
+
+        values.RemoveAll(IsImmense);
+    }
 
     private DynamicFields NewFields() => _newFields ??= new DynamicFields(_mapping.DetectsDates);
 

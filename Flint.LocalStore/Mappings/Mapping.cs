@@ -117,7 +117,7 @@ internal sealed class Mapping
             };
             if (targets.FirstOrDefault(target => _fields.GetValueOrDefault(target) is not ValueField) is { } missing)
             {
-                throw StoreException.MapperParsing($"Field [{field.Path}] refers to [{missing}], which is not a mapped value field");
+                throw StoreException.MapperParsing($"Field [{field.Path}] refers to [{missing}], which is no mapped field");
             }
         }
     }

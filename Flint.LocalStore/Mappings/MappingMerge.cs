@@ -9,7 +9,7 @@ internal static class MappingMerge
     private static readonly string[] Updatable =
         ["ignore_above", "ignore_malformed", "coerce", "meta", "fields", "copy_to", "boost", "fielddata", "path"];
 
-    /// <summary>Changes an index's mapping, where what was indexed must keep its meaning. <c>_meta</c> is replaced whole.</summary>
+    /// <summary>Changes a mapping, where what was indexed must keep its meaning. <c>_meta</c> is replaced whole.</summary>
     public static JsonObject Update(JsonObject existing, JsonObject update)
     {
         if (update["_source"] is { } source && !JsonNode.DeepEquals(source, existing["_source"]))
@@ -36,6 +36,9 @@ internal static class MappingMerge
 
     public static void AddField(JsonObject properties, string name, JsonObject field) =>
         MergeField(name, properties, name, field, replacesFields: false);
+
+    public static StoreException TypeConflict(string path, string from, string to) =>
+        StoreException.IllegalArgument($"mapper [{path}] cannot be changed from type [{from}] to [{to}]");
 
     private static JsonObject MergeObject(string prefix, JsonObject target, JsonObject update, bool replacesFields)
     {
@@ -116,9 +119,6 @@ internal static class MappingMerge
         return merged;
     }
 
-    public static StoreException TypeConflict(string path, string from, string to) =>
-        StoreException.IllegalArgument($"mapper [{path}] cannot be changed from type [{from}] to [{to}]");
-
     private static StoreException CannotUpdate(string path, string parameter) =>
-        StoreException.IllegalArgument($"Mapper for [{path}] conflicts with existing mapper: Cannot update parameter [{parameter}]");
+        StoreException.IllegalArgument($"Mapper for [{path}] exists already, and cannot change its parameter [{parameter}]");
 }

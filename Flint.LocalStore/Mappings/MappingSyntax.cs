@@ -6,6 +6,9 @@ namespace Flint.LocalStore.Mappings;
 /// <summary>Checks a mapping that a client sent, and brings it into the form in which OpenSearch shows mappings.</summary>
 internal static class MappingSyntax
 {
+    /// <summary>Whatever an index's own limit is, so that no name can exhaust the stack.</summary>
+    public const int MaxDepth = 100;
+
     private static readonly HashSet<string> MetadataFields =
     [
         "_id", "_index", "_source", "_routing", "_version", "_seq_no", "_field_names", "_ignored", "_nested_path",
@@ -20,10 +23,16 @@ internal static class MappingSyntax
     {
         try
         {
-            var root = NormalizeObject(mappings.ToObjectOrEmpty("mappings").Allowing(
-                "mappings", "properties", "dynamic", "_meta", "_source", "date_detection", "_data_stream_timestamp"));
+            var sent = mappings.ToObjectOrEmpty("mappings").Allowing(
+                "mappings", "properties", "dynamic", "_meta", "_source", "date_detection", "_data_stream_timestamp");
+            var root = NormalizeObject(sent, depth: 0);
             root["_meta"]?.ToObject("_meta");
-            root["_source"]?.ToObject("_source").Allowing("_source", "enabled", "includes", "excludes");
+            var source = root["_source"]?.ToObject("_source").Allowing("_source", "enabled", "includes", "excludes");
+            if (source is { Count: 1 } && source.Flag("enabled") == true)
+            {
+                root.Remove("_source");
+            }
+
             if (Properties(root).Select(property => property.Key).FirstOrDefault(IsMetadataField) is { } reserved)
             {
                 throw StoreException.MapperParsing($"Field [{reserved}] is defined more than once");
@@ -34,6 +43,14 @@ internal static class MappingSyntax
         catch (Exception fault) when (fault is StoreException or FormatException)
         {
             throw StoreException.MapperParsing($"Failed to parse mapping: {fault.Message}");
+        }
+    }
+
+    public static void CheckDepth(int depth)
+    {
+        if (depth > MaxDepth)
+        {
+            throw StoreException.IllegalArgument($"Limit of mapping depth [{MaxDepth}] has been exceeded");
         }
     }
 
@@ -66,7 +83,7 @@ internal static class MappingSyntax
         }
     }
 
-    private static JsonObject NormalizeObject(JsonObject definition)
+    private static JsonObject NormalizeObject(JsonObject definition, int depth)
     {
         var normalized = definition.Where(entry => entry.Key != "properties")
             .ToJsonObject(entry => entry.Key, entry => entry.Value?.DeepClone());
@@ -81,10 +98,11 @@ internal static class MappingSyntax
         foreach (var (name, value) in Properties(definition))
         {
             var parts = SplitName(name);
-            var field = NormalizeField(name, value.ToObject(name));
-            for (var depth = parts.Length - 1; depth > 0; depth--)
+            CheckDepth(depth + parts.Length);
+            var field = NormalizeField(name, value.ToObject(name), depth + parts.Length);
+            foreach (var part in parts.Skip(1).Reverse())
             {
-                field = new JsonObject { ["properties"] = new JsonObject { [parts[depth]] = field } };
+                field = new JsonObject { ["properties"] = new JsonObject { [part] = field } };
             }
 
             MappingMerge.AddField(properties, parts[0], field);
@@ -94,11 +112,11 @@ internal static class MappingSyntax
         return normalized;
     }
 
-    private static JsonObject NormalizeField(string name, JsonObject definition)
+    private static JsonObject NormalizeField(string name, JsonObject definition, int depth)
     {
         if (IsObject(definition))
         {
-            var normalized = NormalizeObject(definition.Allowing(name, "type", "properties", "dynamic", "enabled"));
+            var normalized = NormalizeObject(definition.Allowing(name, "type", "properties", "dynamic", "enabled"), depth);
             if (normalized["properties"] is null)
             {
                 normalized["type"] ??= "object";
@@ -124,5 +142,5 @@ internal static class MappingSyntax
     private static JsonObject NormalizeSubField(string name, JsonObject definition) =>
         IsObject(definition) || definition.Text("type") == "alias" || name.Contains('.')
             ? throw StoreException.MapperParsing($"The multi-field [{name}] must hold values, and have no dot in its name")
-            : NormalizeField(name, definition);
+            : NormalizeField(name, definition, depth: 0);
 }

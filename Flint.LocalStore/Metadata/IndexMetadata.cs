@@ -50,8 +50,9 @@ internal sealed record IndexMetadata(string Name, IndexSettings Settings, Mappin
         },
     };
 
-    public JsonObject AliasesToJson(string? patterns = null) =>
-        Aliases.Where(alias => Glob.MatchesList(patterns, alias.Key)).ToJsonObject(alias => alias.Key, alias => alias.Value.Copy());
+    public JsonObject AliasesToJson(string? patterns = null) => Aliases
+        .Where(alias => Glob.MatchesList(patterns, alias.Key))
+        .ToJsonObject(alias => alias.Key, alias => alias.Value.Copy());
 
     /// <summary>Merges a normalized mapping into this index's.</summary>
     public IndexMetadata WithMappingUpdate(JsonObject update)

@@ -52,7 +52,12 @@ internal sealed record IndexResolver
         }
 
         bool Expands(string kind) => kinds.Contains(kind) || kinds.Contains("all");
-        return resolver with { ExpandsOpen = Expands("open"), ExpandsClosed = Expands("closed"), ExpandsHidden = Expands("hidden") };
+        return resolver with
+        {
+            ExpandsOpen = Expands("open"),
+            ExpandsClosed = Expands("closed"),
+            ExpandsHidden = Expands("hidden"),
+        };
     }
 
     public List<IndexMetadata> Resolve(ClusterState state, StoreRequest request) => With(request).Resolve(state, request.Index);
@@ -123,7 +128,7 @@ internal sealed record IndexResolver
     {
         if (name.StartsWith('_'))
         {
-            throw Names.InvalidIndex(name, "must not start with '_'. If this is an API, the embedded store does not implement it");
+            throw Names.InvalidIndex(name, "must not start with '_'. If this is an API, the embedded store lacks it");
         }
 
         var exists = FollowsAliases ? state.HasName(name) : state.Indices.ContainsKey(name);
@@ -140,6 +145,9 @@ internal sealed record IndexResolver
 
     private bool Expands(IndexMetadata index) => (index.IsClosed ? ExpandsClosed : ExpandsOpen) && IsUsable(index);
 
-    private bool IsUsable(IndexMetadata index) =>
-        !(index.IsClosed && RefusesClosed) || (IgnoresUnavailable ? false : throw StoreException.IndexClosed(index.Name));
+    private bool IsUsable(IndexMetadata index)
+    {
+        var isRefused = index.IsClosed && RefusesClosed;
+        return isRefused && !IgnoresUnavailable ? throw StoreException.IndexClosed(index.Name) : !isRefused;
+    }
 }

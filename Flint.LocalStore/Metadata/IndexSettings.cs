@@ -49,7 +49,9 @@ internal sealed class IndexSettings(ImmutableSortedDictionary<string, string> va
                 rest = tail;
             }
 
-            parent[rest] = KnownSettings.IsList(key) ? value.Split(',', StringSplitOptions.RemoveEmptyEntries).ToJsonArray() : value;
+            parent[rest] = KnownSettings.IsList(key)
+                ? value.Split(',', StringSplitOptions.RemoveEmptyEntries).ToJsonArray()
+                : value;
         }
 
         return root;

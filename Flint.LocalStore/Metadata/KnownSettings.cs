@@ -2,9 +2,11 @@ using Flint.LocalStore.Json;
 
 namespace Flint.LocalStore.Metadata;
 
-/// <summary>The index settings that the store accepts: those it acts on, and those that change no answer on a single node.</summary>
+/// <summary>The index settings that the store accepts: those it acts on, and those that only tune a real cluster.</summary>
 internal static class KnownSettings
 {
+    private const int MaxKeyParts = 16;
+
     private static readonly Setting[] All =
     [
         new("index.number_of_shards", "1", Between(1, 1024), IsStatic: true),
@@ -66,7 +68,7 @@ internal static class KnownSettings
     public static bool IsList(string key) => Glob.MatchesList("index.analysis.*.filter,index.analysis.*.char_filter", key);
 
     private static Setting Find(string key) =>
-        All.FirstOrDefault(setting => Glob.Matches(setting.Pattern, key))
+        All.FirstOrDefault(setting => Glob.Matches(setting.Pattern, key) && key.Count('.') < MaxKeyParts)
         ?? throw StoreException.IllegalArgument($"unknown setting [{key}], or one that the embedded store does not implement");
 
     private static void Duration(string value, string key) => TimeValue.Parse(value, key);
@@ -82,5 +84,6 @@ internal static class KnownSettings
         }
     };
 
-    private sealed record Setting(string Pattern, string? Default = null, Action<string, string>? Check = null, bool IsStatic = false);
+    private sealed record Setting(
+        string Pattern, string? Default = null, Action<string, string>? Check = null, bool IsStatic = false);
 }

@@ -11,7 +11,7 @@ internal sealed record StateChange(ClusterState Before, ClusterState After)
         Before.Indices.Values.Where(index => After.Indices.GetValueOrDefault(index.Name)?.Uuid != index.Uuid);
 }
 
-/// <summary>Keeps the cluster state. Each change is one record of a log, so a swap of aliases is atomic on the disk too.</summary>
+/// <summary>Keeps the cluster state. Each change is one record of a log, so it is atomic on the disk too.</summary>
 internal sealed class MetadataStore : IDisposable
 {
     private const long MinCompactionBytes = 1024 * 1024;

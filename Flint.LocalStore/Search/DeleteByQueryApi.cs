@@ -15,7 +15,10 @@ internal sealed class DeleteByQueryApi(MetadataStore metadata, ShardSet shards, 
     private const int Conflict = 409;
 
     public void Map(Router routes) => routes.Map(
-        "POST", "/{index}/_delete_by_query", Delete, [.. SearchScope.Parameters, .. SearchRequest.QueryParameters, "refresh", "conflicts"]);
+        "POST",
+        "/{index}/_delete_by_query",
+        Delete,
+        [.. SearchScope.Parameters, .. SearchRequest.QueryParameters, "refresh", "conflicts"]);
 
     private static WriteOperation Deletion(ShardView shard, int entry)
     {
@@ -46,7 +49,8 @@ internal sealed class DeleteByQueryApi(MetadataStore metadata, ShardSet shards, 
         var proceeds = (request.Parameter("conflicts") ?? body.Text("conflicts")) == "proceed";
         var refreshes = request.Flag("refresh") == true;
         using var scope = SearchScope.Open(metadata.State, shards, request);
-        var total = new SearchRun(scope, new SearchRequest { Query = query, AllowsPartialResults = false }, SearchKind.Plain).Total;
+        var search = new SearchRequest { Query = query, AllowsPartialResults = false };
+        var total = new SearchRun(scope, search, SearchKind.Plain).Total;
 
         var (deleted, batches, conflicts) = (0, 0, 0);
         var failures = new List<WriteItem>();

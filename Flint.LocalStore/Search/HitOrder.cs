@@ -55,7 +55,8 @@ internal sealed class HitOrder(SortClause[] sort) : IComparer<Hit>
     // The order of UTF-8 bytes, which is that of UTF-16 units except that surrogates come last.
     private static int CompareCodePoints(string first, string second)
     {
-        static int Rank(string text, int at) => at == text.Length ? -1 : text[at] + (char.IsSurrogate(text[at]) ? char.MaxValue : 0);
+        static int Rank(string text, int at) =>
+            at == text.Length ? -1 : text[at] + (char.IsSurrogate(text[at]) ? char.MaxValue : 0);
 
         var shared = first.AsSpan().CommonPrefixLength(second);
         return Rank(first, shared).CompareTo(Rank(second, shared));

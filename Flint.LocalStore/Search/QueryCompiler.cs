@@ -56,6 +56,14 @@ internal sealed class QueryCompiler(IndexMetadata index)
             : (field, value.ToText(field), []);
     }
 
+    private static Query Constant(string kind, JsonNode? body)
+    {
+        Options(kind, body);
+        return AllIf(kind == "match_all");
+    }
+
+    private static Query AllIf(bool matches) => matches ? new MatchAllDocsQuery() : Queries.None();
+
     private Query Compile(JsonNode? query)
     {
         var (kind, body) = query.ToOnlyEntry("a query");
@@ -77,14 +85,6 @@ internal sealed class QueryCompiler(IndexMetadata index)
             _ => throw StoreException.Parsing($"unknown query [{kind}], or one that the embedded store does not implement"),
         };
     }
-
-    private static Query Constant(string kind, JsonNode? body)
-    {
-        Options(kind, body);
-        return AllIf(kind == "match_all");
-    }
-
-    private static Query AllIf(bool matches) => matches ? new MatchAllDocsQuery() : Queries.None();
 
     private BooleanQuery Bool(JsonObject body)
     {
@@ -109,9 +109,7 @@ internal sealed class QueryCompiler(IndexMetadata index)
         }
 
         var minimum = int.CreateSaturating(body.Integer("minimum_should_match") ?? 0);
-        query.MinimumNumberShouldMatch = query.Clauses.Count == 1 && required + optional == 0
-            ? 0
-            : Math.Max(0, minimum < 0 ? optional + minimum : minimum);
+        query.MinimumNumberShouldMatch = Math.Max(0, minimum < 0 ? optional + minimum : minimum);
         return query;
     }
 
@@ -143,10 +141,9 @@ internal sealed class QueryCompiler(IndexMetadata index)
 
     private Query AnyOf(string name, string[] values)
     {
-        var limit = index.Settings.Limit("index.max_terms_count");
-        if (values.Length > limit)
+        if (values.Length > index.Settings.Limit("index.max_terms_count"))
         {
-            throw new FormatException($"The number of terms [{values.Length}] has exceeded [index.max_terms_count], which is [{limit}]");
+            throw new FormatException($"The number of terms [{values.Length}] is above [index.max_terms_count]");
         }
 
         return name == "_index" ? AllIf(values.Any(IsThisIndex)) : OnField(name, (type, field) => type.AnyOf(field, values));

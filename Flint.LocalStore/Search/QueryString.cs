@@ -12,6 +12,9 @@ namespace Flint.LocalStore.Search;
 /// <summary>Lucene's query syntax, with each clause given the meaning that its field's type has.</summary>
 internal sealed class QueryString : QueryParser
 {
+    // The parser recurses into each group.
+    private const int MaxGroups = 500;
+
     private readonly QueryCompiler _compiler;
     private readonly bool _isLenient;
 
@@ -25,6 +28,11 @@ internal sealed class QueryString : QueryParser
     public static Query Compile(QueryCompiler compiler, JsonObject options)
     {
         var text = options["query"].ToText("query");
+        if (text.Count('(') > MaxGroups)
+        {
+            throw StoreException.QueryShard($"A query string can have at most {MaxGroups} opening parentheses");
+        }
+
         var fields = string.Join(',', (options["fields"] ?? options["default_field"] ?? "*").ToTexts("fields")
             .Select(field => field.Split('^')[0]));
 
@@ -88,7 +96,8 @@ internal sealed class QueryString : QueryParser
         throw StoreException.Unsupported("regular expressions in a query");
 
     protected override Query GetBooleanQuery(IList<BooleanClause> clauses, bool disableCoord) => base.GetBooleanQuery(
-        clauses.All(clause => clause.IsProhibited) ? [.. clauses, new(new MatchAllDocsQuery(), Occur.MUST)] : clauses, disableCoord);
+        clauses.All(clause => clause.IsProhibited) ? [.. clauses, new(new MatchAllDocsQuery(), Occur.MUST)] : clauses,
+        disableCoord);
 
     private Query OnFields(string patterns, Func<DataType, string, Query> build) => Queries.Any(patterns.Split(',')
         .SelectMany(name => Glob.IsPattern(name) ? _compiler.ValueFields(name).Select(field => field.Path) : [name])

@@ -59,7 +59,8 @@ internal sealed class SearchApi(MetadataStore metadata, ShardSet shards, SearchC
 
     private Reply Count(StoreRequest request)
     {
-        var search = new SearchRequest { Query = SearchRequest.QueryOf(request, request.OptionalJson().Allowing("a count", "query")) };
+        var body = request.OptionalJson().Allowing("a count", "query");
+        var search = new SearchRequest { Query = SearchRequest.QueryOf(request, body) };
         using var scope = SearchScope.Open(metadata.State, shards, request);
         var run = new SearchRun(scope, search, SearchKind.Plain);
         return Reply.Of(new JsonObject { ["count"] = run.Total, ["_shards"] = run.ShardSummary() });
@@ -93,7 +94,8 @@ internal sealed class SearchApi(MetadataStore metadata, ShardSet shards, SearchC
     private Reply ClosePointsInTime(string[]? ids)
     {
         var closed = contexts.Close(isScroll: false, ids);
-        var results = (ids ?? closed.Select(context => context.Id)).Select(id => new JsonObject { ["successful"] = true, ["pit_id"] = id });
+        var results = (ids ?? closed.Select(context => context.Id))
+            .Select(id => new JsonObject { ["successful"] = true, ["pit_id"] = id });
         return Reply.Of(new JsonObject { ["pits"] = results.ToJsonArray() });
     }
 
@@ -114,7 +116,8 @@ internal sealed class SearchApi(MetadataStore metadata, ShardSet shards, SearchC
     {
         var started = time.GetTimestamp();
         var body = request.OptionalJson().Allowing("a scroll", "scroll", "scroll_id");
-        var id = body.Text("scroll_id") ?? request.Parameter("scroll_id") ?? throw StoreException.Validation("scrollId is missing");
+        var id = body.Text("scroll_id") ?? request.Parameter("scroll_id")
+            ?? throw StoreException.Validation("scrollId is missing");
         var borrowed = contexts.Borrow(id, isScroll: true, KeepAlive(body.Text("scroll") ?? request.Parameter("scroll")));
         using var scope = borrowed.Scope;
         CheckStillOpen(scope);

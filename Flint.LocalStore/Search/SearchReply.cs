@@ -83,7 +83,8 @@ internal static class SearchReply
         var fields = new JsonObject();
         foreach (var (name, format) in request.DocValueFields)
         {
-            if (shard.Index.Mapping.FindColumn(name) is { } field && shard.Snapshot.Terms(field.Path, entry) is { IsEmpty: false } terms)
+            if (shard.Index.Mapping.FindColumn(name) is { } field
+                && shard.Snapshot.Terms(field.Path, entry) is { IsEmpty: false } terms)
             {
                 fields[name] = terms.ToArray().Select(term => field.Type.ShowValue(term, format)).ToJsonArray();
             }

@@ -46,8 +46,8 @@ internal sealed record SearchRequest
     public static SearchRequest Parse(StoreRequest request, JsonObject body)
     {
         body.Allowing(
-            "a search", "query", "from", "size", "sort", "search_after", "slice", "pit", "track_total_hits", "aggs", "aggregations",
-            "docvalue_fields", "_source", "version", "seq_no_primary_term", "timeout");
+            "a search", "query", "from", "size", "sort", "search_after", "slice", "pit", "track_total_hits", "aggs",
+            "aggregations", "docvalue_fields", "_source", "version", "seq_no_primary_term", "timeout");
         var search = new SearchRequest
         {
             Query = QueryOf(request, body),
@@ -66,7 +66,7 @@ internal sealed record SearchRequest
         };
         return search.SearchAfter is not { } keys || (keys.Length == search.Sort.Length && keys.Length > 0 && search.From == 0)
             ? search
-            : throw StoreException.IllegalArgument("[search_after] needs one value for each field of [sort], and [from] must be 0");
+            : throw StoreException.IllegalArgument("[search_after] needs one value for each field of [sort], and no [from]");
     }
 
     public static JsonNode? QueryOf(StoreRequest request, JsonObject body) => request.Parameter("q") is not { } text

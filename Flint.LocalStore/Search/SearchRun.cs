@@ -84,7 +84,15 @@ internal sealed class SearchRun
     public JsonObject Aggregations() => Request.Aggregations.Index().ToJsonObject(
         each => each.Item.Name, each => each.Item.Combine([.. _results.Values.Select(result => result.Measures[each.Index])]));
 
-    public JsonArray SortValues(Hit hit) => _results[hit.Shard].Columns.Zip(hit.Keys, (column, key) => column.Show(key)).ToJsonArray();
+    public JsonArray SortValues(Hit hit) =>
+        _results[hit.Shard].Columns.Zip(hit.Keys, (column, key) => column.Show(key)).ToJsonArray();
+
+    private static int FirstCandidate(int position, Hit? after) => after switch
+    {
+        { Keys: [decimal entry] } => Math.Max(0, int.CreateSaturating(entry)),
+        { Keys: [] } when position <= after.Shard => position == after.Shard ? after.Entry : int.MaxValue,
+        _ => 0,
+    };
 
     private ShardResult Search(int position, ShardView shard, Hit? last)
     {
@@ -108,13 +116,6 @@ internal sealed class SearchRun
             Array.ConvertAll(Request.Aggregations, aggregation => aggregation.Measure(shard, matches.Entries())));
     }
 
-    private static int FirstCandidate(int position, Hit? after) => after switch
-    {
-        { Keys: [decimal entry] } => Math.Max(0, int.CreateSaturating(entry)),
-        { Keys: [] } when position <= after.Shard => position == after.Shard ? after.Entry : int.MaxValue,
-        _ => 0,
-    };
-
     private void CheckLimits(ShardView shard)
     {
         var settings = shard.Index.Settings;
@@ -133,7 +134,7 @@ internal sealed class SearchRun
 
         if (_kind == SearchKind.Plain)
         {
-            throw new StoreException(500, "search_exception", "`slice` cannot be used outside of a scroll context or PIT context");
+            throw new StoreException(500, "search_exception", "`slice` needs a scroll or a point in time");
         }
 
         var limit = _kind == SearchKind.Scroll ? "index.max_slices_per_scroll" : "index.max_slices_per_pit";
@@ -153,7 +154,7 @@ internal sealed class SearchRun
             var keys = _results.Values.SelectMany(result => result.Hits).Select(hit => hit.Keys[position]);
             if (_results.Count > 1 && keys.OfType<string>().Any() && keys.Any(key => key is decimal or double))
             {
-                throw StoreException.IllegalArgument($"Can't sort on [{clause.Field}]: it is text in one index and a number in another");
+                throw StoreException.IllegalArgument($"Can't sort on [{clause.Field}]: its type differs among the indices");
             }
         }
     }

@@ -53,6 +53,7 @@ internal sealed class SearchScope : IDisposable
             ? list.Split(',').Select(number => JsonShapes.ParseInteger(number, "_shards")).ToList()
             : null;
         var routed = request.Parameter("routing")?.Split(',').Select(key => Routing.ShardOf(key, shards)).ToList();
-        return Enumerable.Range(0, shards).Where(number => preferred?.Contains(number) != false && routed?.Contains(number) != false);
+        return Enumerable.Range(0, shards)
+            .Where(number => preferred?.Contains(number) != false && routed?.Contains(number) != false);
     }
 }

@@ -5,7 +5,7 @@ using Lucene.Net.Util;
 
 namespace Flint.LocalStore.Search;
 
-/// <summary>One of several disjoint parts of a result. Shards are dealt out to slices, or slices to shards if they are more.</summary>
+/// <summary>One of several disjoint parts of a result. Shards are dealt out to slices, or the other way round.</summary>
 internal sealed record Slice(int Id, int Max)
 {
     public static Slice Parse(JsonNode node)
@@ -13,7 +13,7 @@ internal sealed record Slice(int Id, int Max)
         var body = node.ToObject("slice").Allowing("slice", "id", "max");
         return (body.Integer("id"), body.Integer("max")) is (long id and >= 0, long max and > 1 and <= int.MaxValue) && id < max
             ? new Slice((int)id, (int)max)
-            : throw new StoreException(400, "x_content_parse_exception", "[slice] needs a [max] greater than 1, and an [id] below it");
+            : throw new StoreException(400, "x_content_parse_exception", "[slice] needs a [max] above 1, and an [id] below it");
     }
 
     public bool Touches(int shard, int shards) => Max >= shards ? Id % shards == shard : shard % Max == Id;
@@ -27,9 +27,12 @@ internal sealed record Slice(int Id, int Max)
             return;
         }
 
-        foreach (var entry in matches.Entries().Where(entry => Routing.Slot(snapshot.Read(entry).Id, slicesOfShard) != Id / shards))
+        foreach (var entry in matches.Entries())
         {
-            matches.Clear(entry);
+            if (Routing.Slot(snapshot.Read(entry).Id, slicesOfShard) != Id / shards)
+            {
+                matches.Clear(entry);
+            }
         }
     }
 }

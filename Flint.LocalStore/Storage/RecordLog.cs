@@ -108,7 +108,8 @@ internal sealed class RecordLog : IDisposable
         {
             if (RecordAt(content, offset) is not null)
             {
-                throw new IOException($"'{path}' is damaged at byte {end}. Restore the store's folder, or delete it and rebuild.");
+                throw new IOException(
+                    $"'{path}' is damaged at byte {end}. Restore the store's folder, or delete it and rebuild.");
             }
         }
 

@@ -41,7 +41,8 @@ internal sealed class ShardEngine : IDisposable
             var whole = records.Count > 0 && Revision.ReadAll(records[0]).First().SequenceNumber == 0;
             _writer = OpenWriter(Path.Combine(folder, "lucene"), discard: whole);
             NextSequenceNumber = _writer.CommitData.TryGetValue(NextSequenceNumberKey, out var next) ? long.Parse(next) : 0;
-            foreach (var revision in records.SelectMany(Revision.ReadAll).Where(late => late.SequenceNumber >= NextSequenceNumber))
+            var logged = records.SelectMany(Revision.ReadAll);
+            foreach (var revision in logged.SkipWhile(committed => committed.SequenceNumber < NextSequenceNumber))
             {
                 var parsed = revision.IsTombstone ? null : DocumentParser.ParseAccepted(mapping, revision.Source);
                 Index(revision.Id, revision, parsed, replaces: true);

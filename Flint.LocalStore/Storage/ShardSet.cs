@@ -3,7 +3,7 @@ using Flint.LocalStore.Metadata;
 
 namespace Flint.LocalStore.Storage;
 
-/// <summary>The shards of all indices. An index's folder is named for its uuid, so no name that a client chose is a path.</summary>
+/// <summary>The shards of all indices. Folders are named for uuids, so no name that a client chose is a path.</summary>
 internal sealed class ShardSet : IDisposable
 {
     private readonly ConcurrentDictionary<(string Uuid, int Number), Shard> _shards = new();
