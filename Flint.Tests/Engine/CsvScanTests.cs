@@ -128,6 +128,13 @@ public sealed class CsvScanTests
             (30_000, ""), (scanned.Rows.Count(row => row.StartsWith(@"[""C:\\"",", StringComparison.Ordinal)), scanned.Warnings));
     }
 
+    [Theory]
+    [InlineData("Report,,\n,,\na,b,c\n1,2,3")]
+    [InlineData("Exported today\nAll regions\na,b\n1,2")]
+    [InlineData("Details,,,Values,\na,b,c,d,e\n1,2,3,4,5")]
+    public void Inference_does_not_take_a_title_for_the_header(string text) =>
+        Assert.Contains("skipRows", Assert.Throws<FlintException>(() => Infer("csv", "header=true", Split(text))).Message);
+
     [Fact]
     public void Inference_names_and_types_the_columns()
     {

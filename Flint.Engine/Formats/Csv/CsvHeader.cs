@@ -7,7 +7,7 @@ namespace Flint.Engine.Formats.Csv;
 /// <summary>What the top of a CSV file says: where its data starts, and which field holds which column.</summary>
 internal sealed unsafe class CsvHeader
 {
-    private const int MostTitleLines = 10;
+    public const int MostTitleLines = 10;
 
     private readonly string[] _columns;
     private readonly int[] _fieldOfColumn;

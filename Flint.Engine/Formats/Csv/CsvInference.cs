@@ -63,13 +63,18 @@ internal sealed unsafe class CsvInference(TableFormat format)
         _types = [.. _names.Select(_ => SqlType.Void)];
         if (_names.Length == 1 && tokenizer.Count > 0)
         {
-            CheckSingleColumn(split, header, tokenizer.Count, ByteSearch.Between(start, tokenizer.RecordEnd));
+            CheckSingleColumn(split, header, ByteSearch.Between(start, tokenizer.RecordEnd));
+        }
+
+        if (hasRecords && header.Names.Length > 0 && format.Csv.EnforceSchema != true)
+        {
+            CheckForTitle(split, header.Names, tokenizer, start, block.End);
         }
 
         return _names.Length > 0;
     }
 
-    private void CheckSingleColumn(ScanSplit split, CsvHeader header, int fields, ReadOnlySpan<byte> firstRecord)
+    private void CheckSingleColumn(ScanSplit split, CsvHeader header, ReadOnlySpan<byte> firstRecord)
     {
         var other = CsvHeader.OtherSeparatorIn(firstRecord, header.Separator);
         if (!format.Csv.SeparatorIsDeclared && other is not null
@@ -77,11 +82,21 @@ internal sealed unsafe class CsvInference(TableFormat format)
         {
             throw SchemaInference.Impossible($"{split.Name} seems to be separated by '{other}', which the option sep must say.");
         }
+    }
 
-        if (fields > 1)
+    // A title or a note, even one that a spreadsheet has padded with separators, fills few of the fields that the data does.
+    private static void CheckForTitle(ScanSplit split, string[] header, CsvTokenizer tokenizer, byte* at, byte* end)
+    {
+        var named = header.Count(name => name.Trim().Length > 0);
+        for (var line = 0; line < CsvHeader.MostTitleLines && at < end; line++)
         {
-            throw SchemaInference.Impossible(
-                $"The first line of {split.Name} has one field and the next has {fields}. If it is a title, set skipRows.");
+            at = tokenizer.Read(at, end);
+            var filled = Enumerable.Range(0, tokenizer.Count).Count(field => !tokenizer.Text(field).IsEmpty);
+            if (filled > 2 * named || (header.Length == 1 && filled > 1))
+            {
+                throw SchemaInference.Impossible(
+                    $"The first line of {split.Name} names {named} of {filled} fields. If it is a title, set skipRows.");
+            }
         }
     }
 
