@@ -1,1 +1,4 @@
-return 2;
+using Flint.Host.Commands;
+using Flint.Host.Hosting;
+
+return await FlintCommandLine.RunAsync(args, Terminal.OfProcess());

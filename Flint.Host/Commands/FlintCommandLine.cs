@@ -1,0 +1,57 @@
+using System.CommandLine;
+using Flint.Host.Configuration;
+using Flint.Host.Hosting;
+using Flint.Sql.Errors;
+
+namespace Flint.Host.Commands;
+
+/// <summary>The <c>flint</c> executable: picks the command, and turns its outcome into a message and an exit code.</summary>
+internal static class FlintCommandLine
+{
+    private const int BrokenPipe = 32;
+
+    public static async Task<int> RunAsync(IReadOnlyList<string> arguments, Terminal terminal)
+    {
+        var shared = new SharedOptions(terminal);
+        var root = new RootCommand("Keeps materialized views and indexes current in OpenSearch, from files, S3 and Kafka.")
+        {
+            DemoCommand.Define(shared, terminal),
+            RunCommand.Define(shared, terminal),
+            SqlCommand.Define(shared, terminal),
+            CheckCommand.Define(shared, terminal),
+            StoreCommand.Define(shared, terminal),
+        };
+        shared.AddTo(root);
+
+        // An argument that begins with @ is text like any other, not the name of a file of arguments.
+        var parsed = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var invocation = new InvocationConfiguration
+        {
+            Output = parsed.Errors.Count > 0 ? terminal.Error : terminal.Output,
+            Error = terminal.Error,
+            EnableDefaultExceptionHandler = false,
+            ProcessTerminationTimeout = null,
+        };
+        try
+        {
+            var exitCode = await parsed.InvokeAsync(invocation);
+            await terminal.Output.FlushAsync();
+            return parsed.Errors.Count > 0 ? ExitCode.Misuse : exitCode;
+        }
+        catch (IOException fault) when (fault.HResult == BrokenPipe)
+        {
+            // The reader has seen enough, as head does.
+            return ExitCode.Failure;
+        }
+        catch (Exception fault)
+        {
+            terminal.ReportError(fault switch
+            {
+                FlintException or IOException or UnauthorizedAccessException => fault.Message,
+                OperationCanceledException => "Stopped before it was done.",
+                _ => $"Flint failed unexpectedly. Please report this: {fault}",
+            });
+            return fault is ConfigurationException ? ExitCode.Misuse : ExitCode.Failure;
+        }
+    }
+}

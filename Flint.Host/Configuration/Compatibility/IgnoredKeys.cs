@@ -1,0 +1,72 @@
+using static Flint.Host.Configuration.Compatibility.CompatibleKeys;
+
+namespace Flint.Host.Configuration.Compatibility;
+
+/// <summary>The keys of other systems that have no effect here, and why. A <c>*</c> stands for any text.</summary>
+internal static class IgnoredKeys
+{
+    public const string NoSpark = "it configures Spark, which is not used.";
+    public const string NoSearchCatalogs = "indexes that Flint does not keep cannot be read as tables.";
+    public const string NoSigning = "requests to OpenSearch are not signed. Use basic authentication, or a signing proxy.";
+
+    private const string Spark = "spark.flint.";
+
+    public static readonly IReadOnlyList<(string Reason, string[] Keys)> All =
+    [
+        (NoSigning,
+        [
+            .. Under(DataSource, "region auth.servicename customAWSCredentialsProvider"),
+            .. Under(Connector, "aws.sigv4.enabled aws.sigv4.region aws.sigv4.service.name"),
+            "spark.metadata.accessAWSCredentialsProvider",
+        ]),
+        ("OpenSearch Serverless is not supported.", [DataSource + "request.completionDelayMillis", Connector + "serverless"]),
+        ("Java classes cannot be loaded.",
+            Under(
+                DataSource, "customFlintMetadataLogServiceClass customFlintIndexMetadataServiceClass customFlintSchedulerClass")),
+        ("every lost connection and time-out is retried, as often as flint.opensearch.retry says.",
+        [
+            DataSource + "retry.exception_class_names",
+            .. Under(Connector, "batch.write.retry.policy batch.write.retry.limit"),
+        ]),
+        ("every document gets a stable id and version. To choose the id, use the index option id_expression.",
+        [
+            .. Under(DataSource, "write.id_name ignore.id_column"),
+            .. Under(Connector, "write.operation mapping.id mapping.routing mapping.version mapping.version.type update.*"),
+        ]),
+        ("an index is refreshed when a REFRESH finishes, and otherwise as its refresh_interval setting says.",
+            [DataSource + "write.refresh_policy", Connector + "batch.write.refresh"]),
+        ("a scan reads every shard from one point in time, which it keeps open as long as it needs.",
+        [
+            .. Under(DataSource, "read.scroll_duration read.support_shard"),
+            .. Under(Connector, "scroll.keepalive scroll.limit pit.keepalive input.max.docs.per.partition"),
+        ]),
+        ("queries are not rewritten to use indexes.",
+            Under(Spark, "optimizer.enabled optimizer.covering.enabled index.hybridscan.enabled")),
+        ("a job is watched from its start, and waits out passing faults without limit.",
+            Under(Spark, "monitor.initialDelaySeconds monitor.maxErrorCount")),
+        ("scheduler_mode = 'external' is always available, and used only by an index that names it.",
+            [Spark + "job.externalScheduler.enabled"]),
+        ("an index's _meta is always kept current.", [Spark + "metadataCacheWrite.enabled"]),
+        ("it configures Flint's Spark application. Use flint run or flint sql.",
+            Under(Spark, "job.type job.inactivityLimitMillis job.warmpoolEnabled job.query job.queryId job.sessionId "
+                + "job.requestIndex job.resultIndex job.custom* terminateJVM deployment.excludeJobs")),
+        ("times are always in UTC.", ["spark.sql.session.timeZone"]),
+        ("only the configured address is ever contacted.",
+            Under(Connector, "nodes.wan.only nodes.discovery nodes.data.only nodes.client.only nodes.ingest.only")),
+        ("a proxy is taken from the environment variables HTTP_PROXY and HTTPS_PROXY.", [Connector + "net.proxy.*"]),
+        ("Java key stores cannot be read. Give the authority as a PEM file in flint.opensearch.ca-certificate.",
+            Under(Connector, "net.ssl.truststore.* net.ssl.keystore.*")),
+        ("documents that OpenSearch rejects are kept as dead letters.", [Connector + "write.rest.error.*"]),
+        ("an index's definition gives its name and its fields. For a pipeline, put default_pipeline in index_settings.",
+            Under(Connector, "resource resource.write index.auto.create mapping.include mapping.exclude input.json "
+                + "spark.dataframe.write.null spark.sql.streaming.sink.log.enabled ingest.pipeline")),
+        (NoSearchCatalogs,
+        [
+            "spark.sql.catalog.*",
+            .. Under(Connector, "resource.read query pushdown strict double.filtering read.metadata* read.field.* output.json "
+                + "mapping.date.rich index.read.*"),
+        ]),
+    ];
+
+    private static string[] Under(string prefix, string keys) => [.. keys.Split(' ').Select(key => prefix + key)];
+}

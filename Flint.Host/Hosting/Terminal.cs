@@ -1,0 +1,86 @@
+using System.Globalization;
+using System.Text;
+using Microsoft.Win32.SafeHandles;
+
+namespace Flint.Host.Hosting;
+
+/// <summary>
+/// What a command sees of its process. Results go to <paramref name="Output"/>, and all else to <paramref name="Error"/>.
+/// </summary>
+internal sealed record Terminal(TextReader Input, TextWriter Output, TextWriter Error)
+{
+    /// <summary>Whether a person is typing the input.</summary>
+    public bool Interactive { get; init; }
+
+    public Func<string, string?> Environment { get; init; } = _ => null;
+
+    /// <summary>Turns a request to stop into a cancellation, for as long as the result is not disposed.</summary>
+    public Func<StopRequest> ListenForStop { get; init; } = () => new StopRequest(listenForSignals: false);
+
+    public static Terminal OfProcess()
+    {
+        var utf8 = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        var stdin = OpenPipeOrTerminal(0, FileAccess.Read) ?? Console.OpenStandardInput();
+        var stdout = OpenPipeOrTerminal(1, FileAccess.Write) ?? Console.OpenStandardOutput();
+        var output = new StreamWriter(stdout, utf8, bufferSize: 1 << 16) { NewLine = "\n" };
+        var error = TextWriter.Synchronized(new StreamWriter(Console.OpenStandardError(), utf8) { AutoFlush = true });
+
+        // Whatever a library prints must not end up among the results.
+        Console.SetOut(error);
+        return new Terminal(new StreamReader(stdin, utf8), output, error)
+        {
+            Interactive = !Console.IsInputRedirected,
+            Environment = System.Environment.GetEnvironmentVariable,
+            ListenForStop = () => new StopRequest(listenForSignals: true),
+        };
+    }
+
+    /// <summary>
+    /// Spells out control characters, so that text from a log file can neither steer the terminal nor forge a line.
+    /// </summary>
+    public static string Printable(string text)
+    {
+        if (!text.Any(char.IsControl))
+        {
+            return text;
+        }
+
+        return string.Concat(text.Select(character => character switch
+        {
+            '\n' => "\\n",
+            '\r' => "\\r",
+            '\t' => "\\t",
+            _ when char.IsControl(character) => "\\u" + ((int)character).ToString("x4", CultureInfo.InvariantCulture),
+            _ => character.ToString(),
+        }));
+    }
+
+    public void Warn(IEnumerable<string> warnings)
+    {
+        foreach (var warning in warnings)
+        {
+            Error.WriteLine($"warning: {Printable(warning)}");
+        }
+    }
+
+    public void ReportError(string message)
+    {
+        foreach (var line in message.Split('\n'))
+        {
+            Error.WriteLine($"error: {Printable(line)}");
+        }
+    }
+
+    // Console's streams hide a closed pipe, so that a query piped to head would run to its end, and they replace the
+    // terminal's own line editing with a poorer one. Files stay with Console, which shares their offset with other writers.
+    private static FileStream? OpenPipeOrTerminal(int descriptor, FileAccess access)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return null;
+        }
+
+        var stream = new FileStream(new SafeFileHandle(descriptor, ownsHandle: false), access, bufferSize: 0);
+        return stream.CanSeek ? null : stream;
+    }
+}

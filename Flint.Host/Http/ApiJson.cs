@@ -1,0 +1,25 @@
+using System.Globalization;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Flint.Checkpoint.Batches;
+using Flint.Streams;
+
+namespace Flint.Host.Http;
+
+/// <summary>The API's documents, serialized by generated code so that the first request is as quick as the rest.</summary>
+[JsonSourceGenerationOptions(JsonSerializerDefaults.Web, Converters = [typeof(TimestampConverter)])]
+[JsonSerializable(typeof(Problem))]
+[JsonSerializable(typeof(IndexStatus))]
+[JsonSerializable(typeof(IReadOnlyList<IndexStatus>))]
+[JsonSerializable(typeof(IReadOnlyList<DeadLetter>))]
+internal sealed partial class ApiJson : JsonSerializerContext;
+
+/// <summary>Writes times as query results do.</summary>
+internal sealed class TimestampConverter : JsonConverter<DateTimeOffset>
+{
+    public override DateTimeOffset Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+        reader.GetDateTimeOffset();
+
+    public override void Write(Utf8JsonWriter writer, DateTimeOffset value, JsonSerializerOptions options) =>
+        writer.WriteStringValue(value.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.ffffff'Z'", CultureInfo.InvariantCulture));
+}

@@ -1,0 +1,152 @@
+using System.Globalization;
+using Flint.Sql.Errors;
+using Flint.Streams;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
+using Microsoft.Extensions.Logging;
+
+namespace Flint.Host.Http;
+
+/// <summary>Guards and routes every request, and turns every failure into a problem document.</summary>
+/// <param name="started">Completes with the service, from when on the state of its indexes can be read.</param>
+/// <param name="configured">Completes once the configured tables and jobs exist, which statements wait for.</param>
+internal sealed partial class HttpApi(
+    Task<FlintService> started, Task configured, HttpOptions options, ILogger log, CancellationToken stopping)
+{
+    private const int DefaultDeadLetters = 100;
+    private const int MostDeadLetters = 10_000;
+
+    private readonly AccessGuard _guard = new(options);
+
+    private delegate Task Handler(HttpContext context, CancellationToken ct);
+
+    public async Task HandleAsync(HttpContext context)
+    {
+        context.Response.Headers.XContentTypeOptions = "nosniff";
+        context.Response.Headers.CacheControl = "no-store";
+        if ((_guard.Refuse(context.Request) ?? await DispatchAsync(context)) is { } problem && !context.Response.HasStarted)
+        {
+            await problem.WriteAsync(context);
+        }
+    }
+
+    private (string Method, Handler Handle)? Route(string[] path) => path switch
+    {
+        ["healthz"] => (HttpMethods.Get, (context, ct) => WriteProbeAsync(context, "ok", ct)),
+        ["readyz"] => (HttpMethods.Get, ReadyAsync),
+        ["v1", "sql"] => (HttpMethods.Post, SqlAsync),
+        ["v1", "indexes"] => (HttpMethods.Get, IndexesAsync),
+        ["v1", "indexes", var name] => (HttpMethods.Get, (context, ct) => IndexAsync(context, name, ct)),
+        ["v1", "indexes", var name, "dead-letters"] => (HttpMethods.Get, (context, ct) => DeadLettersAsync(context, name, ct)),
+        _ => null,
+    };
+
+    private async Task<Problem?> DispatchAsync(HttpContext context)
+    {
+        var request = context.Request;
+        if (Route(SegmentsOf(context)) is not var (method, handle))
+        {
+            return new Problem(StatusCodes.Status404NotFound, "NO_SUCH_ROUTE",
+                $"There is nothing at {request.Path}. Try POST /v1/sql or GET /v1/indexes.");
+        }
+
+        if (method != (HttpMethods.IsHead(request.Method) ? HttpMethods.Get : request.Method))
+        {
+            context.Response.Headers.Allow = method;
+            return new Problem(StatusCodes.Status405MethodNotAllowed, "METHOD_NOT_ALLOWED", $"{request.Path} takes {method}.");
+        }
+
+        using var cancellation = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted, stopping);
+        try
+        {
+            await handle(context, cancellation.Token);
+            return null;
+        }
+        catch (Exception fault)
+        {
+            return context.RequestAborted.IsCancellationRequested ? null : Describe(fault, request);
+        }
+    }
+
+    private Problem Describe(Exception fault, HttpRequest request)
+    {
+        switch (fault)
+        {
+            case not null when stopping.IsCancellationRequested:
+                return new Problem(
+                    StatusCodes.Status503ServiceUnavailable, "STOPPING", "The service is stopping. Try again later.");
+            case FlintException known:
+                return Problem.From(known);
+            case BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge }:
+                return new Problem(StatusCodes.Status413PayloadTooLarge, "REQUEST_TOO_LARGE",
+                    $"The request has more than {options.MaxRequestBytes} bytes. "
+                    + "Shorten it, or raise flint.http.max-request-size.");
+            case BadHttpRequestException malformed:
+                return new Problem(malformed.StatusCode, "BAD_REQUEST", malformed.Message);
+            default:
+                LogUnexpected(fault!, request.Method, request.Path);
+                return new Problem(StatusCodes.Status500InternalServerError, "INTERNAL_ERROR",
+                    $"Flint failed unexpectedly, and its log has the details: {fault!.Message}");
+        }
+    }
+
+    // From the raw target, because the decoded path cannot tell a slash in an index's name from the text %2F.
+    private static string[] SegmentsOf(HttpContext context)
+    {
+        var target = context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget;
+        var path = target.StartsWith('/') ? target.Split('?')[0] : context.Request.Path.ToUriComponent();
+        return [.. path.Split('/', StringSplitOptions.RemoveEmptyEntries).Select(Uri.UnescapeDataString)];
+    }
+
+    private static Task WriteProbeAsync(HttpContext context, string status, CancellationToken ct)
+    {
+        context.Response.ContentType = "application/json";
+        return context.Response.WriteAsync($$"""{"status":"{{status}}"}""", ct);
+    }
+
+    private async Task ReadyAsync(HttpContext context, CancellationToken ct)
+    {
+        if (!configured.IsCompleted || stopping.IsCancellationRequested || !await (await started).IsReadyAsync(ct))
+        {
+            throw new FlintException(
+                ErrorKind.Unavailable, "NOT_READY", "The service cannot take statements yet. Its log says why.");
+        }
+
+        await WriteProbeAsync(context, "ready", ct);
+    }
+
+    private async Task SqlAsync(HttpContext context, CancellationToken ct)
+    {
+        await configured.WaitAsync(ct);
+        await new SqlEndpoint(await started, options).HandleAsync(context, ct);
+    }
+
+    private async Task IndexesAsync(HttpContext context, CancellationToken ct)
+    {
+        var indexes = await (await started.WaitAsync(ct)).GetIndexesAsync(ct);
+        await context.Response.WriteAsJsonAsync(indexes, ApiJson.Default.IReadOnlyListIndexStatus, cancellationToken: ct);
+    }
+
+    private async Task IndexAsync(HttpContext context, string name, CancellationToken ct)
+    {
+        var index = await (await started.WaitAsync(ct)).GetIndexAsync(name, ct);
+        await context.Response.WriteAsJsonAsync(index, ApiJson.Default.IndexStatus, cancellationToken: ct);
+    }
+
+    private async Task DeadLettersAsync(HttpContext context, string name, CancellationToken ct)
+    {
+        var limit = DefaultDeadLetters;
+        if (context.Request.Query.TryGetValue("limit", out var text)
+            && !(int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out limit)
+                && limit is > 0 and <= MostDeadLetters))
+        {
+            throw new FlintException(ErrorKind.Invalid, "BAD_REQUEST", $"'limit' must be a number from 1 to {MostDeadLetters}.");
+        }
+
+        var letters = await (await started.WaitAsync(ct)).GetDeadLettersAsync(name, limit, ct);
+        await context.Response.WriteAsJsonAsync(letters, ApiJson.Default.IReadOnlyListDeadLetter, cancellationToken: ct);
+    }
+
+    [LoggerMessage(LogLevel.Error, "{Method} {Path} failed unexpectedly.")]
+    private partial void LogUnexpected(Exception fault, string method, PathString path);
+}

@@ -1,0 +1,178 @@
+using System.Net;
+using System.Net.Sockets;
+using Flint.Tests.OpenSearch;
+
+namespace Flint.Tests.Hosting;
+
+public sealed class CommandTests(SearchServer search) : IClassFixture<SearchServer>, IDisposable
+{
+    private readonly Workspace _workspace = new();
+
+    private static string WebLogs => Path.Combine(Workspace.Examples, "web-logs.conf");
+
+    public void Dispose() => _workspace.Dispose();
+
+    [Theory]
+    [InlineData("Required command")]
+    [InlineData("'--onec'", "run", "--onec")]
+    [InlineData("'xml'", "sql", "--format", "xml")]
+    [InlineData("either -e or -f", "sql", "-e", "SELECT 1", "-f", "a.sql")]
+    [InlineData("no such file", "sql", "-f", "missing.sql")]
+    [InlineData("--server must be an address", "sql", "--server", "nowhere")]
+    [InlineData("--port must be a whole number", "store", "--port", "70000")]
+    [InlineData("no such file", "check", "--config", "missing.conf")]
+    [InlineData("Expected key=value", "run", "--set", "flint.http.port")]
+    public async Task Bad_usage_exits_with_2_and_creates_nothing(string message, params string[] arguments)
+    {
+        var outcome = await _workspace.RunAsync(arguments);
+
+        Assert.Equal((2, ""), (outcome.ExitCode, outcome.Output));
+        Assert.Contains(message, outcome.Error);
+        Assert.False(Directory.Exists(_workspace.DataDirectory));
+    }
+
+    [Fact]
+    public async Task A_script_shares_a_session_and_stops_at_its_first_failure()
+    {
+        const string Script = "CREATE TEMPORARY VIEW v AS SELECT 'a;b' AS s;\nSELECT s FROM v;\n  SELECT nope FROM v; SELECT 2";
+
+        var outcome = await _workspace.RunAsync(["sql", "--format", "jsonl"], Script);
+
+        Assert.Equal((1, "{\"s\":\"a;b\"}\n"), (outcome.ExitCode, outcome.Output));
+        Assert.EndsWith("(line 3, column 10)\n    SELECT nope FROM v; SELECT 2\n           ^\n", outcome.Error);
+    }
+
+    [Fact]
+    public async Task The_prompt_goes_on_after_a_mistake()
+    {
+        var typed = "SELEC 1;\nSELECT 1\n  AS n;\nexit\nSELECT 2;";
+
+        var outcome = await _workspace.RunAsync(["sql", "--format", "csv"], typed, interactive: true);
+
+        Assert.Equal("n\n1\n", outcome.Success());
+        Assert.Contains("error: ", outcome.Error);
+    }
+
+    [Fact]
+    public async Task The_web_logs_example_keeps_its_three_indexes()
+    {
+        await using var service = _workspace.Serve("--config", WebLogs);
+        string[] query = ["sql", "--server", await service.UrlAsync(), "--format", "csv", "-e"];
+        const string Expected =
+            "minute,errors,slowest_ms\n2024-05-01T10:00:00.000000Z,2,1204\n2024-05-01T10:01:00.000000Z,1,310\n";
+
+        await Patiently.UntilAsync(async () =>
+            (await _workspace.RunAsync([.. query, "SELECT * FROM errors_per_minute ORDER BY minute"])).Success() == Expected);
+
+        var indexes = (await _workspace.RunAsync([.. query, "SHOW FLINT INDEXES IN spark_catalog"])).Success();
+        Assert.Equal(3, indexes.Split('\n').Count(line => line.EndsWith(",true,refreshing", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public async Task The_nightly_example_gives_the_same_totals_however_often_it_runs()
+    {
+        var example = Path.Combine(Workspace.Examples, "nightly-sales.conf");
+
+        (await _workspace.RunAsync("run", "--once", "--config", example)).Success();
+        (await _workspace.RunAsync("run", "--once", "--config", example)).Success();
+
+        var view = await _workspace.RunAsync(
+            "sql", "--format", "csv", "-e", "SELECT * FROM shop.sales_by_city ORDER BY revenue DESC");
+        Assert.Equal("city,orders,revenue\nLisbon,2,999.99\n\"Washington, D.C.\",1,230.00\nKraków,1,12.50\n", view.Success());
+    }
+
+    [Fact]
+    public async Task The_Spark_example_writes_under_Flints_names_with_its_credentials()
+    {
+        await using var proxy = await FaultProxy.StartAsync(search.Url);
+        _workspace.Variables["OPENSEARCH_PASSWORD"] = "secret";
+
+        var outcome = await _workspace.RunAsync(
+            "run", "--once", "--config", Path.Combine(Workspace.Examples, "from-spark.conf"),
+            "--set", "spark.datasource.flint.scheme=http",
+            "--set", "spark.datasource.flint.host=127.0.0.1",
+            "--set", $"spark.datasource.flint.port={proxy.Url.Port}");
+
+        outcome.Success();
+        Assert.Contains(
+            "flint_lake_default_access_failures_index: 7 rows read so far, 0 dead letters, 3 documents", outcome.Error);
+        Assert.Contains(
+            proxy.Requests, request => request.Target.StartsWith("/.query_execution_request_lake/", StringComparison.Ordinal));
+        Assert.All(proxy.Requests, request => Assert.Equal("Basic ZmxpbnQ6c2VjcmV0", request.Headers["Authorization"]));
+    }
+
+    [Fact]
+    public async Task Check_passes_a_good_configuration_and_changes_nothing()
+    {
+        await using var proxy = await FaultProxy.StartAsync(search.Url);
+
+        (await _workspace.RunAsync("check", "--config", WebLogs, "--set", $"flint.opensearch.url={proxy.Url}")).Success();
+
+        Assert.False(Directory.Exists(_workspace.DataDirectory));
+        Assert.DoesNotContain(proxy.Requests, request => request.Method is "PUT" or "DELETE" || request.IsBulk);
+    }
+
+    [Theory]
+    [InlineData("check")]
+    [InlineData("run")]
+    public async Task A_wrong_job_is_placed_in_the_file_and_nothing_is_created(string command)
+    {
+        var config = _workspace.Write("flint.conf", $$"""
+            include "{{WebLogs}}"
+            flint.jobs.wrong {
+              kind = materialized-view
+              query = "SELECT stauts FROM access"
+            }
+            """);
+
+        var outcome = await _workspace.RunAsync(command, "--config", config);
+
+        Assert.Equal(2, outcome.ExitCode);
+        Assert.Matches(@"^error: .*flint.conf, line 2: flint.jobs.wrong: .*stauts.*\(line 4, column 19\)\n$", outcome.Error);
+        Assert.Equal("", (await _workspace.RunAsync("sql", "--format", "jsonl", "-e", "SHOW TABLES")).Success());
+    }
+
+    [Fact]
+    public async Task A_service_that_starts_before_OpenSearch_waits_for_it()
+    {
+        await using var proxy = await FaultProxy.StartAsync(search.Url);
+        proxy.Choose = _ => ProxyFaults.Reset;
+        string[] settings = ["--set", $"flint.opensearch.url={proxy.Url}", "--set", "flint.opensearch.retry.max-retries=0"];
+        string[] impatient = [.. settings, "--set", "flint.statement-patience=1ms", "--config", WebLogs];
+        var check = await _workspace.RunAsync(["check", .. impatient]);
+        Assert.Equal(1, check.ExitCode);
+        Assert.Contains("Cannot reach OpenSearch", check.Error);
+
+        await using var service = _workspace.Serve(impatient);
+        await Patiently.UntilAsync(() => service.Log.ToString().Contains("Cannot reach OpenSearch"));
+        proxy.Heal();
+
+        Assert.StartsWith("http://127.0.0.1:", await service.UrlAsync());
+    }
+
+    [Fact]
+    public async Task A_damaged_journal_is_named_without_a_stack_trace()
+    {
+        _workspace.Write("data/journal.db", "not a database");
+
+        var outcome = await _workspace.RunAsync("sql", "-e", "SELECT 1");
+
+        Assert.Equal(1, outcome.ExitCode);
+        Assert.Contains(_workspace.DataDirectory, outcome.Error);
+        Assert.DoesNotContain("   at ", outcome.Error);
+    }
+
+    [Theory]
+    [InlineData("flint.http.port")]
+    [InlineData("flint.store.port")]
+    public async Task A_taken_port_is_named_with_its_key(string key)
+    {
+        using var taken = new TcpListener(IPAddress.Loopback, 0);
+        taken.Start();
+
+        var outcome = await _workspace.RunAsync("run", "--set", $"{key}={((IPEndPoint)taken.LocalEndpoint).Port}");
+
+        Assert.Equal(1, outcome.ExitCode);
+        Assert.Matches($@"^error: .*listen on .* --set {key}=N\.\n$", outcome.Error);
+    }
+}
