@@ -40,8 +40,8 @@ internal static class Admission
             _ when isDropped => throw WrongState(state, $"It has been dropped. Run VACUUM {name} to remove it, or CREATE OR REPLACE to build it again."),
             Refresh { Full: false } when jobsRun && StateName(state) == "refreshing" =>
                 throw WrongState(state, $"It refreshes itself. To rebuild it, run REFRESH {name} FULL."),
-            Alter when state.Next is not null =>
-                throw WrongState(state, $"It is being rebuilt. Wait for that, or finish it with REFRESH {name} FULL."),
+            Alter when state.Next?.Definition.IsSameAs(current) == false =>
+                throw WrongState(state, $"It is being replaced. Wait for that, or finish it with REFRESH {name} FULL."),
             _ => true,
         };
     }
