@@ -29,15 +29,23 @@ internal sealed class JournaledActorHandle(ActorSystem system, string subject, F
         }
     }
 
+    private static FlintException Stopped() => new(ErrorKind.Unavailable, "SERVICE_STOPPING", "The service has stopped.");
+
     private Incarnation Current()
     {
         lock (_gate)
         {
+            if (system.WhenTerminated.IsCompleted)
+            {
+                throw Stopped();
+            }
+
             if (_current is null)
             {
                 var incarnation = new Incarnation();
                 incarnation.Actor = system.ActorOf(props(fault => Replace(incarnation, fault)));
                 _current = incarnation;
+                system.WhenTerminated.ContinueWith(_ => incarnation.End(Stopped()), TaskScheduler.Default);
             }
 
             return _current;
@@ -56,10 +64,9 @@ internal sealed class JournaledActorHandle(ActorSystem system, string subject, F
             _current = null;
         }
 
-        incarnation.Fault = fault;
         system.Log.Log(Akka.Event.LogLevel.ErrorLevel, null, $"The journal of {subject} failed: {fault.GetBaseException().Message}");
         system.Stop(incarnation.Actor);
-        _ = incarnation.Faulted.CancelAsync();
+        incarnation.End(fault);
         system.Scheduler.Advanced.ScheduleOnce(RestartDelay, () => Current());
     }
 
@@ -69,6 +76,12 @@ internal sealed class JournaledActorHandle(ActorSystem system, string subject, F
 
         public CancellationTokenSource Faulted { get; } = new();
 
-        public Exception? Fault { get; set; }
+        public Exception? Fault { get; private set; }
+
+        public void End(Exception fault)
+        {
+            Fault ??= fault;
+            _ = Faulted.CancelAsync();
+        }
     }
 }
