@@ -11,6 +11,14 @@ namespace Flint.Streams;
 
 public static class FlintHosting
 {
+    // Signals are the host's to handle, and a slower tick keeps an idle service off the processor.
+    private const string OwnSystemSettings = """
+        akka.stdout-loglevel = OFF
+        akka.log-dead-letters = off
+        akka.coordinated-shutdown.run-by-clr-shutdown-hook = off
+        akka.scheduler.tick-duration = 50ms
+        """;
+
     private static readonly TimeSpan BatchGrace = TimeSpan.FromSeconds(10);
 
     /// <summary>Runs Flint in an actor system of its own, and registers <see cref="FlintService"/>.</summary>
@@ -21,7 +29,7 @@ public static class FlintHosting
                 loggers.LogLevel = Akka.Event.LogLevel.WarningLevel;
                 loggers.ClearLoggers().AddLoggerFactory();
             })
-            .AddHocon("akka { stdout-loglevel = OFF, log-dead-letters = off, scheduler.tick-duration = 50ms }", HoconAddMode.Prepend)
+            .AddHocon(OwnSystemSettings, HoconAddMode.Prepend)
             .WithFlint(provider));
 
     /// <summary>For an application that has an actor system already. Add <see cref="WithFlint"/> to that.</summary>

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Batches;
 using Flint.Checkpoint.Storage;
+using Flint.Sql.Errors;
 using Flint.Sql.Incremental;
 using Flint.Streams.Batches.Evaluation;
 using Flint.Streams.Indexes;
@@ -16,12 +17,16 @@ internal sealed class BatchPlanner(IndexContext context, IndexSources sources, i
 
     private IndexOptions Options => Build.Definition.Options;
 
-    /// <summary>Each plan must be committed before the next is asked for. The first may be one that a crash left open.</summary>
-    public async IAsyncEnumerable<BatchPlan> PlanAsync(DiscoveryMode mode, [EnumeratorCancellation] CancellationToken cancellation)
+    /// <summary>
+    /// The input of each plan, open until the next is asked for. It must be committed by then. The first plan may be one that a
+    /// crash left open.
+    /// </summary>
+    public async IAsyncEnumerable<BatchInput> PlanAsync(DiscoveryMode mode, [EnumeratorCancellation] CancellationToken cancellation)
     {
-        if (Build.Progress.Open is { } open)
+        if (Build.Progress.Open is not null)
         {
-            yield return open;
+            using var replayed = await ReopenAsync(cancellation);
+            yield return replayed;
         }
 
         var listing = await Listing.DiscoverAsync(sources, Build, mode, cancellation);
@@ -36,8 +41,23 @@ internal sealed class BatchPlanner(IndexContext context, IndexSources sources, i
             var lookups = await PinLookupsAsync(now, cancellation);
             var plan = new BatchPlan(
                 Build.Progress.Batches + 1, now, listing.InputsOf(batch), lookups, EndsListing: batch == batches - 1, listing.ActivePartitions, idle);
+            using var input = await OpenNewAsync(plan, cancellation);
             await context.RecordAsync(new BatchPlanned(generation, plan));
-            yield return plan;
+            yield return input;
+        }
+    }
+
+    /// <summary>Opens the input of the plan that is stored and not committed.</summary>
+    public async Task<BatchInput> ReopenAsync(CancellationToken cancellation)
+    {
+        try
+        {
+            return await BatchInput.OpenAsync(sources, Build.Progress.Open!, cancellation);
+        }
+        catch (FlintException lost) when (lost.Code == ITableSource.InputLost)
+        {
+            throw new FlintException(ErrorKind.Failed, lost.Code,
+                $"An interrupted batch cannot be run again. {lost.Message} To rebuild, run REFRESH {Build.Definition.Name} FULL.", lost);
         }
     }
 
@@ -45,6 +65,20 @@ internal sealed class BatchPlanner(IndexContext context, IndexSources sources, i
     public TimeSpan? TimeUntilIdle() => Build.Progress.State.Count > 0 && AggregateEvaluator.FollowsWatermark(sources.Plan, Options.OutputMode)
         ? Options.IdleTimeout - (context.Runtime.Time.GetUtcNow() - Build.Progress.QuietSince)
         : null;
+
+    // Opened before the plan is stored: input that changed since the listing then only means listing again.
+    private async Task<BatchInput> OpenNewAsync(BatchPlan plan, CancellationToken cancellation)
+    {
+        try
+        {
+            return await BatchInput.OpenAsync(sources, plan, cancellation);
+        }
+        catch (FlintException lost) when (lost.Code == ITableSource.InputLost)
+        {
+            context.Activity.Note([lost.Message]);
+            throw new FlintException(ErrorKind.Unavailable, "INPUT_CHANGED", lost.Message, lost);
+        }
+    }
 
     private bool NeedsBatchWithoutInput(Listing listing)
     {

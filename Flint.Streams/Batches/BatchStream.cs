@@ -50,10 +50,11 @@ internal sealed class BatchStream
         static Option<(bool, Settled<bool>)> Step(Settled<bool> batch) => (batch.Value, batch);
     }
 
-    public async Task RunAsync(BatchPlan plan)
+    public async Task RunAsync(BatchInput input)
     {
+        var plan = input.Plan;
         _context.Activity.Doing($"Running batch {plan.Number}.");
-        var outcome = await WriteAsync(plan, _context.Cancellation);
+        var outcome = await WriteAsync(input, _context.Cancellation);
         await _context.RecordAsync(new BatchCommitted(_generation, plan.Number, outcome));
         _context.Patience.NoteProgress();
         _context.Activity.Committed(plan);
@@ -65,7 +66,7 @@ internal sealed class BatchStream
         }
     }
 
-    private async Task<bool> RunNextAsync(IAsyncEnumerator<BatchPlan> plans)
+    private async Task<bool> RunNextAsync(IAsyncEnumerator<BatchInput> plans)
     {
         if (!await plans.MoveNextAsync())
         {
@@ -76,15 +77,14 @@ internal sealed class BatchStream
         return true;
     }
 
-    private async Task<BatchOutcome> WriteAsync(BatchPlan plan, CancellationToken cancellation)
+    private async Task<BatchOutcome> WriteAsync(BatchInput input, CancellationToken cancellation)
     {
         var progress = Build.Progress;
         using var scratch = Runtime.Scratch.NewFolder();
-        using var input = await BatchInput.OpenAsync(_sources, plan, cancellation);
         var evaluation = new BatchEvaluation(Runtime, _sources.Query, Build, input, scratch)
         {
             StatePaths = await FetchAsync(progress.State.Select(state => state.File), cancellation),
-            LookupPaths = await FetchAsync(plan.Lookups, cancellation),
+            LookupPaths = await FetchAsync(input.Plan.Lookups, cancellation),
         };
         var delivery = new BulkDelivery(Runtime, _context.GenerationOf(Build.Address()), _context.Activity.Beat);
         var findings = await evaluation.RunAsync(delivery, cancellation);

@@ -27,9 +27,11 @@ internal sealed class Verification(IndexContext context)
     private async Task<Comparison> CompareAsync()
     {
         using var sources = await context.ResumeSourcesAsync(context.Live);
-        if (context.Live.Progress.Open is { } open)
+        if (context.Live.Progress.Open is not null)
         {
-            await new BatchStream(context, sources, context.Live).RunAsync(open);
+            var batches = new BatchStream(context, sources, context.Live);
+            using var open = await batches.Planner.ReopenAsync(context.Cancellation);
+            await batches.RunAsync(open);
         }
 
         context.Activity.Doing("Verifying.");
