@@ -48,7 +48,7 @@ internal sealed class KafkaBroker : IDisposable
     {
         for (var record = 0; record < 12; record++)
         {
-            await SendAsync($$"""{"padding":"{{new string('x', 500_000)}}"}""");
+            await SendAsync($$"""{"id":null,"padding":"{{new string('x', 500_000)}}"}""");
         }
     }
 

@@ -64,6 +64,12 @@ public sealed class S3Server : IAsyncLifetime, IDisposable
     public Task PutAsync(string bucket, string key, byte[] bytes) => _client.PutObjectAsync(
         new PutObjectRequest { BucketName = bucket, Key = key, InputStream = new MemoryStream(bytes), UseChunkEncoding = false });
 
+    public async Task<List<string>> KeysAsync(string bucket, string prefix)
+    {
+        var page = await _client.ListObjectsV2Async(new() { BucketName = bucket, Prefix = prefix });
+        return page.S3Objects?.ConvertAll(found => found.Key) ?? [];
+    }
+
     public Task DeleteAsync(string bucket, string key) => _client.DeleteObjectAsync(bucket, key);
 
     public void Dispose() => _client?.Dispose();

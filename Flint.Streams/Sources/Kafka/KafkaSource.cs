@@ -65,7 +65,7 @@ internal sealed class KafkaSource : ITableSource
         var now = _time.GetUtcNow();
         var discovery = new KafkaDiscovery(progress, _table.FailOnDataLoss, _settings.ForgetAfter, now);
         discovery.Compare(spans);
-        var batches = KafkaDiscovery.Cut(discovery.Ranges, _table.OffsetsPerBatch);
+        var batches = KafkaDiscovery.Cut(discovery.Ranges, mode == DiscoveryMode.Query ? long.MaxValue : _table.OffsetsPerBatch);
         var absent = _table.Subscription.Topics.Except(spans.Select(span => span.Partition.Topic));
         IEnumerable<string?> notices =
         [
