@@ -33,7 +33,7 @@ internal sealed record BoundWindow(IReadOnlyList<Expr> PartitionBy, IReadOnlyLis
 
         Expr Key(ExpressionSyntax key, string clause) => Keys.Comparable(Placement.WithoutWindows(binder.Bind(key), "OVER", key.At), clause, key.At);
 
-        static Expr Sortable(Expr key) => Keys.ForSorting(key).Labelled(() => key.Display);
+        static Expr Sortable(Expr key) => Ordering.Key(key).Labelled(() => key.Display);
     }
 
     public string Display(string? impliedFrame = null)

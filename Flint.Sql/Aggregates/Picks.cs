@@ -32,7 +32,7 @@ internal static class Picks
 
     /// <summary>Comparing whole pairs settles ties, so the answer does not depend on the order in which rows arrive.</summary>
     private static Expr By(AggregateCall call, Accumulator end, Expr value, Expr order) =>
-        new FieldAccess(call.Accumulate(end, Conditionals.UnlessNull(order, Keys.Pack(Keys.ForSorting(order), value))), 1, "value");
+        new FieldAccess(call.Accumulate(end, Conditionals.UnlessNull(order, Keys.Pack(Ordering.Key(order), value))), 1, "value");
 
     private static Expr AtEnd(AggregateCall call, Accumulator end, string windowFunction)
     {

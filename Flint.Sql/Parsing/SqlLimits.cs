@@ -8,6 +8,9 @@ internal static class SqlLimits
     /// <summary>Levels of parentheses, calls, operators, joins and subqueries. Chains of AND, OR or UNION count as one.</summary>
     public const int Depth = 256;
 
+    /// <summary>Levels of subqueries inside expressions. The engine's time to bind them doubles with each.</summary>
+    public const int SubqueryDepth = 16;
+
     public const int GroupingSets = 4096;
 
     /// <summary>Queries in a statement, once views and common table expressions stand where they are used.</summary>

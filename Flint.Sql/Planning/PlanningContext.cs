@@ -67,13 +67,23 @@ internal sealed class PlanningContext(ISymbols symbols, DateTimeOffset now, Text
     /// <summary>Refuses a finished plan that is too tall to translate and run.</summary>
     public void CheckHeight(Step plan)
     {
-        var pending = new Stack<(Step Step, int Depth)>([(plan, 0)]);
+        var pending = new Stack<(Step Step, int Depth, int Subqueries)>([(plan, 0, 0)]);
         while (pending.TryPop(out var next))
         {
             CheckDepth(next.Depth, statementAt);
-            foreach (var step in next.Step.Below)
+            if (next.Subqueries > SqlLimits.SubqueryDepth)
             {
-                pending.Push((step, next.Depth + 1));
+                throw TooComplex(statementAt, $"nests subqueries in expressions more than {SqlLimits.SubqueryDepth} deep");
+            }
+
+            foreach (var input in next.Step.Inputs)
+            {
+                pending.Push((input, next.Depth + 1, next.Subqueries));
+            }
+
+            foreach (var subquery in next.Step.SubqueryPlans)
+            {
+                pending.Push((subquery, next.Depth + 1, next.Subqueries + 1));
             }
         }
     }

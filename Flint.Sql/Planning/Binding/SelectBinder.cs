@@ -135,7 +135,7 @@ internal sealed class SelectBinder(SelectSyntax select, IReadOnlyList<SortKeySyn
 
         if (order.Count > 0)
         {
-            var keys = order.ConvertAll(key => key with { Value = steps.Define(Keys.ForSorting(key.Value)) });
+            var keys = order.ConvertAll(key => key with { Value = steps.Define(Ordering.Key(key.Value)) });
             steps.Add(rows => new OrderStep(rows, keys, Limit: null, Offset: 0, OrderAt));
         }
 

@@ -46,7 +46,7 @@ internal static class SubqueryBinder
         for (var i = 0; i < operands.Count; i++)
         {
             var pair = Coercion.Unify([Keys.Comparable(operands[i], "IN", test.At), results[i]], "IN", test.At);
-            (operands[i], results[i]) = (Keys.ForSorting(pair[0]), Keys.ForSorting(pair[1]));
+            (operands[i], results[i]) = (Ordering.Key(pair[0]), Ordering.Key(pair[1]));
         }
 
         return operands;

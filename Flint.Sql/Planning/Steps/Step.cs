@@ -11,8 +11,9 @@ internal abstract record Step
 
     public virtual IEnumerable<Expr> Expressions => [];
 
-    /// <summary>Inputs, and the plans of this step's subqueries.</summary>
-    public IEnumerable<Step> Below => Inputs.Concat(Expressions.OfType<Subquery>().Select(subquery => subquery.Plan));
+    public IEnumerable<Step> SubqueryPlans => Expressions.OfType<Subquery>().Select(subquery => subquery.Plan);
+
+    public IEnumerable<Step> Below => Inputs.Concat(SubqueryPlans);
 
     /// <summary>Every step of the tree, each before those below it.</summary>
     public IEnumerable<Step> SelfAndDescendants()
