@@ -4,7 +4,8 @@ using Flint.Sql.Types;
 namespace Flint.Sql.Aggregates;
 
 /// <summary>An accumulator applied to the rows of a group.</summary>
-internal sealed class Accumulation(SqlType type, Accumulator accumulator, Expr argument, bool distinct = false) : Expr(type, argument)
+internal sealed class Accumulation(SqlType type, Accumulator accumulator, Expr argument, bool distinct = false)
+    : Expr(type, argument)
 {
     public Accumulator Accumulator => accumulator;
 

@@ -2,13 +2,20 @@ namespace Flint.Sql.Aggregates;
 
 /// <summary>
 /// A way to fold one column, skipping its NULLs. Every aggregate function is a formula over a few of these, so queries, windows
-/// and streams share one definition. In the templates {0} is the value, {1} is DISTINCT or empty, and {2} the OVER clause or empty.
+/// and streams share one definition. In the templates {0} is the value, {1} is DISTINCT or empty, and {2} the OVER clause or
+/// empty.
 /// </summary>
 /// <param name="Fold">Engine SQL that folds values.</param>
-/// <param name="Merge">Engine SQL that folds results of <paramref name="Fold"/> into one more, or null if that cannot be done.</param>
+/// <param name="Merge">
+/// Engine SQL that folds results of <paramref name="Fold"/> into one more, or null if that cannot be done.
+/// </param>
 internal sealed record Accumulator(string Fold, string? Merge)
 {
-    public static readonly Accumulator Count = new(Native("count"), "CAST(coalesce(sum({0}), 0) AS BIGINT)") { OfArray = "coalesce(len({0}), 0)" };
+    public static readonly Accumulator Count = new(Native("count"), "CAST(coalesce(sum({0}), 0) AS BIGINT)")
+    {
+        OfArray = "coalesce(len({0}), 0)",
+    };
+
     public static readonly Accumulator Sum = SelfMerging(Native("sum"));
     public static readonly Accumulator Min = SelfMerging(Native("min"));
     public static readonly Accumulator Max = SelfMerging(Native("max"));

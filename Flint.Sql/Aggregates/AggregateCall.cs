@@ -9,14 +9,20 @@ using Flint.Sql.Types;
 namespace Flint.Sql.Aggregates;
 
 /// <summary>One use of an aggregate function. It applies the use's DISTINCT, FILTER and OVER to each accumulator.</summary>
-internal sealed record AggregateCall(CallSyntax Syntax, IReadOnlyList<Expr> Arguments, Expr? Filter, BoundWindow? Window, DateTimeOffset Now)
+internal sealed record AggregateCall(
+    CallSyntax Syntax,
+    IReadOnlyList<Expr> Arguments,
+    Expr? Filter,
+    BoundWindow? Window,
+    DateTimeOffset Now)
 {
     public string Name => Syntax.Name;
 
     public TextPosition At => Syntax.At;
 
     /// <summary>IGNORE NULLS, or TRUE as the second argument.</summary>
-    public bool IgnoresNulls => Syntax.IgnoreNulls || (Arguments.Count > 1 && PlanConstants.Flag(Syntax.Arguments[^1], $"The second argument of {Name}"));
+    public bool IgnoresNulls =>
+        Syntax.IgnoreNulls || (Arguments.Count > 1 && PlanConstants.Flag(Syntax.Arguments[^1], $"The second argument of {Name}"));
 
     public Expr Argument(int position, SqlType type) => Coercion.Argument(Arguments[position], type, Name, At);
 

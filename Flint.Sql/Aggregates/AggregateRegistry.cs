@@ -49,7 +49,8 @@ internal static class AggregateRegistry
         var countsRows = syntax is { Name: "count", Distinct: false, Arguments: [StarSyntax { Qualifier: [] }] };
         var written = syntax.WithinGroup is { } order ? [.. syntax.Arguments, order.Value] : syntax.Arguments;
         var arguments = countsRows ? [Literal.Of(1)] : binder.BindOperands(written);
-        Arity.Check(syntax, arguments.Count - (definition.TakesWithinGroup ? 1 : 0), definition.LeastArguments, definition.MostArguments);
+        Arity.Check(
+            syntax, arguments.Count - (definition.TakesWithinGroup ? 1 : 0), definition.LeastArguments, definition.MostArguments);
         foreach (var argument in arguments)
         {
             Placement.WithoutWindows(argument, syntax.Name, syntax.At);
@@ -74,7 +75,8 @@ internal static class AggregateRegistry
     private static void CheckModifiers(CallSyntax syntax, AggregateDefinition definition)
     {
         var fault = syntax.IgnoreNulls && !definition.TakesIgnoreNulls ? "takes no IGNORE NULLS"
-            : syntax.WithinGroup is null == definition.TakesWithinGroup ? $"{(definition.TakesWithinGroup ? "needs" : "takes no")} WITHIN GROUP"
+            : syntax.WithinGroup is null == definition.TakesWithinGroup
+                ? $"{(definition.TakesWithinGroup ? "needs" : "takes no")} WITHIN GROUP"
             : syntax is { Distinct: true, Over: not null } ? "takes no DISTINCT with OVER. Use collect_set(…) OVER (…)"
             : syntax.Name != "count" && syntax.Arguments.Any(argument => argument is StarSyntax) ? "needs a column, not *"
             : null;

@@ -31,7 +31,8 @@ internal sealed record BoundWindow(IReadOnlyList<Expr> PartitionBy, IReadOnlyLis
             ? window with { Frame = window.OrderBy.Count > 0 ? UpToLastTie : Everything }
             : window.Framed(syntax.Frame, binder, syntax.At);
 
-        Expr Key(ExpressionSyntax key, string clause) => Keys.Comparable(Placement.WithoutWindows(binder.Bind(key), "OVER", key.At), clause, key.At);
+        Expr Key(ExpressionSyntax key, string clause) =>
+            Keys.Comparable(Placement.WithoutWindows(binder.Bind(key), "OVER", key.At), clause, key.At);
 
         static Expr Sortable(Expr key) => Ordering.Key(key).Labelled(() => key.Display);
     }
@@ -39,7 +40,9 @@ internal sealed record BoundWindow(IReadOnlyList<Expr> PartitionBy, IReadOnlyLis
     public string Display(string? impliedFrame = null)
     {
         var partitions = PartitionBy.Count == 0 ? "" : $"PARTITION BY {string.Join(", ", PartitionBy)} ";
-        var order = OrderBy.Count == 0 ? "" : $"ORDER BY {string.Join(", ", OrderBy.Select(key => $"{key.Value} {key.Direction}"))} ";
+        var order = OrderBy.Count == 0
+            ? ""
+            : $"ORDER BY {string.Join(", ", OrderBy.Select(key => $"{key.Value} {key.Direction}"))} ";
         return $" OVER ({partitions}{order}{impliedFrame ?? WrittenFrame ?? Frame})";
     }
 
@@ -50,7 +53,8 @@ internal sealed record BoundWindow(IReadOnlyList<Expr> PartitionBy, IReadOnlyLis
             var matches = named.Where(window => window.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).ToList();
             syntax = matches.Count == 1 && step < named.Count
                 ? matches[0].Window
-                : throw new SqlException("MISSING_WINDOW_SPECIFICATION", syntax.At, $"Define the window '{name}' once: WINDOW {name} AS (…).");
+                : throw new SqlException("MISSING_WINDOW_SPECIFICATION", syntax.At,
+                    $"Define the window '{name}' once: WINDOW {name} AS (…).");
         }
 
         return syntax;
@@ -84,7 +88,9 @@ internal sealed record BoundWindow(IReadOnlyList<Expr> PartitionBy, IReadOnlyLis
 
     private static decimal? Offset(FrameBoundSyntax bound)
     {
-        var distance = bound.Distance is IntervalSyntax interval ? interval.Amount : bound.Distance is null ? null : PlanConstants.Evaluate(bound.Distance);
+        var distance = bound.Distance is IntervalSyntax interval ? interval.Amount
+            : bound.Distance is null ? null
+            : PlanConstants.Evaluate(bound.Distance);
         return bound.Kind == FrameBoundKind.CurrentRow ? 0 : bound.Kind == FrameBoundKind.Preceding ? -distance : distance;
     }
 
@@ -106,9 +112,12 @@ internal sealed record BoundWindow(IReadOnlyList<Expr> PartitionBy, IReadOnlyLis
             PlanConstants.Whole(distance, "A number of rows", int.MinValue, int.MaxValue);
         }
 
-        var offset = Offset(bound) ?? throw new SqlException("INVALID_WINDOW_FRAME", distance.At, "A frame's distance must be a constant.");
+        var offset = Offset(bound)
+            ?? throw new SqlException("INVALID_WINDOW_FRAME", distance.At, "A frame's distance must be a constant.");
         var length = countsRows ? $"{Math.Abs(offset)}" : RangeLength(distance, Math.Abs(offset));
-        return ($"{length} {(offset < 0 ? "PRECEDING" : "FOLLOWING")}", $"{binder.Bind(distance)} {bound.Kind.ToString().ToUpperInvariant()}");
+        return (
+            $"{length} {(offset < 0 ? "PRECEDING" : "FOLLOWING")}",
+            $"{binder.Bind(distance)} {bound.Kind.ToString().ToUpperInvariant()}");
     }
 
     private string RangeLength(ExpressionSyntax distance, decimal amount) => (OrderBy[0].Value.Type, distance) switch
@@ -117,8 +126,9 @@ internal sealed record BoundWindow(IReadOnlyList<Expr> PartitionBy, IReadOnlyLis
         (DayTimeIntervalType, IntervalSyntax { CountsMonths: false }) => $"{amount}",
         ({ IsIntegral: true }, not IntervalSyntax) => $"{decimal.Truncate(amount)}",
         ({ IsNumeric: true }, not IntervalSyntax) => $"{amount}",
-        (var type, not IntervalSyntax) when type == SqlType.Date && amount.Scale == 0 && amount <= int.MaxValue => $"to_days({amount})",
+        (var type, not IntervalSyntax) when type == SqlType.Date && amount.Scale == 0 && amount <= int.MaxValue =>
+            $"to_days({amount})",
         var (type, _) => throw new SqlException("DATATYPE_MISMATCH", distance.At,
-            $"This distance does not suit ORDER BY, which is a {type}. Numbers need a number, and times an interval."),
+            $"This distance does not suit ORDER BY, whose type is {type}. Numbers need a number, and times an interval."),
     };
 }

@@ -14,18 +14,26 @@ internal static class Distributions
 {
     public static readonly AggregateDefinition[] All =
     [
-        new("collect_list array_agg", "value", "An array of the values.", call => Collect(call, Accumulator.List, call.Arguments[0])),
-        new("collect_set", "value", "An array of the distinct values.", call => Collect(call, Accumulator.Set, Keys.ForGrouping(call.Ordered(0)))),
-        new("median", "number", "The middle value, interpolated.", call => Interpolated(call, call.Argument(0, SqlType.Double), new([0.5], false))),
-        new("percentile", "number, fractions[, frequency]", "The value below which a fraction lies, interpolated. Takes an array too.", Percentile)
+        new("collect_list array_agg", "value", "An array of the values.",
+            call => Collect(call, Accumulator.List, call.Arguments[0])),
+        new("collect_set", "value", "An array of the distinct values.",
+            call => Collect(call, Accumulator.Set, Keys.ForGrouping(call.Ordered(0)))),
+        new("median", "number", "The middle value, interpolated.",
+            call => Interpolated(call, call.Argument(0, SqlType.Double), new([0.5], false))),
+        new("percentile", "number, fractions[, frequency]",
+            "The value below which a fraction lies, interpolated. Takes an array too.", Percentile)
         {
             ShownDefault = "1",
         },
-        new("percentile_approx approx_percentile", "value, fractions[, accuracy]", "The value at the fraction's rank. It is exact.", AtRank)
+        new("percentile_approx approx_percentile", "value, fractions[, accuracy]",
+            "The value at the fraction's rank. It is exact.", AtRank)
         {
             ShownDefault = "10000",
         },
-        new("percentile_cont", "fraction", "With WITHIN GROUP (ORDER BY number): as percentile.", Continuous) { TakesWithinGroup = true },
+        new("percentile_cont", "fraction", "With WITHIN GROUP (ORDER BY number): as percentile.", Continuous)
+        {
+            TakesWithinGroup = true,
+        },
         new("percentile_disc", "fraction", "With WITHIN GROUP (ORDER BY number): the value at the fraction's rank.", Discrete)
         {
             TakesWithinGroup = true,
@@ -36,17 +44,21 @@ internal static class Distributions
     private static Call Collect(AggregateCall call, Accumulator accumulator, Expr value)
     {
         var type = new ArrayType(value.Type);
-        return new Call(type, $"coalesce({{0}}, CAST([] AS {EngineTypes.NameOf(type)}))", call.Accumulate(accumulator, value, type));
+        return new Call(
+            type, $"coalesce({{0}}, CAST([] AS {EngineTypes.NameOf(type)}))", call.Accumulate(accumulator, value, type));
     }
 
-    private static Expr Percentile(AggregateCall call) => call.Arguments.Count > 2 && call.Arguments[2] is not Literal { Value: 1L }
-        ? throw new SqlException("UNSUPPORTED_FEATURE", call.At, "percentile takes no frequency but 1. Repeat the rows with explode(array_repeat(…)).")
-        : Interpolated(call, call.Argument(0, SqlType.Double), Fractions.Of(call, 1));
+    private static Expr Percentile(AggregateCall call) =>
+        call.Arguments.Count > 2 && call.Arguments[2] is not Literal { Value: 1L }
+            ? throw new SqlException("UNSUPPORTED_FEATURE", call.At,
+                "percentile takes no frequency but 1. Repeat the rows with explode(array_repeat(…)).")
+            : Interpolated(call, call.Argument(0, SqlType.Double), Fractions.Of(call, 1));
 
     private static Expr Interpolated(AggregateCall call, Expr value, Fractions fractions) =>
         call.Accumulate(Accumulator.Holistic("quantile_cont", $", {fractions.ToSql()}"), value, fractions.TypeOf(SqlType.Double));
 
-    private static Expr Continuous(AggregateCall call) => InGivenOrder(call, value => Interpolated(call, value, Fractions.One(call)));
+    private static Expr Continuous(AggregateCall call) =>
+        InGivenOrder(call, value => Interpolated(call, value, Fractions.One(call)));
 
     private static Expr Discrete(AggregateCall call) => InGivenOrder(call, value => Ranked(call, value, Fractions.One(call)));
 
@@ -66,7 +78,10 @@ internal static class Distributions
         }
 
         var value = call.Arguments[0];
-        return Ranked(call, value.Type.IsTime || value.Type.IsInterval ? value : Coercion.Number(value, call.Name, call.At), Fractions.Of(call, 1));
+        return Ranked(
+            call,
+            value.Type.IsTime || value.Type.IsInterval ? value : Coercion.Number(value, call.Name, call.At),
+            Fractions.Of(call, 1));
     }
 
     private static Expr Ranked(AggregateCall call, Expr value, Fractions fractions)
@@ -77,10 +92,11 @@ internal static class Distributions
             return call.Accumulate(Accumulator.Holistic("quantile_disc", $", {fractions.ToSql()}"), value, type);
         }
 
+        var pick = fractions.IsArray ? "list_select" : "list_extract";
         var ranks = fractions.ToSql(fraction => $"greatest(1, CAST(ceil({fraction} * len({{0}})) AS BIGINT))");
         return new Call(
             type,
-            $"CASE WHEN len({{0}}) > 0 THEN {(fractions.IsArray ? "list_select" : "list_extract")}(list_sort({{0}}), {ranks}) END",
+            $"CASE WHEN len({{0}}) > 0 THEN {pick}(list_sort({{0}}), {ranks}) END",
             call.Accumulate(Accumulator.List, value, new ArrayType(value.Type)));
     }
 
@@ -97,10 +113,12 @@ internal static class Distributions
 
         public string ToSql(Func<string, string>? each = null)
         {
-            var items = Values.Select(value => $"CAST('{value.ToString("R", CultureInfo.InvariantCulture)}' AS DOUBLE)").Select(each ?? (sql => sql));
+            var items = Values.Select(value => $"CAST('{value.ToString("R", CultureInfo.InvariantCulture)}' AS DOUBLE)")
+                .Select(each ?? (sql => sql));
             return IsArray ? $"[{string.Join(", ", items)}]" : items.Single();
         }
 
-        private static double Read(AggregateCall call, ExpressionSyntax fraction) => PlanConstants.Fraction(fraction, $"A fraction of {call.Name}");
+        private static double Read(AggregateCall call, ExpressionSyntax fraction) =>
+            PlanConstants.Fraction(fraction, $"A fraction of {call.Name}");
     }
 }

@@ -5,12 +5,16 @@ using Flint.Sql.Types;
 
 namespace Flint.Sql.Aggregates;
 
-/// <summary>Variance and its kin. They keep means and deviations, since sums of squares lose every digit of large values.</summary>
+/// <summary>
+/// Variance and its kin. They keep means and deviations, since sums of squares lose every digit of large values.
+/// </summary>
 internal static class Moments
 {
     private static readonly StructType State = Keys.StructOf(SqlType.Double, SqlType.Double, SqlType.Double, SqlType.Double);
 
-    /// <summary>Of pairs (x, y): their count, the two means, and the sum of the products of deviations. Merged by Chan's rule.</summary>
+    /// <summary>
+    /// Of pairs (x, y): their count, the two means, and the sum of the products of deviations. Merged by Chan's rule.
+    /// </summary>
     private static readonly Accumulator Comoment = new(
         "struct_pack(f0 := CAST(count({1}{0}){2} AS DOUBLE), f1 := avg({1}({0}).f0){2}, f2 := avg({1}({0}).f1){2}, " +
         "f3 := covar_pop({1}({0}).f0, ({0}).f1){2} * count({1}{0}){2})",
@@ -26,21 +30,28 @@ internal static class Moments
         new("stddev_pop", "number", "The population standard deviation.", call => Root(Variance(call, lostDegrees: 0))),
         new("covar_samp", "y, x", "The sample covariance.", call => Mean(OfPairs(call, 0, 1), lostDegrees: 1)),
         new("covar_pop", "y, x", "The population covariance.", call => Mean(OfPairs(call, 0, 1), lostDegrees: 0)),
-        new("corr", "y, x", "Pearson's correlation.",
-            call => Formula("({0}).f3 / nullif(sqrt(({1}).f3 * ({2}).f3), 0)", OfPairs(call, 0, 1), OfPairs(call, 0, 0), OfPairs(call, 1, 1))),
+        new("corr", "y, x", "Pearson's correlation.", Correlation),
         new("regr_slope", "y, x", "The slope of the least-squares line.", Slope),
         new("regr_intercept", "y, x", "Where the least-squares line meets the y axis.",
             call => Formula("({0}).f1 - {1} * ({0}).f2", OfPairs(call, 0, 1), Slope(call))),
+        new("skewness", "number", "How lopsided the values are.", call => Standardized(call, power: 3)),
+        new("kurtosis", "number", "How heavy the tails are, beyond those of a normal distribution.",
+            call => Formula("{0} - 3", Standardized(call, power: 4))),
     ];
 
-    private static Call Formula(string template, params IReadOnlyList<Expr> operands) => new(SqlType.Double, $"({template})", operands);
+    private static Call Formula(string template, params IReadOnlyList<Expr> operands) =>
+        new(SqlType.Double, $"({template})", operands);
 
     private static Call Root(Expr variance) => Formula("sqrt(abs({0}))", variance);
 
     private static Call Mean(Expr moment, int lostDegrees) =>
         Formula($"CASE WHEN ({{0}}).f0 > {lostDegrees} THEN ({{0}}).f3 / (({{0}}).f0 - {lostDegrees}) END", moment);
 
-    private static Call Slope(AggregateCall call) => Formula("({0}).f3 / nullif(({1}).f3, 0)", OfPairs(call, 0, 1), OfPairs(call, 1, 1));
+    private static Call Correlation(AggregateCall call) =>
+        Formula("({0}).f3 / nullif(sqrt(({1}).f3 * ({2}).f3), 0)", OfPairs(call, 0, 1), OfPairs(call, 0, 0), OfPairs(call, 1, 1));
+
+    private static Call Slope(AggregateCall call) =>
+        Formula("({0}).f3 / nullif(({1}).f3, 0)", OfPairs(call, 0, 1), OfPairs(call, 1, 1));
 
     private static Call Variance(AggregateCall call, int lostDegrees)
     {
@@ -48,12 +59,23 @@ internal static class Moments
         return Mean(call.Accumulate(Comoment, call.Together(value, value), State), lostDegrees);
     }
 
+    private static Call Standardized(AggregateCall call, int power)
+    {
+        var values = call.Accumulate(Accumulator.List, call.Argument(0, SqlType.Double), new ArrayType(SqlType.Double));
+        var mean = Formula("list_avg({0})", values);
+        return Formula($"{{0}} / nullif(pow({{1}}, {power} / 2), 0)", Central(power), Central(2));
+
+        Call Central(int order) =>
+            Formula($"list_avg(list_transform({{0}}, lambda sample: pow(sample - {{1}}, {order})))", values, mean);
+    }
+
     /// <summary>The comoment of two of the arguments, over the rows that have both arguments.</summary>
     private static Expr OfPairs(AggregateCall call, int first, int second)
     {
         if (call.Syntax.Distinct)
         {
-            throw new SqlException("UNSUPPORTED_FEATURE", call.At, $"{call.Name} takes no DISTINCT. Use SELECT DISTINCT in a subquery.");
+            throw new SqlException("UNSUPPORTED_FEATURE", call.At,
+                $"{call.Name} takes no DISTINCT. Use SELECT DISTINCT in a subquery.");
         }
 
         Expr[] values = [call.Argument(0, SqlType.Double), call.Argument(1, SqlType.Double)];

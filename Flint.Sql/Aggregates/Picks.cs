@@ -19,16 +19,18 @@ internal static class Picks
             call => call.Accumulate(Accumulator.Min, call.Argument(0, SqlType.Boolean))),
         new("bool_or any some", "condition", "Whether any value is true.",
             call => call.Accumulate(Accumulator.Max, call.Argument(0, SqlType.Boolean))),
-        new("first first_value", "value[, ignoreNulls]", "The first value. Only OVER gives the rows an order.",
+        new("first first_value", "value[, ignoreNulls]", "The first value, in the order of OVER or of a stream's event time.",
             call => AtEnd(call, Accumulator.First, "first_value")) { TakesIgnoreNulls = true },
-        new("last last_value", "value[, ignoreNulls]", "The last value. Only OVER gives the rows an order.",
+        new("last last_value", "value[, ignoreNulls]", "The last value, in the order of OVER or of a stream's event time.",
             call => AtEnd(call, Accumulator.Last, "last_value")) { TakesIgnoreNulls = true },
         new("any_value", "value[, ignoreNulls]", "One of the values, and not NULL if there is another.",
             call => call.Accumulate(Accumulator.Min, call.Arguments[0])) { TakesIgnoreNulls = true },
     ];
 
     private static Expr Extreme(AggregateCall call, Accumulator end) =>
-        call.Ordered(0) is { Type.IsNested: true } nested ? By(call, end, nested, nested) : call.Accumulate(end, call.Arguments[0]);
+        call.Ordered(0) is { Type.IsNested: true } nested
+            ? By(call, end, nested, nested)
+            : call.Accumulate(end, call.Arguments[0]);
 
     /// <summary>Comparing whole pairs settles ties, so the answer does not depend on the order in which rows arrive.</summary>
     private static Expr By(AggregateCall call, Accumulator end, Expr value, Expr order) =>
@@ -43,6 +45,8 @@ internal static class Picks
             return new WindowCall(value.Type, template, [value], window);
         }
 
-        return call.IgnoresNulls ? call.Accumulate(end, value) : new FieldAccess(call.Accumulate(end, Keys.Pack(value)), 0, "value");
+        return call.IgnoresNulls
+            ? call.Accumulate(end, value)
+            : new FieldAccess(call.Accumulate(end, Keys.Pack(value)), 0, "value");
     }
 }

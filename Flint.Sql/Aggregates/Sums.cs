@@ -30,14 +30,16 @@ internal static class Sums
     ];
 
     private static Expr Bits(AggregateCall call) =>
-        call.Accumulate(Accumulator.SelfMerging(Accumulator.Native(call.Name)), Coercion.Integer(call.Arguments[0], call.Name, call.At));
+        call.Accumulate(
+            Accumulator.SelfMerging(Accumulator.Native(call.Name)), Coercion.Integer(call.Arguments[0], call.Name, call.At));
 
     private static Expr Sum(AggregateCall call) => call.Arguments[0] switch
     {
         { Type.IsIntegral: true } integer => call.Accumulate(Wrapping, integer, SqlType.BigInt),
-        { Type: DecimalType type } number => Narrowed(DecimalSum(call, number, type), Bounded(type.Precision + SumHeadroom, type.Scale)),
+        { Type: DecimalType type } number =>
+            Narrowed(DecimalSum(call, number, type), Bounded(type.Precision + SumHeadroom, type.Scale)),
         { Type: IntervalType } length => Narrowed(call.Accumulate(Wrapping, length, SqlType.BigInt), length.Type),
-        _ => call.Accumulate(Accumulator.Sum, call.Argument(0, SqlType.Double)),
+        _ => call.Accumulate(Accumulator.Sum, AsDouble(call)),
     };
 
     private static Expr TrySum(AggregateCall call) => call.Arguments[0] is { Type.IsIntegral: true } integer
@@ -50,7 +52,8 @@ internal static class Sums
         if (value.Type is DecimalType type)
         {
             var result = Bounded(type.Precision + AverageDigits, type.Scale + AverageDigits);
-            return DecimalArithmetic.Divide(DecimalSum(call, value, type), DecimalArithmetic.AsDecimal(call.Count(value)), result);
+            return DecimalArithmetic.Divide(
+                DecimalSum(call, value, type), DecimalArithmetic.AsDecimal(call.Count(value)), result);
         }
 
         if (value.Type is IntervalType)
@@ -59,9 +62,15 @@ internal static class Sums
             return new Call(full, $"CAST(round({{0}} / {{1}}) AS {EngineTypes.NameOf(full)})", Sum(call), call.Count(value));
         }
 
-        value = call.Argument(0, SqlType.Double);
+        value = AsDouble(call);
         return new Call(SqlType.Double, "({0} / {1})", call.Accumulate(Accumulator.Sum, value), call.Count(value));
     }
+
+    /// <summary>Here, unlike in other functions, Spark takes a timestamp as its seconds.</summary>
+    private static Expr AsDouble(AggregateCall call) =>
+        call.Arguments[0].Type == SqlType.Timestamp
+            ? Cast.Implicit(call.Arguments[0], SqlType.Double)
+            : call.Argument(0, SqlType.Double);
 
     private static DecimalType Bounded(int precision, int scale) =>
         new(Math.Min(precision, DecimalType.MaxPrecision), Math.Min(scale, DecimalType.MaxPrecision));
@@ -87,9 +96,9 @@ internal static class Sums
         var summed = call.Accumulate(Accumulator.SelfMerging($"struct_pack(f0 := {Half("f0")}, f1 := {Half("f1")})"), halves);
         return new Call(
             total,
-            $"TRY(CAST(CAST(CAST(({{0}}).f0 AS HUGEINT) * {HalfOfDigits} + CAST(({{0}}).f1 AS HUGEINT) AS VARCHAR) || 'e-{type.Scale}' " +
-            $"AS {EngineTypes.NameOf(total)}))",
-            summed);
+            $"TRY(CAST(CAST(({{0}}).f0 AS HUGEINT) * {HalfOfDigits} + CAST(({{0}}).f1 AS HUGEINT) AS DECIMAL(38,0)) * {{1}})",
+            summed,
+            new Literal(total, Int128.One));
 
         // Under DISTINCT the halves of different values may be equal, so they are summed from the distinct pairs.
         string Half(string field) => call.Syntax.Distinct

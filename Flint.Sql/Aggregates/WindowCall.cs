@@ -8,7 +8,12 @@ namespace Flint.Sql.Aggregates;
 /// <summary>A function with OVER. Its children are its arguments, the partition keys and the sort keys, in that order.</summary>
 /// <param name="template">As an <see cref="Accumulator"/>'s, with {3} for a second argument.</param>
 /// <param name="sharesRank">Rows with equal sort keys get the same result, as they do from rank.</param>
-internal sealed class WindowCall(SqlType type, string template, IReadOnlyList<Expr> arguments, BoundWindow window, bool sharesRank = false)
+internal sealed class WindowCall(
+    SqlType type,
+    string template,
+    IReadOnlyList<Expr> arguments,
+    BoundWindow window,
+    bool sharesRank = false)
     : Expr(type, [.. arguments, .. window.PartitionBy, .. window.OrderBy.Select(key => key.Value)])
 {
     private readonly int _argumentCount = arguments.Count;
@@ -34,7 +39,8 @@ internal sealed class WindowCall(SqlType type, string template, IReadOnlyList<Ex
     {
         var isFreeToOrder = !sharesRank && window.Frame?.StartsWith("RANGE", StringComparison.Ordinal) != true;
         return isFreeToOrder
-            ? new(Type, template, [.. Arguments], Window with { OrderBy = [.. Window.OrderBy, .. keys.Select(SortKey.Ascending)] })
+            ? new(
+                Type, template, [.. Arguments], Window with { OrderBy = [.. Window.OrderBy, .. keys.Select(SortKey.Ascending)] })
             : this;
     }
 

@@ -33,7 +33,8 @@ internal static class WindowFunctions
         var fault = window is null || window.OrderBy.Count == 0 ? "needs an order for the rows: OVER (ORDER BY …)"
             : call is not { Distinct: false, Filter: null, WithinGroup: null } ? "takes no DISTINCT, FILTER or WITHIN GROUP"
             : call.IgnoreNulls && !picksValue ? "takes no IGNORE NULLS"
-            : call.Name != "nth_value" && window.WrittenFrame is not null && window.WrittenFrame != ImpliedFrame(call) ? "takes no ROWS or RANGE"
+            : call.Name != "nth_value" && window.WrittenFrame is not null && window.WrittenFrame != ImpliedFrame(call)
+                ? "takes no ROWS or RANGE"
             : null;
         return fault is not null ? throw new SqlException("INVALID_WINDOW_FUNCTION", call.At, $"{call.Name} {fault}.")
             : call.Name == "nth_value" ? NthValue(call, window!, binder)
@@ -41,12 +42,14 @@ internal static class WindowFunctions
             : Ranking(call, window! with { Frame = null });
     }
 
-    private static string ImpliedFrame(CallSyntax call) => call.Name == "cume_dist" ? BoundWindow.UpToLastTie : BoundWindow.UpToRow;
+    private static string ImpliedFrame(CallSyntax call) =>
+        call.Name == "cume_dist" ? BoundWindow.UpToLastTie : BoundWindow.UpToRow;
 
     private static string NullTreatment(CallSyntax call) => call.IgnoreNulls ? " IGNORE NULLS" : "";
 
     private static Expr Argument(CallSyntax call, int position, ExpressionBinder binder) =>
-        Placement.WithoutWindows((binder with { LambdaVariables = Scope.Empty }).Bind(call.Arguments[position]), call.Name, call.At);
+        Placement.WithoutWindows(
+            (binder with { LambdaVariables = Scope.Empty }).Bind(call.Arguments[position]), call.Name, call.At);
 
     private static Expr Ranking(CallSyntax call, BoundWindow window)
     {
@@ -64,12 +67,15 @@ internal static class WindowFunctions
     {
         var count = Arity.Check(call, 1, 3).Arguments.Count;
         var value = Argument(call, 0, binder);
-        var offset = count > 1 ? PlanConstants.Whole(call.Arguments[1], $"The offset of {call.Name}", -int.MaxValue, int.MaxValue) : 1;
+        var offset = count > 1
+            ? PlanConstants.Whole(call.Arguments[1], $"The offset of {call.Name}", -int.MaxValue, int.MaxValue)
+            : 1;
         var otherwise = Coercion.Argument(count > 2 ? Argument(call, 2, binder) : Literal.Null, value.Type, call.Name, call.At);
         var ahead = call.Name == "lag" ? -offset : offset;
         var template = $"{(ahead < 0 ? "lag" : "lead")}({{0}}, {Math.Abs(ahead)}, {{3}}{NullTreatment(call)}){{2}}";
         return new WindowCall(value.Type, template, [value, otherwise], window).Labelled(() =>
-            $"{call.Name}({value}, {offset}, {otherwise}){window.Display($"ROWS BETWEEN {ahead} FOLLOWING AND {ahead} FOLLOWING")}");
+            $"{call.Name}({value}, {offset}, " +
+            $"{otherwise}){window.Display($"ROWS BETWEEN {ahead} FOLLOWING AND {ahead} FOLLOWING")}");
     }
 
     private static Expr NthValue(CallSyntax call, BoundWindow window, ExpressionBinder binder)

@@ -12,8 +12,11 @@ internal sealed class EventTime(TimeWindowStep step, long? watermarkMicros, long
 
     public string IsAside => watermarkMicros is null ? IsTimeless : $"({IsTimeless} OR {IsClosed})";
 
-    /// <summary>Drops a row's closed windows but for its last, which then stands for the late row. Null if none can be dropped.</summary>
-    public string? Counts => step.Window.Slides && watermarkMicros is not null ? $"({IsTimeless} OR NOT {IsClosed} OR {IsLastWindow})" : null;
+    /// <summary>
+    /// Drops a row's closed windows but for its last, which then stands for the late row. Null if none can be dropped.
+    /// </summary>
+    public string? Counts =>
+        step.Window.Slides && watermarkMicros is not null ? $"({IsTimeless} OR NOT {IsClosed} OR {IsLastWindow})" : null;
 
     public string Newest => $"max(CASE WHEN NOT {IsAhead} THEN {_time} END)";
 

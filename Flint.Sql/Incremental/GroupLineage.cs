@@ -20,10 +20,11 @@ internal sealed class GroupLineage(IReadOnlyList<Step> steps, IReadOnlyList<Plan
     {
         foreach (var step in steps)
         {
-            var at = step switch { OrderStep order => order.At, AggregateStep aggregate => aggregate.At, JoinStep join => join.At, _ => statementAt };
-            if (mode != OutputMode.Append && step.Below.Where(below => !ReferenceEquals(below, StreamPath.Next(step))).Any(below => below.ReadsTable()))
+            var at = (step as OrderStep)?.At ?? (step as AggregateStep)?.At ?? (step as JoinStep)?.At ?? statementAt;
+            if (mode != OutputMode.Append
+                && step.Below.Where(below => !ReferenceEquals(below, StreamPath.Next(step))).Any(below => below.ReadsTable()))
             {
-                throw StreamRules.Refusal(at, "it reads a table after grouping, and a change there would leave old rows in the index",
+                throw StreamRules.Refusal(at, "it reads a table after grouping, whose changes would leave old rows behind",
                     "Join the table before GROUP BY");
             }
 
@@ -31,7 +32,9 @@ internal sealed class GroupLineage(IReadOnlyList<Step> steps, IReadOnlyList<Plan
             var staysInWindow = mode == OutputMode.Append && IsWithinWindow(step);
             if (mode != OutputMode.Complete && (Mixes(step) || step is OrderStep) && !staysInWindow)
             {
-                var feature = step is OrderStep ? "ORDER BY or LIMIT" : step is AggregateStep ? "a second grouping" : "a function with OVER";
+                var feature = step is OrderStep ? "ORDER BY or LIMIT"
+                    : step is AggregateStep ? "a second grouping"
+                    : "a function with OVER";
                 throw StreamRules.Refusal(at, $"{feature} depends on all groups together", "Set output_mode = 'complete'");
             }
         }
@@ -42,7 +45,8 @@ internal sealed class GroupLineage(IReadOnlyList<Step> steps, IReadOnlyList<Plan
     {
         OrderStep { Cuts: false } => below,
         OrderStep order => below.Through(order with { Keys = [.. order.Keys, .. below.Identity.Select(SortKey.Ascending)] }),
-        ExtendStep extend => below.Through(extend with { Definitions = [.. extend.Definitions.Select(definition => Settled(definition, below))] }),
+        ExtendStep extend =>
+            below.Through(extend with { Definitions = [.. extend.Definitions.Select(definition => Settled(definition, below))] }),
         AggregateStep aggregate => new Traced(
             aggregate with { Input = below.Plan },
             [.. below.Origin.Select(key => aggregate.Keys.Contains(key) ? key : Literal.NullOf(key.Type))])
@@ -55,7 +59,8 @@ internal sealed class GroupLineage(IReadOnlyList<Step> steps, IReadOnlyList<Plan
     private static Definition Settled(Definition definition, Traced rows) =>
         definition.Value is WindowCall call ? definition with { Value = call.BreakingTies(rows.Identity) } : definition;
 
-    private static bool Mixes(Step step) => step is OrderStep { Cuts: true } or AggregateStep || step.Expressions.Any(value => value is WindowCall);
+    private static bool Mixes(Step step) =>
+        step is OrderStep { Cuts: true } or AggregateStep || step.Expressions.Any(value => value is WindowCall);
 
     private bool IsWithinWindow(Step step) => step switch
     {

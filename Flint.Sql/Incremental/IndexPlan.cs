@@ -6,7 +6,12 @@ namespace Flint.Sql.Incremental;
 
 /// <param name="Streaming">The index is kept up batch by batch, not computed from all input at once.</param>
 /// <param name="IdExpression">Gives each document's id from the output columns.</param>
-internal sealed record IndexPlanOptions(bool Streaming, OutputMode Mode, bool HasWatermark, SqlFragment? IdExpression, DateTimeOffset Now);
+internal sealed record IndexPlanOptions(
+    bool Streaming,
+    OutputMode Mode,
+    bool HasWatermark,
+    SqlFragment? IdExpression,
+    DateTimeOffset Now);
 
 /// <summary>How an index's documents follow from its tables.</summary>
 internal abstract record IndexPlan
@@ -56,7 +61,8 @@ internal abstract record AggregatePlan : IndexPlan
 
     /// <summary>
     /// One pass over the streams. It gives the state columns, then <c>_newest</c> (the greatest event time up to the horizon),
-    /// <c>_ahead</c> (the rows beyond it), <c>_split</c>, <c>_aside</c> and <c>_timeless</c>. A row counts only in its windows that end
+    /// <c>_ahead</c> (the rows beyond it), <c>_split</c>, <c>_aside</c> and <c>_timeless</c>. A row counts only in its windows
+    /// that end
     /// after the watermark. If it has none, it forms a group whose <c>_aside</c> is <c>(_split &lt;&lt; 44) | _pos</c>, and whose
     /// <c>_timeless</c> says whether its event time is NULL. For real groups <c>_aside</c> is NULL.
     /// </summary>

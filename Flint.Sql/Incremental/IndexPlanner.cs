@@ -19,7 +19,9 @@ internal static class IndexPlanner
         return Plan(IndexResult.Of(relation, options.IdExpression, context), options, context);
     }
 
-    /// <summary>Each column of the index is named by its path as the table declares it, such as <c>request.peer.port</c>.</summary>
+    /// <summary>
+    /// Each column of the index is named by its path as the table declares it, such as <c>request.peer.port</c>.
+    /// </summary>
     public static IndexPlan PlanCovering(
         QualifiedName table,
         IReadOnlyList<QualifiedName> columns,
@@ -29,18 +31,21 @@ internal static class IndexPlanner
     {
         if (symbols.Resolve(table) is not TableSymbol symbol)
         {
-            throw new SqlException("NOT_A_TABLE", table.At, $"'{table}' is a temporary view. Create a materialized view of it instead.");
+            throw new SqlException("NOT_A_TABLE", table.At,
+                $"'{table}' is a temporary view. Create a materialized view of it instead.");
         }
 
         var declared = columns.Select(column => Declared(symbol, column)).ToList();
-        var items = columns.Select((column, i) => new SelectItemSyntax(new NameSyntax(column.Parts, column.At), [declared[i].Name]));
+        var items = columns.Select((column, i) =>
+            new SelectItemSyntax(new NameSyntax(column.Parts, column.At), [declared[i].Name]));
         var query = new SelectSyntax([.. items], table.At)
         {
             From = new TableSyntax(table),
             Where = filter is null ? null : SqlParser.ParseExpression(filter),
         };
         var plan = PlanView(query, symbols, options);
-        return plan with { Columns = [.. plan.Columns.Select((column, i) => column with { DeclaredAs = declared[i].DeclaredAs })] };
+        var sized = plan.Columns.Select((column, i) => column with { DeclaredAs = declared[i].DeclaredAs });
+        return plan with { Columns = [.. sized] };
     }
 
     /// <summary>A name that does not lead to a declared column or field is left as written, for the binder to judge.</summary>
@@ -50,7 +55,8 @@ internal static class IndexPlanner
         var path = new List<string>();
         foreach (var part in name.Parts)
         {
-            found = (found?.Type as StructType)?.Fields.FirstOrDefault(field => field.Name.Equals(part, StringComparison.OrdinalIgnoreCase));
+            found = (found?.Type as StructType)?.Fields.FirstOrDefault(field =>
+                field.Name.Equals(part, StringComparison.OrdinalIgnoreCase));
             path.Add(found?.Name ?? part);
         }
 

@@ -33,13 +33,18 @@ internal sealed record IndexResult(Step Plan, IReadOnlyList<Column> Columns, IRe
             if (!CanBeStored(field.Value.Type))
             {
                 throw new SqlException("UNSUPPORTED_COLUMN_TYPE", context.StatementAt,
-                    $"An index cannot hold '{field.Name}', whose type is {field.Value.Type}. Cast it, for example to STRING or BIGINT.");
+                    $"An index cannot hold '{field.Name}', whose type is {field.Value.Type}. Cast it, for example to STRING " +
+                    "or BIGINT.");
             }
         }
 
         var steps = new StepBuilder(context, relation.Plan);
         var id = string.IsNullOrWhiteSpace(idExpression?.Text) ? null : steps.Define(BindId(idExpression, fields, context));
-        return new(steps.Build(), [.. fields.Select(field => new Column(field.Name, field.Value.Type))], [.. fields.Select(field => field.Value)], id);
+        return new(
+            steps.Build(),
+            [.. fields.Select(field => new Column(field.Name, field.Value.Type))],
+            [.. fields.Select(field => field.Value)],
+            id);
     }
 
     private static Expr BindId(SqlFragment text, IReadOnlyList<Field> outputs, PlanningContext context)
@@ -51,7 +56,8 @@ internal sealed record IndexResult(Step Plan, IReadOnlyList<Column> Columns, IRe
         }
         catch (SqlException mistake)
         {
-            throw new SqlException(mistake.Code, mistake.At, $"In id_expression, which sees the index's columns: {mistake.Reason}", mistake.Kind);
+            throw new SqlException(mistake.Code, mistake.At,
+                $"In id_expression, which sees the index's columns: {mistake.Reason}", mistake.Kind);
         }
     }
 

@@ -7,7 +7,9 @@ using Flint.Sql.Types;
 
 namespace Flint.Sql.Incremental;
 
-/// <summary>Follows each row of a plan back to the one source row that it comes from, and refuses plans where there is none.</summary>
+/// <summary>
+/// Follows each row of a plan back to the one source row that it comes from, and refuses plans where there is none.
+/// </summary>
 internal sealed class RowLineage(PlanningContext context)
 {
     private readonly HashSet<PlanColumn> _streamSplits = [];
@@ -52,9 +54,11 @@ internal sealed class RowLineage(PlanningContext context)
     private Traced Union(SetStep union)
     {
         var branches = union.Branches.Select(branch => Trace(branch.Input)).ToList();
-        PlanColumn[] added = [context.NewColumn(SqlType.Int), context.NewColumn(SqlType.BigInt), context.NewColumn(SqlType.String)];
+        PlanColumn[] added =
+            [context.NewColumn(SqlType.Int), context.NewColumn(SqlType.BigInt), context.NewColumn(SqlType.String)];
         var extended = branches.Select((traced, i) =>
-            new Projection(traced.Plan, [.. union.Branches[i].Values, .. traced.Origin, Traced.Text([Literal.Of(i), .. traced.Parts])]));
+            new Projection(
+                traced.Plan, [.. union.Branches[i].Values, .. traced.Origin, Traced.Text([Literal.Of(i), .. traced.Parts])]));
         return new Traced(union with { Branches = [.. extended], Columns = [.. union.Columns, .. added] }, added[..2])
         {
             Parts = [added[2]],

@@ -2,7 +2,9 @@ using Flint.Sql.Planning.Steps;
 
 namespace Flint.Sql.Incremental;
 
-/// <summary>The steps that a stream's rows pass through. In a join the leftmost table streams, and the others are lookups.</summary>
+/// <summary>
+/// The steps that a stream's rows pass through. In a join the leftmost table streams, and the others are lookups.
+/// </summary>
 internal static class StreamPath
 {
     public static bool StreamsLeft(JoinStep join) => join.Left.ReadsTable();

@@ -9,7 +9,8 @@ namespace Flint.Sql.Incremental;
 internal static class StreamRules
 {
     public static SqlException Refusal(TextPosition at, string reason, string remedy) =>
-        new("UNSUPPORTED_STREAMING_QUERY", at, $"This query cannot be kept up batch by batch: {reason}. {remedy}, or use a full refresh.");
+        new("UNSUPPORTED_STREAMING_QUERY", at,
+            $"This query cannot be kept up batch by batch: {reason}. {remedy}, or use a full refresh.");
 
     public static void Check(IndexResult result, TextPosition at)
     {
@@ -18,9 +19,10 @@ internal static class StreamRules
             throw Refusal(at, "its FROM clause names no table, so no rows would ever arrive", "Select from a table");
         }
 
-        if (result.Plan.SelfAndDescendants().SelectMany(step => step.Expressions).FirstOrDefault(value => value.IsRandom) is { } random)
+        var values = result.Plan.SelfAndDescendants().SelectMany(step => step.Expressions);
+        if (values.FirstOrDefault(value => value.IsRandom) is { } random)
         {
-            throw Refusal(at, $"{random.Display} is random, so a batch that is run again after a crash would give other documents",
+            throw Refusal(at, $"{random.Display} is random, so a batch rerun after a crash would give other documents",
                 "Derive the value from the row, as xxhash64 does");
         }
 
@@ -35,7 +37,7 @@ internal static class StreamRules
             var position = (step as FilterStep)?.At ?? (step as JoinStep)?.At;
             if (position is { } conditionAt && step.Expressions.Any(condition => DependsOnClock(condition, timed)))
             {
-                throw Refusal(conditionAt, "a condition depends on the current time, so rows would have to leave the index as time passes",
+                throw Refusal(conditionAt, "a condition depends on the current time, so rows would have to leave as it passes",
                     "Filter by time when you read the index");
             }
         }
@@ -43,7 +45,9 @@ internal static class StreamRules
 
     private static void CheckJoin(JoinStep join)
     {
-        var isRowWise = StreamPath.StreamsLeft(join) ? join.Kind is not (JoinKind.Right or JoinKind.Full) : join.Kind is JoinKind.Inner or JoinKind.Right;
+        var isRowWise = StreamPath.StreamsLeft(join)
+            ? join.Kind is not (JoinKind.Right or JoinKind.Full)
+            : join.Kind is JoinKind.Inner or JoinKind.Right;
         if (!isRowWise)
         {
             throw Refusal(join.At, "the join keeps rows that no streamed row has matched, and a later one may still match them",
@@ -71,8 +75,10 @@ internal static class StreamRules
         AggregateStep aggregate => aggregate.Accumulations,
         ExplodeStep explode => [new(explode.Element, explode.Array)],
         TimeWindowStep window => [new(window.Start, window.Time)],
-        ValuesStep values => values.Rows.SelectMany(row => values.Columns.Zip(row, (column, value) => new Definition(column, value))),
-        SetStep set => set.Branches.SelectMany(branch => set.Columns.Zip(branch.Values, (column, value) => new Definition(column, value))),
+        ValuesStep values =>
+            values.Rows.SelectMany(row => values.Columns.Zip(row, (column, value) => new Definition(column, value))),
+        SetStep set =>
+            set.Branches.SelectMany(branch => set.Columns.Zip(branch.Values, (column, value) => new Definition(column, value))),
         _ => [],
     };
 

@@ -9,7 +9,9 @@ using Flint.Sql.Types;
 
 namespace Flint.Sql.Incremental;
 
-/// <summary>A plan cut in two at its aggregate: below it each batch gives partials, and above it merged state gives rows.</summary>
+/// <summary>
+/// A plan cut in two at its aggregate: below it each batch gives partials, and above it merged state gives rows.
+/// </summary>
 internal sealed record StreamingAggregate : AggregatePlan
 {
     private const string LaterScanPrefix = "lookup";
@@ -26,7 +28,9 @@ internal sealed record StreamingAggregate : AggregatePlan
     public StreamingAggregate(IndexResult result, AggregateStep aggregate, IndexPlanOptions options, PlanningContext context)
     {
         (_result, _aggregate) = (result, aggregate);
-        _window = StreamPath.From(aggregate).OfType<TimeWindowStep>().FirstOrDefault(window => aggregate.Keys.Contains(window.Start));
+        _window = StreamPath.From(aggregate)
+            .OfType<TimeWindowStep>()
+            .FirstOrDefault(window => aggregate.Keys.Contains(window.Start));
         var stepsAbove = StreamPath.From(result.Plan).TakeWhile(step => !ReferenceEquals(step, aggregate)).Reverse();
         _above = new GroupLineage([.. stepsAbove], aggregate.Keys, _window?.Start);
         var lineage = new RowLineage(context);
@@ -34,7 +38,8 @@ internal sealed record StreamingAggregate : AggregatePlan
         Check(options);
         _above.Check(options.Mode, context.StatementAt);
 
-        _states = [.. aggregate.Accumulations.Select(definition => PartialState.Of((Accumulation)definition.Value))];
+        _states =
+            [.. aggregate.Accumulations.Select(definition => PartialState.Of((Accumulation)definition.Value, _window?.Time))];
         _origin = rows.Origin;
         var below = PlanWriter.Translate(rows.Plan, [.. aggregate.Expressions, .. rows.Origin, .. _window?.Expressions ?? []]);
         _rows = below.From;
@@ -60,7 +65,9 @@ internal sealed record StreamingAggregate : AggregatePlan
     {
         var split = _origin[0].ToSql();
         var time = _window is null ? null : new EventTime(_window, watermarkMicros, horizonMicros);
-        var aside = time is null ? null : $"CASE WHEN {time.IsAside} THEN (CAST({split} AS BIGINT) << 44) | {_origin[1].ToSql()} END";
+        var aside = time is null
+            ? null
+            : $"CASE WHEN {time.IsAside} THEN (CAST({split} AS BIGINT) << 44) | {_origin[1].ToSql()} END";
         string[] items =
         [
             .. _aggregate.Keys.Select((key, i) => $"{key.ToSql()} AS k{i}"),
@@ -72,7 +79,11 @@ internal sealed record StreamingAggregate : AggregatePlan
             $"{aside ?? "CAST(NULL AS BIGINT)"} AS _aside",
             $"{time?.IsTimeless ?? "false"} AS _timeless",
         ];
-        var groups = _aggregate.Keys.Select(key => key.ToSql()).Append(bySplit ? split : null).Append(aside).OfType<string>().ToList();
+        var groups = _aggregate.Keys.Select(key => key.ToSql())
+            .Append(bySplit ? split : null)
+            .Append(aside)
+            .OfType<string>()
+            .ToList();
         var rows = time?.Counts is { } counts ? $"(SELECT * FROM {_rows}) WHERE {counts}" : _rows;
         return $"SELECT {string.Join(", ", items)} FROM {rows} GROUP BY {string.Join(", ", groups.DefaultIfEmpty("()"))}";
     }
@@ -80,7 +91,8 @@ internal sealed record StreamingAggregate : AggregatePlan
     public override string Merge(string relation)
     {
         var start = _window is null ? null : $"k{_aggregate.Keys.ToList().IndexOf(_window.Start)}";
-        string[] items = [.. KeyNames, $"{WindowEnd(start)} AS _wend", .. _states.Select((state, i) => $"{state.Merge($"s{i}")} AS s{i}")];
+        string[] items =
+            [.. KeyNames, $"{WindowEnd(start)} AS _wend", .. _states.Select((state, i) => $"{state.Merge($"s{i}")} AS s{i}")];
         return $"SELECT {string.Join(", ", items)} FROM {relation} GROUP BY {string.Join(", ", KeyNames.DefaultIfEmpty("()"))}";
     }
 
@@ -89,8 +101,11 @@ internal sealed record StreamingAggregate : AggregatePlan
     private (string Sql, IReadOnlyList<TableScan> Scans) Finished(string relation)
     {
         var columns = _aggregate.Keys.Select((key, i) => $"k{i} AS {key.ToSql()}")
-            .Concat(_aggregate.Accumulations.Select((definition, i) => $"{_states[i].Finish($"s{i}")} AS {definition.Column.ToSql()}"));
-        var groups = _above.Over(new SuppliedStep($"SELECT {string.Join(", ", columns.DefaultIfEmpty("_wend"))} FROM {relation}"));
+            .Concat(
+                _aggregate.Accumulations.Select((definition, i) =>
+                    $"{_states[i].Finish($"s{i}")} AS {definition.Column.ToSql()}"));
+        var groups = _above.Over(
+            new SuppliedStep($"SELECT {string.Join(", ", columns.DefaultIfEmpty("_wend"))} FROM {relation}"));
         var part = groups.Part(_result.Values);
         var translated = PlanWriter.Translate(groups.Plan, [.. _result.Reads, .. groups.Origin, part], LaterScanPrefix);
         var keys = string.Concat(groups.Origin.Select((key, i) => $"{key.ToSql()} AS k{i}, "));
@@ -105,16 +120,17 @@ internal sealed record StreamingAggregate : AggregatePlan
 
     private void Check(IndexPlanOptions options)
     {
-        if (_aggregate.Accumulations.Any(definition => ((Accumulation)definition.Value).Accumulator.DependsOnOrder))
+        if (_window is null
+            && _aggregate.Accumulations.Any(definition => ((Accumulation)definition.Value).Accumulator.DependsOnOrder))
         {
-            throw StreamRules.Refusal(_aggregate.At, "first and last depend on the order in which rows arrive",
+            throw StreamRules.Refusal(_aggregate.At, "without a time window, first and last depend on the order of arrival",
                 "Use min_by or max_by with a time, or any_value");
         }
 
         if (_window is null && options.Mode == OutputMode.Append)
         {
-            throw StreamRules.Refusal(_aggregate.At, "its groups have no time window, so they never close, and append mode writes only closed ones",
-                "Group by TUMBLE(time, '1 minute') too, set output_mode = 'update'");
+            throw StreamRules.Refusal(_aggregate.At, "append mode writes only closed windows, and these groups have no window",
+                "Add TUMBLE(time, '1 minute') to GROUP BY, or set output_mode = 'update' or 'complete'");
         }
 
         if (_window is not null && options.Mode != OutputMode.Complete && !options.HasWatermark)

@@ -32,7 +32,8 @@ internal sealed record Traced(Step Plan, IReadOnlyList<Expr> Origin)
     };
 
     /// <summary>The parts as one text, or NULL if each origin has at most one row.</summary>
-    public Expr Part(IReadOnlyList<Expr> values) => Text(Repeats ? [.. Parts, WindowCall.RowNumber([.. Identity], values)] : Parts);
+    public Expr Part(IReadOnlyList<Expr> values) =>
+        Text(Repeats ? [.. Parts, WindowCall.RowNumber([.. Identity], values)] : Parts);
 
     public static Expr Text(IReadOnlyList<Expr> parts) => parts switch
     {
@@ -41,5 +42,6 @@ internal sealed record Traced(Step Plan, IReadOnlyList<Expr> Origin)
         _ => new Call(SqlType.String, $"CAST(json_array({Slots(parts, ", ")}) AS VARCHAR)", parts),
     };
 
-    private static string Slots(IReadOnlyList<Expr> parts, string separator) => string.Join(separator, parts.Select((_, i) => $"{{{i}}}"));
+    private static string Slots(IReadOnlyList<Expr> parts, string separator) =>
+        string.Join(separator, parts.Select((_, i) => $"{{{i}}}"));
 }

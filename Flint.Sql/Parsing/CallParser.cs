@@ -22,7 +22,8 @@ internal static class CallParser
             "trim" => Trim(tokens, at),
             "extract" when tokens.Peek().Is("FROM") => WithUnit(tokens, name, "FROM", at),
             "timestampadd" or "timestampdiff" when StartsWithUnit(tokens) => WithUnit(tokens, name, ",", at),
-            "dateadd" or "date_add" when StartsWithUnit(tokens) && HasThreeArguments(tokens) => WithUnit(tokens, "timestampadd", ",", at),
+            "dateadd" or "date_add" when StartsWithUnit(tokens) && HasThreeArguments(tokens) =>
+                WithUnit(tokens, "timestampadd", ",", at),
             "datediff" or "date_diff" when StartsWithUnit(tokens) && HasThreeArguments(tokens) =>
                 WithUnit(tokens, "timestampdiff", ",", at),
             "position" => WithKeywords(tokens, name, ["IN"], at),
@@ -52,7 +53,8 @@ internal static class CallParser
         return new CallSyntax(name, arguments, at) { Distinct = hasQuantifier && isDistinct, IgnoreNulls = IgnoresNulls(tokens) };
     }
 
-    private static bool IgnoresNulls(TokenReader tokens) => !tokens.Accept("RESPECT", "NULLS") && tokens.Accept("IGNORE", "NULLS");
+    private static bool IgnoresNulls(TokenReader tokens) =>
+        !tokens.Accept("RESPECT", "NULLS") && tokens.Accept("IGNORE", "NULLS");
 
     private static CallSyntax Modifiers(TokenReader tokens, CallSyntax call)
     {

@@ -10,7 +10,8 @@ internal static class CreateTableParser
     public static CreateTable Parse(TokenReader tokens, QualifiedName name, bool ifNotExists)
     {
         var columns = tokens.Current.Is("(") ? tokens.Parenthesized(() => TypeParser.Columns(tokens)) : [];
-        var table = new CreateTable(name, ifNotExists, columns, Format: null, Location: null, PartitionedBy: [], Options: [], Properties: []);
+        var table = new CreateTable(
+            name, ifNotExists, columns, Format: null, Location: null, PartitionedBy: [], Options: [], Properties: []);
         var seen = new HashSet<string>();
         while (!tokens.Current.EndsStatement)
         {
@@ -68,8 +69,10 @@ internal static class CreateTableParser
     }
 
     private static SqlException Refusal(TokenReader tokens) =>
-        tokens.Current.Is("AS") ? tokens.Unsupported("CREATE TABLE … AS", "Create the table with its columns, then use INSERT INTO.")
-        : tokens.Current.Is("ROW") ? tokens.Unsupported("Hive's ROW FORMAT", "Name the format with USING, as in USING csv OPTIONS (sep ';').")
+        tokens.Current.Is("AS")
+            ? tokens.Unsupported("CREATE TABLE … AS", "Create the table with its columns, then use INSERT INTO.")
+        : tokens.Current.Is("ROW")
+            ? tokens.Unsupported("Hive's ROW FORMAT", "Name the format with USING, as in USING csv OPTIONS (sep ';').")
         : tokens.Current.Is("CLUSTERED") ? tokens.Unsupported("CLUSTERED BY", "Leave it out: the files are read without it.")
         : tokens.Unexpected("USING, LOCATION, OPTIONS, PARTITIONED BY, TBLPROPERTIES or COMMENT");
 }

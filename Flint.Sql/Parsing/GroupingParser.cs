@@ -11,7 +11,8 @@ internal sealed class GroupingParser(TokenReader tokens)
 
     public GroupingSyntax Parse()
     {
-        if ((tokens.Peek().EndsStatement || tokens.Peek().Is(")") || Keywords.StartsClause(tokens.Peek())) && tokens.Accept("ALL"))
+        if ((tokens.Peek().EndsStatement || tokens.Peek().Is(")") || Keywords.StartsClause(tokens.Peek()))
+            && tokens.Accept("ALL"))
         {
             return new GroupingSyntax([], null);
         }
@@ -29,13 +30,15 @@ internal sealed class GroupingParser(TokenReader tokens)
         }
 
         List<int[]> keys = [.. factors.Select(factor => factor[0])];
-        return new GroupingSyntax(_keys, tokens.Accept("WITH", "ROLLUP") ? Rollup(keys) : tokens.Accept("WITH", "CUBE") ? Cube(keys) : TrySets());
+        return new GroupingSyntax(
+            _keys, tokens.Accept("WITH", "ROLLUP") ? Rollup(keys) : tokens.Accept("WITH", "CUBE") ? Cube(keys) : TrySets());
     }
 
     private List<int[]>? TrySets() => tokens.Nested(() =>
         tokens.LooksAt("ROLLUP", "(") && tokens.Accept("ROLLUP") ? Rollup(tokens.ParenthesizedList(Set))
         : tokens.LooksAt("CUBE", "(") && tokens.Accept("CUBE") ? Cube(tokens.ParenthesizedList(Set))
-        : tokens.Accept("GROUPING", "SETS") ? Bounded(tokens.ParenthesizedList(() => TrySets() ?? [Set()]).SelectMany(sets => sets))
+        : tokens.Accept("GROUPING", "SETS")
+            ? Bounded(tokens.ParenthesizedList(() => TrySets() ?? [Set()]).SelectMany(sets => sets))
         : tokens.Accept("(", ")") ? [[]]
         : null);
 
@@ -51,11 +54,14 @@ internal sealed class GroupingParser(TokenReader tokens)
     {
         var isParenthesized = tokens.Current.Is("(");
         var set = ExpressionParser.Parse(tokens);
-        return isParenthesized && set is StructSyntax several ? [.. several.Fields.Select(field => Add(field.Value))] : [Add(set)];
+        return isParenthesized && set is StructSyntax several
+            ? [.. several.Fields.Select(field => Add(field.Value))]
+            : [Add(set)];
     }
 
     private List<int[]> Rollup(List<int[]> parts) =>
-        Bounded(Enumerable.Range(0, parts.Count + 1).Select(dropped => parts.SkipLast(dropped).SelectMany(part => part).ToArray()));
+        Bounded(
+            Enumerable.Range(0, parts.Count + 1).Select(dropped => parts.SkipLast(dropped).SelectMany(part => part).ToArray()));
 
     private List<int[]> Cube(List<int[]> parts) => Product(parts.Select(part => new List<int[]> { part, Array.Empty<int>() }));
 

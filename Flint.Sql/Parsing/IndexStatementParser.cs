@@ -15,7 +15,9 @@ internal static class IndexStatementParser
     public static CreateIndex Create(TokenReader tokens, bool orReplace)
     {
         var kind = Kind(tokens);
-        var mode = StatementParser.IfNotExists(tokens, orReplace) ? CreateMode.IfNotExists : orReplace ? CreateMode.OrReplace : CreateMode.New;
+        var mode = StatementParser.IfNotExists(tokens, orReplace) ? CreateMode.IfNotExists
+            : orReplace ? CreateMode.OrReplace
+            : CreateMode.New;
         var index = Name(tokens, kind);
         if (kind == IndexKind.MaterializedView)
         {
@@ -24,8 +26,10 @@ internal static class IndexStatementParser
         }
 
         return kind == IndexKind.Skipping
-            ? new CreateSkippingIndex(index, mode, tokens.ParenthesizedList(() => SkippingColumn(tokens)), Filter(tokens), Options(tokens))
-            : new CreateCoveringIndex(index, mode, tokens.ParenthesizedList(() => Column(tokens)), Filter(tokens), Options(tokens));
+            ? new CreateSkippingIndex(
+                index, mode, tokens.ParenthesizedList(() => SkippingColumn(tokens)), Filter(tokens), Options(tokens))
+            : new CreateCoveringIndex(
+                index, mode, tokens.ParenthesizedList(() => Column(tokens)), Filter(tokens), Options(tokens));
     }
 
     public static IndexReference Reference(TokenReader tokens) => Name(tokens, Kind(tokens));
@@ -63,7 +67,8 @@ internal static class IndexStatementParser
         }
 
         return tokens.Current.Is("DEAD")
-            ? new ShowDeadLetters(FlintNameAfter(tokens, "DEAD", "LETTERS", "FOR"), tokens.Accept("LIMIT") ? tokens.Integer() : null)
+            ? new ShowDeadLetters(
+                FlintNameAfter(tokens, "DEAD", "LETTERS", "FOR"), tokens.Accept("LIMIT") ? tokens.Integer() : null)
             : null;
     }
 
@@ -114,7 +119,9 @@ internal static class IndexStatementParser
         return new SkippingColumnSyntax(column, strategy, arguments, at);
     }
 
-    private static SqlFragment? Filter(TokenReader tokens) => tokens.Accept("WHERE") ? tokens.Fragment(ExpressionParser.Parse) : null;
+    private static SqlFragment? Filter(TokenReader tokens) =>
+        tokens.Accept("WHERE") ? tokens.Fragment(ExpressionParser.Parse) : null;
 
-    private static IReadOnlyList<OptionSyntax> Options(TokenReader tokens) => tokens.Accept("WITH") ? OptionParser.Parse(tokens) : [];
+    private static IReadOnlyList<OptionSyntax> Options(TokenReader tokens) =>
+        tokens.Accept("WITH") ? OptionParser.Parse(tokens) : [];
 }

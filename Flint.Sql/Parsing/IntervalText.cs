@@ -29,7 +29,8 @@ internal static partial class IntervalText
     public static IntervalSyntax? Parse(string text, TextPosition at)
     {
         var match = Pairs().Match(text);
-        var pairs = match.Groups["number"].Captures.Zip(match.Groups["unit"].Captures, (number, unit) => (number.Value, unit.Value));
+        var pairs = match.Groups["number"].Captures.Zip(
+            match.Groups["unit"].Captures, (number, unit) => (number.Value, unit.Value));
         return match.Success ? Sum([.. pairs], at) : null;
     }
 
@@ -51,7 +52,9 @@ internal static partial class IntervalText
             IntervalUnit.Hour => 24,
             _ => 60,
         });
-        return inRange ? Sum([.. pairs.Select(pair => (match.Groups["sign"].Value + pair.Number, pair.Unit.ToString()))], at) : null;
+        return inRange
+            ? Sum([.. pairs.Select(pair => (match.Groups["sign"].Value + pair.Number, pair.Unit.ToString()))], at)
+            : null;
     }
 
     private static IntervalSyntax? Sum(IReadOnlyList<(string Number, string Unit)> pairs, TextPosition at)
@@ -81,9 +84,9 @@ internal static partial class IntervalText
 
     private static string Singular(string unit) => unit.EndsWith('s') || unit.EndsWith('S') ? unit[..^1] : unit;
 
-    [GeneratedRegex(@"^\s*(?:interval\s+)?(?>(?<number>(?:[+-] *)?[0-9.]+)\s+(?<unit>[a-z]+)(?:\s+|$))+$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"^\s*(?:interval\s+)?(?>(?<number>([+-] *)?[0-9.]+)\s+(?<unit>[a-z]+)(\s+|$))+$", RegexOptions.IgnoreCase)]
     private static partial Regex Pairs();
 
-    [GeneratedRegex(@"^\s*(?<sign>[+-]?)(?<number>[0-9]{1,18})(?:(?<separator>[- :])(?<number>[0-9]{1,2}(?:\.[0-9]{1,9})?))+\s*$")]
+    [GeneratedRegex(@"^\s*(?<sign>[+-]?)(?<number>[0-9]{1,18})((?<separator>[- :])(?<number>[0-9]{1,2}(\.[0-9]{1,9})?))+\s*$")]
     private static partial Regex Fields();
 }

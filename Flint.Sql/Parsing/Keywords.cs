@@ -20,7 +20,8 @@ internal static class Keywords
     public static bool FollowsRelation(Token token) =>
         StartsClause(token) || (token.Kind == TokenKind.Word && AfterRelation.Contains(token.Text));
 
-    public static bool NeedsQuotes(string name) => Clauses.Contains(name) || AfterRelation.Contains(name) || InExpressions.Contains(name);
+    public static bool NeedsQuotes(string name) =>
+        Clauses.Contains(name) || AfterRelation.Contains(name) || InExpressions.Contains(name);
 
     private static FrozenSet<string> Set(string words) => words.Split(' ').ToFrozenSet(StringComparer.OrdinalIgnoreCase);
 }

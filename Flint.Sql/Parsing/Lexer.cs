@@ -31,7 +31,8 @@ internal sealed class Lexer(string text, TextPosition origin)
             if (!token.EndsStatement && _offset - statementStart > SqlLimits.StatementLength)
             {
                 throw new SqlException("STATEMENT_TOO_LONG", at,
-                    $"The statement is longer than {SqlLimits.StatementLength:N0} characters. Put long lists of values in a table.");
+                    $"The statement is longer than {SqlLimits.StatementLength:N0} characters. Put long lists of values in a " +
+                    "table.");
             }
 
             tokens.Add(token);

@@ -22,7 +22,8 @@ internal static class LiteralParser
 
         if (tokens.AcceptAny("NULL", "TRUE", "FALSE"))
         {
-            return new LiteralSyntax(first.Is("NULL") ? LiteralKind.Null : LiteralKind.Boolean, first.Text.ToLowerInvariant(), first.At);
+            return new LiteralSyntax(
+                first.Is("NULL") ? LiteralKind.Null : LiteralKind.Boolean, first.Text.ToLowerInvariant(), first.At);
         }
 
         if (first.Is("INTERVAL") && (tokens.Peek().Kind == TokenKind.String || IsAmountWithUnit(tokens, 1)))
@@ -30,7 +31,8 @@ internal static class LiteralParser
             return Interval(tokens);
         }
 
-        if (tokens.Peek().Kind == TokenKind.String && tokens.AcceptAny("X", "DATE", "TIMESTAMP", "TIMESTAMP_LTZ", "TIMESTAMP_NTZ"))
+        if (tokens.Peek().Kind == TokenKind.String
+            && tokens.AcceptAny("X", "DATE", "TIMESTAMP", "TIMESTAMP_LTZ", "TIMESTAMP_NTZ"))
         {
             var kind = first.Is("X") ? LiteralKind.Binary : first.Is("DATE") ? LiteralKind.Date : LiteralKind.Timestamp;
             return new LiteralSyntax(kind, tokens.Next().Text, first.At);
@@ -50,7 +52,9 @@ internal static class LiteralParser
     private static IntervalSyntax Interval(TokenReader tokens)
     {
         var first = tokens.Next();
-        var interval = IsAmountWithUnit(tokens, 0) ? AmountsWithUnits(tokens, first.At) : IntervalText.Parse(tokens.String(), first.At);
+        var interval = IsAmountWithUnit(tokens, 0)
+            ? AmountsWithUnits(tokens, first.At)
+            : IntervalText.Parse(tokens.String(), first.At);
         return interval ?? throw new SqlException("INVALID_INTERVAL", first.At,
             $"{tokens.TextFrom(first)} is not a valid interval. Write it as INTERVAL 1 HOUR 30 MINUTES: only seconds take a " +
             "fraction, and months and years cannot be mixed with shorter units.");

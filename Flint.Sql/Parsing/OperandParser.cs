@@ -43,7 +43,8 @@ internal static class OperandParser
 
     /// <summary>Whether a keyword before this token must be a column's name.</summary>
     private static bool EndsOperand(Token token) =>
-        token.EndsStatement || token.IsAny(",", ")", ".", "[", "=", "<", ">", "<=", ">=", "<>", "!=", "AS", "FROM", "IS", "IN", "LIKE");
+        token.EndsStatement
+            || token.IsAny(",", ")", ".", "[", "=", "<", ">", "<=", ">=", "<>", "!=", "AS", "FROM", "IS", "IN", "LIKE");
 
     private static bool StartsLambda(TokenReader tokens)
     {

@@ -5,13 +5,16 @@ namespace Flint.Sql.Parsing;
 /// <summary>The lists after WITH, OPTIONS and TBLPROPERTIES.</summary>
 internal static class OptionParser
 {
-    public static IReadOnlyList<OptionSyntax> Parse(TokenReader tokens) => tokens.Accept("(", ")") ? [] : tokens.ParenthesizedList(() =>
+    public static IReadOnlyList<OptionSyntax> Parse(TokenReader tokens) =>
+        tokens.Accept("(", ")") ? [] : tokens.ParenthesizedList(() => Option(tokens));
+
+    private static OptionSyntax Option(TokenReader tokens)
     {
-        var at = tokens.Current.At;
-        var key = tokens.Current.Kind == TokenKind.String ? tokens.Next().Text : tokens.QualifiedName("an option's name").ToString();
+        var first = tokens.Current;
+        var key = first.Kind == TokenKind.String ? tokens.Next().Text : tokens.QualifiedName("an option's name").ToString();
         tokens.AcceptAny("=", "==");
-        return new OptionSyntax(key, Value(tokens), at);
-    });
+        return new OptionSyntax(key, Value(tokens), first.At);
+    }
 
     public static string Value(TokenReader tokens)
     {
@@ -21,6 +24,8 @@ internal static class OptionParser
         }
 
         var sign = tokens.Peek().Kind == TokenKind.Number && tokens.Accept("-") ? "-" : "";
-        return tokens.Current.Kind == TokenKind.Number ? sign + tokens.Next().Text : tokens.String("a string in quotes, a number, TRUE or FALSE");
+        return tokens.Current.Kind == TokenKind.Number
+            ? sign + tokens.Next().Text
+            : tokens.String("a string in quotes, a number, TRUE or FALSE");
     }
 }

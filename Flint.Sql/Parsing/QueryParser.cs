@@ -108,7 +108,9 @@ internal static class QueryParser
     {
         var at = tokens.Current.At;
         var clusters = tokens.Current.Is("CLUSTER");
-        var spread = tokens.Accept("CLUSTER", "BY") || tokens.Accept("DISTRIBUTE", "BY") ? tokens.List(() => SortKey(tokens)) : [];
+        var spread = tokens.Accept("CLUSTER", "BY") || tokens.Accept("DISTRIBUTE", "BY")
+            ? tokens.List(() => SortKey(tokens))
+            : [];
         var keys = clusters ? spread : OrderBy(tokens);
         if (query is SelectSyntax { Windows: [] } select)
         {
@@ -129,7 +131,10 @@ internal static class QueryParser
             var keyword = tokens.Next();
             var kind = intersects ? SetOperator.Intersect : keyword.Is("UNION") ? SetOperator.Union : SetOperator.Except;
             var keepsAll = !tokens.Accept("DISTINCT") && tokens.Accept("ALL");
-            if (chain is null || kind != SetOperator.Union || query is not SetOperationSyntax last || (last.Operator, last.All) != (kind, keepsAll))
+            if (chain is null
+                || kind != SetOperator.Union
+                || query is not SetOperationSyntax last
+                || (last.Operator, last.All) != (kind, keepsAll))
             {
                 chain = [query];
                 query = new SetOperationSyntax(kind, keepsAll, chain, keyword.At);
@@ -149,7 +154,7 @@ internal static class QueryParser
         var first = tokens.Current;
         if (tokens.Accept("TABLE"))
         {
-            return new SelectSyntax([new(new StarSyntax([], first.At), [])], first.At) { From = new TableSyntax(tokens.QualifiedName()) };
+            return SelectSyntax.Star(first.At) with { From = new TableSyntax(tokens.QualifiedName("a table")) };
         }
 
         return first.Is("(") ? tokens.Parenthesized(() => Parse(tokens))

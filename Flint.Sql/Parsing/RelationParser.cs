@@ -89,7 +89,8 @@ internal static class RelationParser
             return new DerivedTableSyntax(QueryParser.Values(tokens));
         }
 
-        var relation = QueryParser.StartsInParentheses(tokens) ? new DerivedTableSyntax(tokens.Parenthesized(() => QueryParser.Parse(tokens)))
+        var relation = QueryParser.StartsInParentheses(tokens)
+            ? new DerivedTableSyntax(tokens.Parenthesized(() => QueryParser.Parse(tokens)))
             : tokens.Current.Is("(") ? tokens.Parenthesized(() => Parse(tokens))
             : tokens.Current.IsName && tokens.Peek().Is("(") ? new TableFunctionSyntax(CallParser.Generator(tokens))
             : new TableSyntax(tokens.QualifiedName("a table"));
@@ -130,7 +131,8 @@ internal static class RelationParser
             tokens.Expect("FOR");
             var name = tokens.Name("a name for the column of names");
             tokens.Expect("IN");
-            return new UnpivotSyntax(input, includesNulls, value, name, tokens.ParenthesizedList(() => QueryParser.SelectItem(tokens)), at);
+            return new UnpivotSyntax(
+                input, includesNulls, value, name, tokens.ParenthesizedList(() => QueryParser.SelectItem(tokens)), at);
         });
     }
 }

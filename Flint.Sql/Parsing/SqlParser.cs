@@ -4,7 +4,9 @@ using Flint.Sql.Types;
 
 namespace Flint.Sql.Parsing;
 
-/// <summary>Reads Flint's and Spark's SQL. Any text gives either a tree or a <see cref="SqlException"/> with a position.</summary>
+/// <summary>
+/// Reads Flint's and Spark's SQL. Any text gives either a tree or a <see cref="SqlException"/> with a position.
+/// </summary>
 internal static class SqlParser
 {
     private static readonly TextPosition Beginning = new(1, 1);

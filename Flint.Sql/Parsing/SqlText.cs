@@ -23,7 +23,8 @@ internal static class SqlText
     {
         ArrayType array => $"array<{Type(array.Element)}>",
         MapType map => $"map<{Type(map.Key)},{Type(map.Value)}>",
-        StructType row => $"struct<{string.Join(',', row.Fields.Select(field => $"{Identifier(field.Name)}:{Type(field.Type)}"))}>",
+        StructType row =>
+            $"struct<{string.Join(',', row.Fields.Select(field => $"{Identifier(field.Name)}:{Type(field.Type)}"))}>",
         _ => type.ToString(),
     };
 }

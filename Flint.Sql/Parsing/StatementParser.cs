@@ -43,13 +43,15 @@ internal static class StatementParser
     }
 
     public static bool IfNotExists(TokenReader tokens, bool orReplace = false) => orReplace && tokens.LooksAt("IF", "NOT")
-        ? throw new SqlException("PARSE_SYNTAX_ERROR", tokens.Current.At, "OR REPLACE and IF NOT EXISTS exclude each other. Keep one.")
+        ? throw new SqlException("PARSE_SYNTAX_ERROR", tokens.Current.At,
+            "OR REPLACE and IF NOT EXISTS exclude each other. Keep one.")
         : tokens.Accept("IF", "NOT", "EXISTS");
 
     public static QualifiedName? Scope(TokenReader tokens) =>
         tokens.AcceptAny("IN", "FROM") ? tokens.QualifiedName("a catalog or a database") : null;
 
-    private static bool AcceptDatabase(TokenReader tokens) => tokens.Peek().IsName && tokens.AcceptAny("DATABASE", "SCHEMA", "NAMESPACE");
+    private static bool AcceptDatabase(TokenReader tokens) =>
+        tokens.Peek().IsName && tokens.AcceptAny("DATABASE", "SCHEMA", "NAMESPACE");
 
     private static Statement QueryOrInsert(TokenReader tokens)
     {
@@ -213,7 +215,8 @@ internal static class StatementParser
         var table = TableAfter(tokens, "TABLE");
         return verb.Is("REFRESH") || tokens.Accept("RECOVER", "PARTITIONS")
             ? table
-            : throw tokens.Unsupported("ALTER TABLE", "Partitions are found without it. For other changes, drop the table and create it again.");
+            : throw tokens.Unsupported(
+                "ALTER TABLE", "Partitions are found without it. For other changes, drop the table and create it again.");
     }
 
     private static Statement Show(TokenReader tokens) =>
@@ -222,7 +225,8 @@ internal static class StatementParser
         : tokens.Accept("CATALOGS") ? new ShowCatalogs(Pattern(tokens))
         : tokens.Accept("TBLPROPERTIES") ? new ShowTableProperties(tokens.QualifiedName("a table"))
         : IndexStatementParser.TryShow(tokens)
-            ?? throw tokens.Unexpected("CATALOGS, DATABASES, TABLES, TBLPROPERTIES, FLINT INDEXES, INDEXES, MATERIALIZED VIEWS or DEAD LETTERS");
+            ?? throw tokens.Unexpected(
+                "CATALOGS, DATABASES, TABLES, TBLPROPERTIES, FLINT INDEXES, INDEXES, MATERIALIZED VIEWS or DEAD LETTERS");
 
     private static string? Pattern(TokenReader tokens) =>
         tokens.Accept("LIKE") || tokens.Current.Kind == TokenKind.String ? tokens.String("a pattern in quotes") : null;

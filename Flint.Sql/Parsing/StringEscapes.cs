@@ -13,7 +13,8 @@ internal static partial class StringEscapes
     private static string Meaning(string escape) => escape[1] switch
     {
         'u' when escape.Length > 2 => ((char)Hexadecimal(escape)).ToString(),
-        'U' when escape.Length > 2 => (Rune.TryCreate(Hexadecimal(escape), out var rune) ? rune : Rune.ReplacementChar).ToString(),
+        'U' when escape.Length > 2 =>
+            (Rune.TryCreate(Hexadecimal(escape), out var rune) ? rune : Rune.ReplacementChar).ToString(),
         '0' or '1' when escape.Length > 2 => ((char)Convert.ToInt32(escape[1..], 8)).ToString(),
         '0' => "\0",
         'b' => "\b",

@@ -23,7 +23,8 @@ internal readonly record struct Token(TokenKind Kind, string Text, int Start, in
     public bool EndsStatement => Kind == TokenKind.End || Is(";");
 
     /// <summary>Whether this is the given keyword or symbol.</summary>
-    public bool Is(string text) => Kind is TokenKind.Word or TokenKind.Symbol && Text.Equals(text, StringComparison.OrdinalIgnoreCase);
+    public bool Is(string text) =>
+        Kind is TokenKind.Word or TokenKind.Symbol && Text.Equals(text, StringComparison.OrdinalIgnoreCase);
 
     public bool IsAny(params ReadOnlySpan<string> texts)
     {

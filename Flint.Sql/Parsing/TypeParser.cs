@@ -28,8 +28,8 @@ internal static class TypeParser
             "MAP" => InAngles(tokens, () => Map(tokens)),
             "STRUCT" => InAngles(tokens, () => new StructType(Columns(tokens))),
             _ => throw new SqlException("UNSUPPORTED_DATATYPE", first.At,
-                $"There is no type '{first.Text}'. Use BOOLEAN, TINYINT, SMALLINT, INT, BIGINT, FLOAT, DOUBLE, DECIMAL, STRING, " +
-                "BINARY, DATE, TIMESTAMP, ARRAY, MAP or STRUCT."),
+                $"There is no type '{first.Text}'. Use BOOLEAN, TINYINT, SMALLINT, INT, BIGINT, FLOAT, DOUBLE, DECIMAL, " +
+                "STRING, BINARY, DATE, TIMESTAMP, ARRAY, MAP or STRUCT."),
         };
     });
 
@@ -88,11 +88,13 @@ internal static class TypeParser
     private static DecimalType Decimal(TokenReader tokens, TextPosition at)
     {
         var type = tokens.Current.Is("(")
-            ? tokens.Parenthesized(() => new DecimalType(tokens.Integer("a precision"), tokens.Accept(",") ? tokens.Integer("a scale") : 0))
+            ? tokens.Parenthesized(() =>
+                new DecimalType(tokens.Integer("a precision"), tokens.Accept(",") ? tokens.Integer("a scale") : 0))
             : new DecimalType(10, 0);
         return type.Precision is >= 1 and <= DecimalType.MaxPrecision && type.Scale <= type.Precision
             ? type
             : throw new SqlException("INVALID_DECIMAL_TYPE", at,
-                $"There is no type {type}. The precision goes from 1 to {DecimalType.MaxPrecision}, and the scale up to the precision.");
+                $"There is no type {type}. The precision goes from 1 to {DecimalType.MaxPrecision}, and the scale up to the " +
+                "precision.");
     }
 }

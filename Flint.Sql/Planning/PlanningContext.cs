@@ -97,5 +97,6 @@ internal sealed class PlanningContext(ISymbols symbols, DateTimeOffset now, Text
     }
 
     private static SqlException TooComplex(TextPosition at, string excess) => new("QUERY_TOO_COMPLEX", at,
-        $"With its views, WITH queries and aliases written out, the query {excess}. Store a part of it in a table or a materialized view.");
+        $"With its views, WITH queries and aliases written out, the query {excess}. Store a part of it in a table or a " +
+        "materialized view.");
 }

@@ -16,7 +16,8 @@ internal static class QueryPlanner
     {
         var relation = Bind(query, new PlanningContext(symbols, now, query.At));
         var fields = relation.Scope.Visible;
-        List<Expr> values = [.. fields.Select(field => field.Value.Type.IsInterval ? Cast.Implicit(field.Value, SqlType.String) : field.Value)];
+        List<Expr> values =
+            [.. fields.Select(field => field.Value.Type.IsInterval ? Cast.Implicit(field.Value, SqlType.String) : field.Value)];
         return Translate(relation.Plan, values, [.. fields.Select((field, i) => new Column(field.Name, values[i].Type))]);
     }
 

@@ -14,7 +14,8 @@ internal abstract record RelationSymbol;
 
 /// <param name="Name">In full: catalog, database and table, joined by dots.</param>
 /// <param name="MetadataColumns">Columns that a query can name, but that <c>*</c> leaves out.</param>
-internal sealed record TableSymbol(string Name, IReadOnlyList<Column> Columns, IReadOnlyList<Column> MetadataColumns) : RelationSymbol;
+internal sealed record TableSymbol(string Name, IReadOnlyList<Column> Columns, IReadOnlyList<Column> MetadataColumns)
+    : RelationSymbol;
 
 /// <summary>A temporary view.</summary>
 /// <param name="Columns">New names for the query's columns, or none.</param>

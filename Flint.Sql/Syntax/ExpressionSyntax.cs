@@ -47,7 +47,8 @@ internal enum IntervalUnit
 }
 
 /// <param name="Amount">Months if the units are years or months, and otherwise microseconds.</param>
-internal sealed record IntervalSyntax(long Amount, IntervalUnit Largest, IntervalUnit Smallest, TextPosition At) : ExpressionSyntax(At)
+internal sealed record IntervalSyntax(long Amount, IntervalUnit Largest, IntervalUnit Smallest, TextPosition At)
+    : ExpressionSyntax(At)
 {
     public bool CountsMonths => Smallest <= IntervalUnit.Month;
 }
@@ -74,7 +75,8 @@ internal sealed record UnarySyntax(string Operator, ExpressionSyntax Operand, Te
 }
 
 /// <param name="Operator">Arithmetic, a comparison or <c>||</c>. Inequality is written as NOT of <c>=</c>.</param>
-internal sealed record BinarySyntax(string Operator, ExpressionSyntax Left, ExpressionSyntax Right, TextPosition At) : ExpressionSyntax(At)
+internal sealed record BinarySyntax(string Operator, ExpressionSyntax Left, ExpressionSyntax Right, TextPosition At)
+    : ExpressionSyntax(At)
 {
     public override IEnumerable<ExpressionSyntax> Children() => [Left, Right];
 }
@@ -96,13 +98,19 @@ internal sealed record BetweenSyntax(ExpressionSyntax Operand, ExpressionSyntax 
     public override IEnumerable<ExpressionSyntax> Children() => [Operand, Low, High];
 }
 
-internal sealed record LikeSyntax(ExpressionSyntax Operand, ExpressionSyntax Pattern, bool IgnoreCase, char Escape, TextPosition At)
+internal sealed record LikeSyntax(
+    ExpressionSyntax Operand,
+    ExpressionSyntax Pattern,
+    bool IgnoreCase,
+    char Escape,
+    TextPosition At)
     : ExpressionSyntax(At)
 {
     public override IEnumerable<ExpressionSyntax> Children() => [Operand, Pattern];
 }
 
-internal sealed record InListSyntax(ExpressionSyntax Operand, IReadOnlyList<ExpressionSyntax> Values, TextPosition At) : ExpressionSyntax(At)
+internal sealed record InListSyntax(ExpressionSyntax Operand, IReadOnlyList<ExpressionSyntax> Values, TextPosition At)
+    : ExpressionSyntax(At)
 {
     public override IEnumerable<ExpressionSyntax> Children() => [Operand, .. Values];
 }
@@ -123,14 +131,22 @@ internal sealed record CastSyntax(ExpressionSyntax Operand, SqlType Type, bool T
 
 internal sealed record WhenSyntax(ExpressionSyntax Condition, ExpressionSyntax Result);
 
-internal sealed record CaseSyntax(ExpressionSyntax? Operand, IReadOnlyList<WhenSyntax> Branches, ExpressionSyntax? Else, TextPosition At)
+internal sealed record CaseSyntax(
+    ExpressionSyntax? Operand,
+    IReadOnlyList<WhenSyntax> Branches,
+    ExpressionSyntax? Else,
+    TextPosition At)
     : ExpressionSyntax(At)
 {
     public override IEnumerable<ExpressionSyntax> Children() =>
-        Branches.SelectMany(branch => new[] { branch.Condition, branch.Result }).Prepend(Operand).Append(Else).OfType<ExpressionSyntax>();
+        Branches.SelectMany(branch => new[] { branch.Condition, branch.Result })
+            .Prepend(Operand)
+            .Append(Else)
+            .OfType<ExpressionSyntax>();
 }
 
-internal sealed record LambdaSyntax(IReadOnlyList<string> Parameters, ExpressionSyntax Body, TextPosition At) : ExpressionSyntax(At)
+internal sealed record LambdaSyntax(IReadOnlyList<string> Parameters, ExpressionSyntax Body, TextPosition At)
+    : ExpressionSyntax(At)
 {
     public override IEnumerable<ExpressionSyntax> Children() => [Body];
 }

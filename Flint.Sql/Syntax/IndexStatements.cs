@@ -27,7 +27,11 @@ internal abstract record CreateIndex(IndexReference Index, CreateMode Mode, IRea
 internal sealed record SqlFragment(string Text, TextPosition At);
 
 /// <param name="Strategy">In upper case, such as <c>MIN_MAX</c>.</param>
-internal sealed record SkippingColumnSyntax(QualifiedName Column, string Strategy, IReadOnlyList<string> Arguments, TextPosition At);
+internal sealed record SkippingColumnSyntax(
+    QualifiedName Column,
+    string Strategy,
+    IReadOnlyList<string> Arguments,
+    TextPosition At);
 
 internal sealed record CreateSkippingIndex(
     IndexReference Index,
@@ -43,7 +47,11 @@ internal sealed record CreateCoveringIndex(
     SqlFragment? Filter,
     IReadOnlyList<OptionSyntax> Options) : CreateIndex(Index, Mode, Options);
 
-internal sealed record CreateMaterializedView(IndexReference Index, CreateMode Mode, SqlFragment Query, IReadOnlyList<OptionSyntax> Options)
+internal sealed record CreateMaterializedView(
+    IndexReference Index,
+    CreateMode Mode,
+    SqlFragment Query,
+    IReadOnlyList<OptionSyntax> Options)
     : CreateIndex(Index, Mode, Options);
 
 internal sealed record RefreshIndex(IndexReference Index, bool Full) : Statement;

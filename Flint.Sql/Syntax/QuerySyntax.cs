@@ -4,7 +4,8 @@ namespace Flint.Sql.Syntax;
 
 internal abstract record QuerySyntax(TextPosition At);
 
-internal sealed record WithSyntax(IReadOnlyList<NamedQuerySyntax> Definitions, QuerySyntax Body, TextPosition At) : QuerySyntax(At);
+internal sealed record WithSyntax(IReadOnlyList<NamedQuerySyntax> Definitions, QuerySyntax Body, TextPosition At)
+    : QuerySyntax(At);
 
 internal sealed record NamedQuerySyntax(AliasSyntax Alias, QuerySyntax Query);
 
@@ -21,6 +22,8 @@ internal sealed record SelectSyntax(IReadOnlyList<SelectItemSyntax> Items, TextP
     public ExpressionSyntax? Having { get; init; }
 
     public IReadOnlyList<NamedWindowSyntax> Windows { get; init; } = [];
+
+    public static SelectSyntax Star(TextPosition at) => new([new SelectItemSyntax(new StarSyntax([], at), [])], at);
 }
 
 /// <param name="Aliases">At most one, except after a generator.</param>

@@ -12,7 +12,9 @@ internal sealed class ValueUsage
     public SortedDictionary<int, ValueUsage> Fields { get; } = [];
 }
 
-/// <summary>The columns, and the fields of structs, that a plan's result depends on. Nothing else is decoded or computed.</summary>
+/// <summary>
+/// The columns, and the fields of structs, that a plan's result depends on. Nothing else is decoded or computed.
+/// </summary>
 internal sealed class ColumnUsage
 {
     private readonly Dictionary<PlanColumn, ValueUsage> _columns = [];
@@ -27,7 +29,8 @@ internal sealed class ColumnUsage
 
     public bool Needs(PlanColumn column) => _columns.ContainsKey(column);
 
-    public IEnumerable<Definition> Needed(IEnumerable<Definition> definitions) => definitions.Where(definition => Needs(definition.Column));
+    public IEnumerable<Definition> Needed(IEnumerable<Definition> definitions) =>
+        definitions.Where(definition => Needs(definition.Column));
 
     /// <summary>The positions of the columns that a set operation must compute. Only UNION ALL can leave any out.</summary>
     public IReadOnlyList<int> Needed(SetStep set) =>
@@ -38,7 +41,8 @@ internal sealed class ColumnUsage
         List<Expr> reads = step switch
         {
             ExtendStep extend => [.. Needed(extend.Definitions).Select(definition => definition.Value)],
-            AggregateStep aggregate => [.. aggregate.Keys, .. Needed(aggregate.Accumulations).Select(definition => definition.Value)],
+            AggregateStep aggregate =>
+                [.. aggregate.Keys, .. Needed(aggregate.Accumulations).Select(definition => definition.Value)],
             SetStep set => [.. Needed(set).SelectMany(i => set.Branches.Select(branch => branch.Values[i]))],
             _ => [.. step.Expressions],
         };

@@ -9,7 +9,9 @@ using Flint.Sql.Types;
 
 namespace Flint.Sql.Translation;
 
-/// <param name="From">Engine SQL to put after FROM, perhaps with a WHERE clause. It has the plan's columns under their engine names.</param>
+/// <param name="From">
+/// Engine SQL to put after FROM, perhaps with a WHERE clause. It has the plan's columns under their engine names.
+/// </param>
 /// <param name="Sources">The step behind each of the scans.</param>
 internal sealed record Translated(string From, IReadOnlyList<TableScan> Scans, IReadOnlyList<ScanStep> Sources)
 {
@@ -36,7 +38,9 @@ internal sealed class PlanWriter
     /// <param name="conditions">The conjuncts above this step that its rows must satisfy to matter.</param>
     private string From(Step step, ImmutableList<Expr> conditions) => step switch
     {
-        FilterStep filter => $"{Table(filter.Input, conditions.AddRange(StepBuilder.Conjuncts(filter.Condition)))} WHERE {filter.Condition.ToSql()}",
+        FilterStep filter =>
+            $"{Table(filter.Input, conditions.AddRange(StepBuilder.Conjuncts(filter.Condition)))} WHERE " +
+            $"{filter.Condition.ToSql()}",
         ExtendStep extend when !_usage.Needed(extend.Definitions).Any() => From(extend.Input, conditions),
         _ => Table(step, conditions),
     };
@@ -85,7 +89,8 @@ internal sealed class PlanWriter
     }
 
     private string Defined(Definition definition) =>
-        $"{(definition.Value is Subquery subquery ? Subquery(subquery.Body) : definition.Value.ToSql())} AS {definition.Column.ToSql()}";
+        $"{(definition.Value is Subquery subquery ? Subquery(subquery.Body) : definition.Value.ToSql())} AS " +
+        $"{definition.Column.ToSql()}";
 
     private string Subquery(SubqueryBody body)
     {
@@ -96,11 +101,13 @@ internal sealed class PlanWriter
         {
             SubqueryKind.Scalar => $"(SELECT {results} FROM {from})",
             SubqueryKind.Exists => $"EXISTS (SELECT 1 FROM {from})",
-            _ when body.Kind == SubqueryKind.Matches || operands.Count == 1 => $"(({SelectText.List(operands)}) IN (SELECT {results} FROM {from}))",
+            _ when body.Kind == SubqueryKind.Matches || operands.Count == 1 =>
+                $"(({SelectText.List(operands)}) IN (SELECT {results} FROM {from}))",
 
             // The engine's own IN gives NULL for rows that differ, if any of their columns is NULL.
             _ => "(SELECT CASE WHEN bool_or(same) THEN true WHEN count(*) = count(same) THEN false END FROM (SELECT " +
-                $"{string.Join(" AND ", operands.Zip(body.Results, (left, right) => $"{left.ToSql()} = {right.ToSql()}"))} AS same FROM {from}))",
+                $"{string.Join(" AND ", operands.Zip(body.Results, (left, right) => $"{left.ToSql()} = {right.ToSql()}"))} AS " +
+                $"same FROM {from}))",
         };
     }
 
@@ -130,15 +137,20 @@ internal sealed class PlanWriter
     {
         var array = explode.Array.ToSql();
         var padded = $"CASE WHEN len({array}) > 0 THEN {array} ELSE CAST([NULL] AS {EngineTypes.NameOf(explode.Array.Type)}) END";
-        var ordinal = _usage.Needs(explode.Ordinal) ? $", CAST(unnest(range(len({array}))) AS INTEGER) AS {explode.Ordinal.ToSql()}" : "";
-        return $"SELECT *, unnest({(explode.Outer ? padded : array)}) AS {explode.Element.ToSql()}{ordinal} FROM {From(explode.Input, conditions)}";
+        var ordinal = _usage.Needs(explode.Ordinal)
+            ? $", CAST(unnest(range(len({array}))) AS INTEGER) AS {explode.Ordinal.ToSql()}"
+            : "";
+        var element = $"unnest({(explode.Outer ? padded : array)}) AS {explode.Element.ToSql()}";
+        return $"SELECT *, {element}{ordinal} FROM {From(explode.Input, conditions)}";
     }
 
     private string TimeWindow(TimeWindowStep step, ImmutableList<Expr> conditions)
     {
         var (time, window) = (step.Time.ToSql(), step.Window);
         var last = window.LastStart(time);
-        var start = window.Slides ? $"unnest(coalesce(range({last}, epoch_us({time}) - {window.Size}, -{window.Slide}), [NULL]))" : last;
+        var start = window.Slides
+            ? $"unnest(coalesce(range({last}, epoch_us({time}) - {window.Size}, -{window.Slide}), [NULL]))"
+            : last;
         var filter = step.KeepsTimeless ? "" : $" WHERE {time} IS NOT NULL";
         return $"SELECT *, make_timestamp({start}) AS {step.Start.ToSql()} FROM {Table(step.Input, conditions)}{filter}";
     }
@@ -160,7 +172,8 @@ internal sealed class PlanWriter
         }
 
         var branch = set.Branches[first];
-        var items = columns.Select(i => $"{branch.Values[i].ToSql()} AS {set.Columns[i].ToSql()}");
-        return $"SELECT {string.Join(", ", items.DefaultIfEmpty($"NULL AS {set.Columns[0].ToSql()}"))} FROM {From(branch.Input, [])}";
+        var items = columns.Select(i => $"{branch.Values[i].ToSql()} AS {set.Columns[i].ToSql()}")
+            .DefaultIfEmpty($"NULL AS {set.Columns[0].ToSql()}");
+        return $"SELECT {string.Join(", ", items)} FROM {From(branch.Input, [])}";
     }
 }

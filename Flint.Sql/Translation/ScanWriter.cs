@@ -9,7 +9,11 @@ namespace Flint.Sql.Translation;
 internal static class ScanWriter
 {
     /// <param name="conditions">Conjuncts that every row which reaches the result satisfies.</param>
-    public static (TableScan Scan, string Sql) Write(ScanStep step, string relation, ColumnUsage usage, IEnumerable<Expr> conditions)
+    public static (TableScan Scan, string Sql) Write(
+        ScanStep step,
+        string relation,
+        ColumnUsage usage,
+        IEnumerable<Expr> conditions)
     {
         var declared = step.Columns.Zip(step.Table.Columns.Concat(step.Table.MetadataColumns)).ToList();
         var columns = new List<Column>();
@@ -23,13 +27,17 @@ internal static class ScanWriter
         items.AddRange([$"_split AS {step.Split.ToSql()}", $"_pos AS {step.Position.ToSql()}", $"_file AS {step.File.ToSql()}"]);
         var own = declared.ToDictionary(pair => pair.First, pair => new TableColumn(pair.Second));
         var filters = conditions
-            .Where(condition => PlanColumn.In(condition).All(own.ContainsKey) && !condition.SelfAndDescendants().Any(part => part.IsRandom))
+            .Where(condition =>
+                PlanColumn.In(condition).All(own.ContainsKey) && !condition.SelfAndDescendants().Any(part => part.IsRandom))
             .Select(condition => condition.Rewrite(part => part is PlanColumn column ? own[column] : null));
-        return (new TableScan(relation, step.Table, columns) { Filters = [.. filters] }, $"SELECT {string.Join(", ", items)} FROM {relation}");
+        return (
+            new TableScan(relation, step.Table, columns) { Filters = [.. filters] },
+            $"SELECT {string.Join(", ", items)} FROM {relation}");
     }
 
     private static SqlType Prune(SqlType type, ValueUsage usage) => type is StructType row && !usage.IsWhole
-        ? new StructType([.. usage.Fields.Select(used => row.Fields[used.Key] with { Type = Prune(row.Fields[used.Key].Type, used.Value) })])
+        ? new StructType(
+            [.. usage.Fields.Select(used => row.Fields[used.Key] with { Type = Prune(row.Fields[used.Key].Type, used.Value) })])
         : type;
 
     /// <summary>Gives the fields of a pruned struct the names that they have in the whole one.</summary>

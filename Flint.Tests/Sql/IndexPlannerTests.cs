@@ -44,8 +44,11 @@ public sealed class IndexPlannerTests : IDisposable
     [Fact]
     public void A_window_needs_a_watermark_unless_the_mode_is_complete()
     {
-        Assert.Equal("MISSING_WATERMARK", Assert.Throws<SqlException>(() => _tables.PlanStream(PerMinute, hasWatermark: false)).Code);
-        Assert.True(_tables.PlanStream(PerMinute, OutputMode.Complete, hasWatermark: false) is AggregatePlan { WindowMicros: 60_000_000 });
+        Assert.Equal(
+            "MISSING_WATERMARK", Assert.Throws<SqlException>(() => _tables.PlanStream(PerMinute, hasWatermark: false)).Code);
+        Assert.True(
+            _tables.PlanStream(
+                PerMinute, OutputMode.Complete, hasWatermark: false) is AggregatePlan { WindowMicros: 60_000_000 });
     }
 
     [Theory]
@@ -69,7 +72,8 @@ public sealed class IndexPlannerTests : IDisposable
     [Fact]
     public void Ties_in_a_ranking_go_to_the_least_key()
     {
-        var plan = (AggregatePlan)_tables.PlanStream("SELECT k FROM t GROUP BY k ORDER BY min(n) DESC LIMIT 1", OutputMode.Complete);
+        var plan = (AggregatePlan)_tables.PlanStream(
+            "SELECT k FROM t GROUP BY k ORDER BY min(n) DESC LIMIT 1", OutputMode.Complete);
 
         Assert.True(plan.Ranked);
         Assert.Equal(["['a']"], Finished(plan));
@@ -78,11 +82,29 @@ public sealed class IndexPlannerTests : IDisposable
     [Fact]
     public void The_groups_of_one_window_can_be_ranked_and_regrouped_in_append_mode()
     {
-        var best = $"SELECT k, total FROM (SELECT *, row_number() OVER (PARTITION BY window ORDER BY total) AS place FROM ({PerMinute})) WHERE place = 1";
+        var placed = $"SELECT *, row_number() OVER (PARTITION BY window ORDER BY total) AS place FROM ({PerMinute})";
+        var best = $"SELECT k, total FROM ({placed}) WHERE place = 1";
         var regrouped = $"SELECT count(*), max(total) FROM ({PerMinute}) GROUP BY window";
 
         Assert.Equal(["['a',1]", "['a',5]"], Finished((AggregatePlan)_tables.PlanStream(best)));
         Assert.Equal(["[1,5]", "[2,1]"], Finished((AggregatePlan)_tables.PlanStream(regrouped)));
+    }
+
+    [Fact]
+    public void First_and_last_follow_the_event_time()
+    {
+        var plan = _tables.PlanStream(
+            "SELECT first(k), last(n), last(tags), last(tags, true) FROM t GROUP BY TUMBLE(time, '1 day')");
+
+        Assert.Equal(["['a',5,null,['x','x']]"], Finished((AggregatePlan)plan));
+    }
+
+    [Fact]
+    public void Equal_keys_have_one_form_whichever_came_first()
+    {
+        var plan = _tables.PlanStream("SELECT DISTINCT n * -0D AS zero, array(struct(n * -0D AS x)) FROM t", OutputMode.Update);
+
+        Assert.Equal(["[0.0,[{'x':0.0}]]"], Finished((AggregatePlan)plan));
     }
 
     [Fact]
@@ -117,6 +139,7 @@ public sealed class IndexPlannerTests : IDisposable
     private IEnumerable<string> Finished(AggregatePlan plan)
     {
         _tables.Bind(plan.Streams);
-        return _tables.Read(plan.Finish($"({plan.Merge($"({plan.Partials(null, long.MaxValue, bySplit: false)})")})"), plan.Columns).Order();
+        return _tables.Read(
+            plan.Finish($"({plan.Merge($"({plan.Partials(null, long.MaxValue, bySplit: false)})")})"), plan.Columns).Order();
     }
 }

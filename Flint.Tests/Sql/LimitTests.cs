@@ -35,7 +35,9 @@ public sealed class LimitTests : IDisposable
     public void Names_that_multiply_a_query_are_refused()
     {
         AssertRefused("QUERY_TOO_COMPLEX", $"SELECT 1D a0{Repeat(60, i => $", a{i} + a{i} a{i + 1}")}");
-        AssertRefused("QUERY_TOO_COMPLEX", $"WITH c0 AS (TABLE t){Repeat(60, i => $", c{i + 1} AS (TABLE c{i} UNION TABLE c{i})")} TABLE c60");
+        AssertRefused(
+            "QUERY_TOO_COMPLEX",
+            $"WITH c0 AS (TABLE t){Repeat(60, i => $", c{i + 1} AS (TABLE c{i} UNION TABLE c{i})")} TABLE c60");
         AssertRefused("QUERY_TOO_COMPLEX", $"WITH c0 AS (TABLE t){Repeat(5000, i => $", c{i + 1} AS (TABLE c{i})")} TABLE c5000");
         AssertRefused("QUERY_TOO_COMPLEX", $"SELECT {Repeat(40, _ => "(SELECT ")}1{Repeat(40, _ => ")")}");
         AssertRefused("GROUPING_SIZE_LIMIT_EXCEEDED", $"SELECT 1 FROM t GROUP BY CUBE(v{Repeat(60, _ => ", v")})");
@@ -61,5 +63,6 @@ public sealed class LimitTests : IDisposable
 
     private static string Repeat(int count, Func<int, string> piece) => string.Concat(Enumerable.Range(0, count).Select(piece));
 
-    private void AssertRefused(string code, string query) => Assert.Equal(code, Assert.Throws<SqlException>(() => _tables.Plan(query)).Code);
+    private void AssertRefused(string code, string query) =>
+        Assert.Equal(code, Assert.Throws<SqlException>(() => _tables.Plan(query)).Code);
 }

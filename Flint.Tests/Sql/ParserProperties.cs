@@ -12,13 +12,17 @@ using FsCheck.Xunit;
 
 namespace Flint.Tests.Sql;
 
-/// <summary>The parser's laws, tried on the recorded statements and on what becomes of them when tokens are swapped at random.</summary>
+/// <summary>
+/// The parser's laws, tried on the recorded statements and on what becomes of them when tokens are swapped at random.
+/// </summary>
 public sealed partial class ParserProperties
 {
     private static readonly string[] Recorded =
     [
         .. new[] { "queries", "expressions", "lifecycle", "streams" }
-            .SelectMany(file => JsonNode.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Recordings", "Sql", $"{file}.json"))).AsArray())
+            .SelectMany(file =>
+                JsonNode.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Recordings", "Sql", $"{file}.json")))
+                    .AsArray())
             .SelectMany(recorded => recorded["steps"]?.AsArray().ToList() ?? [recorded])
             .Select(step => ((string)step["sql"])?.Replace("{db}", "db"))
             .OfType<string>()
@@ -32,7 +36,8 @@ public sealed partial class ParserProperties
         let pieces = Pieces(statement)
         from position in Gen.Choose(0, pieces.Length - 1)
         from removed in Gen.Choose(0, 2)
-        from added in Gen.Choose(0, 1).SelectMany(count => Gen.OneOf(Gen.Elements(pieces), Gen.Elements(Vocabulary)).ArrayOf(count))
+        from added in Gen.Choose(0, 1)
+            .SelectMany(count => Gen.OneOf(Gen.Elements(pieces), Gen.Elements(Vocabulary)).ArrayOf(count))
         select string.Join(' ', [.. pieces.Take(position), .. added, .. pieces.Skip(position + removed)]));
 
     [Fact]
@@ -77,13 +82,15 @@ public sealed partial class ParserProperties
     [Property(Replay = "13,15", MaxTest = 500)]
     public void Quoted_names_and_strings_are_read_back_unchanged(NonNull<string> name, NonNull<string> text)
     {
-        var query = (SelectSyntax)QueryHarness.Parse($"SELECT {SqlText.Literal(text.Get)}, {SqlText.Identifier(name.Get)} FROM t");
+        var query = (SelectSyntax)QueryHarness.Parse(
+            $"SELECT {SqlText.Literal(text.Get)}, {SqlText.Identifier(name.Get)} FROM t");
 
         Assert.Equal(text.Get, Assert.IsType<LiteralSyntax>(query.Items[0].Value).Text);
         Assert.Equal([name.Get], Assert.IsType<NameSyntax>(query.Items[1].Value).Parts);
     }
 
-    private static void AssertRoundTrip(QuerySyntax query) => Assert.Equal(Shape(query), Shape(QueryHarness.Parse(SyntaxPrinter.Print(query))));
+    private static void AssertRoundTrip(QuerySyntax query) =>
+        Assert.Equal(Shape(query), Shape(QueryHarness.Parse(SyntaxPrinter.Print(query))));
 
     private static void AssertPositioned(string text, Exception fault)
     {

@@ -72,10 +72,13 @@ public sealed class ParserTests
         Assert.True(SqlParser.ParseStatement("REFRESH INDEX i ON t FULL") is RefreshIndex { Full: true, Index.Name: "i" });
         Assert.True(SqlParser.ParseStatement("DROP SKIPPING INDEX IF EXISTS ON t") is DropIndex { IfExists: true });
         Assert.True(SqlParser.ParseStatement("VACUUM MATERIALIZED VIEW IF EXISTS v") is VacuumIndex { IfExists: true });
-        Assert.True(SqlParser.ParseStatement("VERIFY MATERIALIZED VIEW v") is VerifyIndex { Index.Kind: IndexKind.MaterializedView });
+        Assert.True(
+            SqlParser.ParseStatement("VERIFY MATERIALIZED VIEW v") is VerifyIndex { Index.Kind: IndexKind.MaterializedView });
         Assert.True(SqlParser.ParseStatement("SHOW FLINT INDEXES EXTENDED") is ShowFlintIndexes { Scope: null, Extended: true });
-        Assert.True(SqlParser.ParseStatement("SHOW DEAD LETTERS FOR `a b` LIMIT 5") is ShowDeadLetters { FlintName: "a b", Limit: 5 });
-        Assert.True(SqlParser.ParseStatement("RETRY DEAD LETTERS FOR flint_v1.x") is RetryDeadLetters { FlintName: "flint_v1.x" });
+        Assert.True(
+            SqlParser.ParseStatement("SHOW DEAD LETTERS FOR `a b` LIMIT 5") is ShowDeadLetters { FlintName: "a b", Limit: 5 });
+        Assert.True(
+            SqlParser.ParseStatement("RETRY DEAD LETTERS FOR flint_v1.x") is RetryDeadLetters { FlintName: "flint_v1.x" });
         Assert.True(SqlParser.ParseStatement("CREATE SKIPPING INDEX ON t (a.b value_set(9)) WHERE y > 1")
             is CreateSkippingIndex { Filter.Text: "y > 1", Columns: [{ Strategy: "VALUE_SET", Arguments: ["9"] }] });
     }

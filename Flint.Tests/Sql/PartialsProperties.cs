@@ -7,7 +7,8 @@ namespace Flint.Tests.Sql;
 
 public sealed class PartialsProperties
 {
-    private const string Schema = "time TIMESTAMP, k STRING, n BIGINT, x DOUBLE, price DECIMAL(9,2), wide DECIMAL(38,2), tags ARRAY<STRING>";
+    private const string Schema =
+        "time TIMESTAMP, k STRING, n BIGINT, x DOUBLE, price DECIMAL(9,2), wide DECIMAL(38,2), tags ARRAY<STRING>";
     private const long Second = 1_000_000;
 
     private static readonly string[] Groupings =
@@ -28,8 +29,10 @@ public sealed class PartialsProperties
         "count(*), count(n, k), count_if(n > 1), sum(n), sum(x), sum(price), sum(wide), avg(price), avg(x), bit_xor(n)",
         "min(k), max(x), max(tags), min_by(k, n), max_by(tags, k), bool_and(n > 0), bool_or(n > 2), any_value(k)",
         "CAST(stddev(x) AS DECIMAL(20,5)), CAST(var_pop(price) AS DECIMAL(20,5)), CAST(covar_pop(x, price) AS DECIMAL(20,5))",
-        "count(DISTINCT x), count(DISTINCT k, n), sum(DISTINCT n), sum(DISTINCT wide), avg(DISTINCT price), approx_count_distinct(k)",
-        "collect_set(x), sort_array(collect_list(n) FILTER (WHERE k = 'a')), median(price), percentile_approx(x, array(0.2, 0.9))",
+        "count(DISTINCT x), count(DISTINCT k, n), sum(DISTINCT n), sum(DISTINCT wide), avg(DISTINCT price), " +
+        "approx_count_distinct(k)",
+        "collect_set(x), sort_array(collect_list(n) FILTER (WHERE k = 'a')), median(price), percentile_approx(x, array(0.2, " +
+        "0.9))",
     ];
 
     private static readonly Gen<Event> Events =
@@ -69,29 +72,42 @@ public sealed class PartialsProperties
         {
             var ((size, slide), (watermark, horizon)) = (window, clock);
             using var tables = Tables(events);
-            var plan = (AggregatePlan)tables.PlanStream($"SELECT count(*) FROM t GROUP BY HOP(time, '{size} seconds', '{slide} seconds')");
+            var plan = (AggregatePlan)tables.PlanStream(
+                $"SELECT count(*) FROM t GROUP BY HOP(time, '{size} seconds', '{slide} seconds')");
             tables.Bind(plan.Streams);
-            tables.Session.Execute($"CREATE TEMP TABLE batch AS {plan.Partials(watermark * Second, horizon * Second, bySplit: false)}");
+            tables.Session.Execute(
+                $"CREATE TEMP TABLE batch AS {plan.Partials(watermark * Second, horizon * Second, bySplit: false)}");
 
             var times = events.Select(row => row.Seconds).OfType<int>().ToList();
-            var openEnds = times.ConvertAll(time => Enumerable.Range(time + 1, size).Where(end => (end - size) % slide == 0 && end > watermark));
+            var openEnds = times.ConvertAll(time =>
+                Enumerable.Range(time + 1, size).Where(end => (end - size) % slide == 0 && end > watermark));
+            var late = openEnds.Count(ends => !ends.Any());
             var newest = times.Where(time => time <= horizon).Max(time => (int?)time)?.ToString() ?? "null";
             Assert.Equal(
                 openEnds.SelectMany(ends => ends).CountBy(end => end).Select(group => $"[{group.Key},{group.Value}]").Order(),
                 tables.Read("SELECT epoch(_wend)::INT, s0 FROM batch WHERE _aside IS NULL", "a INT, b BIGINT").Order());
             Assert.Equal(
-                [$"[{openEnds.Count(ends => !ends.Any())},{events.Length - times.Count},{times.Count(time => time > horizon)},{newest}]"],
+                [
+                    $"[{late},{events.Length - times.Count},{times.Count(time => time > horizon)},{newest}]",
+                ],
                 tables.Read(
-                    "SELECT count(_aside) FILTER (NOT _timeless), count(_aside) FILTER (_timeless), sum(_ahead)::INT, epoch(max(_newest))::INT FROM batch",
+                    "SELECT count(_aside) FILTER (NOT _timeless), count(_aside) FILTER (_timeless), sum(_ahead)::INT, " +
+                    "epoch(max(_newest))::INT FROM batch",
                     "late BIGINT, timeless BIGINT, ahead INT, newest INT"));
         });
 
     /// <summary>The two zeros are equal, so either may be a group's least or greatest value.</summary>
-    private static IEnumerable<string> Comparable(List<string> rows) => rows.Select(row => row.Replace("-0.0,", "0.0,").Replace("-0.0]", "0.0]")).Order();
+    private static IEnumerable<string> Comparable(List<string> rows) =>
+        rows.Select(row => row.Replace("-0.0,", "0.0,").Replace("-0.0]", "0.0]")).Order();
 
     private static QueryHarness Tables(IEnumerable<Event> events) => new QueryHarness()
         .WithTable("t", Schema, events.Select(row => row.Json))
-        .WithTable("sites", "k STRING, city STRING", "{'k': 'a', 'city': 'Oslo'}", "{'k': 'a', 'city': 'Rome'}", "{'k': 'b', 'city': 'Rome'}");
+        .WithTable(
+            "sites",
+            "k STRING, city STRING",
+            "{'k': 'a', 'city': 'Oslo'}",
+            "{'k': 'a', 'city': 'Rome'}",
+            "{'k': 'b', 'city': 'Rome'}");
 
     private static List<string> RunInBatches(QueryHarness tables, AggregatePlan plan, Event[][] batches)
     {
@@ -102,9 +118,11 @@ public sealed class PartialsProperties
             {
                 tables.Bind(plan.Lookups);
                 tables.Bind(plan.Streams, batch.Select(row => row.Json));
-                var partials = $"SELECT {plan.StateColumns} FROM ({plan.Partials(null, long.MaxValue, bySplit: number % 2 == 1)}) WHERE _aside IS NULL";
+                var groups = plan.Partials(null, long.MaxValue, bySplit: number % 2 == 1);
+                var partials = $"SELECT {plan.StateColumns} FROM ({groups}) WHERE _aside IS NULL";
                 var path = Path.Combine(folder.FullName, $"{number}.parquet");
-                tables.Session.WriteParquet(plan.Merge(number == 0 ? $"({partials})" : $"({partials} UNION ALL FROM state)"), path);
+                tables.Session.WriteParquet(
+                    plan.Merge(number == 0 ? $"({partials})" : $"({partials} UNION ALL FROM state)"), path);
                 tables.Session.BindParquet("state", [path]);
             }
 

@@ -87,5 +87,6 @@ internal sealed class QueryHarness : ISymbols, IDisposable
 
     public void Dispose() => Session.Dispose();
 
-    private static string Content(IEnumerable<string> lines) => string.Concat(lines.Select(line => line.Replace('\'', '"') + "\n"));
+    private static string Content(IEnumerable<string> lines) =>
+        string.Concat(lines.Select(line => line.Replace('\'', '"') + "\n"));
 }

@@ -9,10 +9,12 @@ internal static class SyntaxPrinter
 {
     public static string Print(QuerySyntax query) => query switch
     {
-        WithSyntax with => $"WITH {List(with.Definitions, named => $"{Print(named.Alias)} AS ({Print(named.Query)})")} ({Print(with.Body)})",
+        WithSyntax with =>
+            $"WITH {List(with.Definitions, named => $"{Print(named.Alias)} AS ({Print(named.Query)})")} ({Print(with.Body)})",
         ValuesSyntax values =>
             $"VALUES {List(values.Rows, row => $"struct({List(row, Print)})")}{Optional(" AS ", values.Alias, Print)}",
-        SetOperationSyntax set => string.Join($" {set.Operator}{When(set.All, " ALL")} ", set.Inputs.Select(input => $"({Print(input)})")),
+        SetOperationSyntax set =>
+            string.Join($" {set.Operator}{When(set.All, " ALL")} ", set.Inputs.Select(input => $"({Print(input)})")),
         OrderedSyntax ordered => $"({Print(ordered.Query)}){Clause(" ORDER BY ", ordered.OrderBy, Print)}"
             + Optional(" LIMIT ", ordered.Limit, Print) + Optional(" OFFSET ", ordered.Offset, Print),
         SelectSyntax select => $"SELECT {When(select.Distinct, "DISTINCT ")}{List(select.Items, Print)}"
@@ -39,7 +41,8 @@ internal static class SyntaxPrinter
         IsNullSyntax test => $"({Print(test.Operand)} IS {When(test.Negated, "NOT ")}NULL)",
         BetweenSyntax range => $"({Print(range.Operand)} BETWEEN {Print(range.Low)} AND {Print(range.High)})",
         LikeSyntax like =>
-            $"({Print(like.Operand)} {When(like.IgnoreCase, "I")}LIKE {Print(like.Pattern)} ESCAPE {SqlText.Literal($"{like.Escape}")})",
+            $"({Print(like.Operand)} {When(like.IgnoreCase, "I")}LIKE {Print(like.Pattern)} ESCAPE " +
+            $"{SqlText.Literal($"{like.Escape}")})",
         InListSyntax list => $"({Print(list.Operand)} IN ({List(list.Values, Print)}))",
         InQuerySyntax test => $"({Print(test.Operand)} IN ({Print(test.Query)}))",
         ExistsSyntax exists => $"EXISTS ({Print(exists.Query)})",
@@ -63,12 +66,14 @@ internal static class SyntaxPrinter
         DerivedTableSyntax derived => $"({Print(derived.Query)})",
         TableFunctionSyntax function => Print(function.Call),
         AliasedRelationSyntax aliased => $"({Print(aliased.Relation)} AS {Print(aliased.Alias)})",
-        JoinSyntax join => $"({Print(join.Left)} {When(join.Natural, "NATURAL ")}{join.Kind} JOIN {When(join.Lateral, "LATERAL ")}"
+        JoinSyntax join =>
+            $"({Print(join.Left)} {When(join.Natural, "NATURAL ")}{join.Kind} JOIN {When(join.Lateral, "LATERAL ")}"
             + $"{Print(join.Right)}{Optional(" ON ", join.On, Print)}{When(join.Using.Count > 0, " USING")}{Names(join.Using)})",
         LateralViewSyntax view => $"({Print(view.Input)} LATERAL VIEW {When(view.Outer, "OUTER ")}{Print(view.Generator)}"
             + $"{Optional(" ", view.Name, Name)}{Clause(" AS ", view.Columns, Name)})",
         PivotSyntax pivot =>
-            $"({Print(pivot.Input)} PIVOT ({List(pivot.Aggregates, Print)} FOR {Print(pivot.Column)} IN ({List(pivot.Values, Print)})))",
+            $"({Print(pivot.Input)} PIVOT ({List(pivot.Aggregates, Print)} FOR {Print(pivot.Column)} IN " +
+            $"({List(pivot.Values, Print)})))",
         UnpivotSyntax unpivot => $"({Print(unpivot.Input)} UNPIVOT {When(unpivot.IncludeNulls, "INCLUDE NULLS ")}"
             + $"({Name(unpivot.ValueColumn)} FOR {Name(unpivot.NameColumn)} IN ({List(unpivot.Columns, Print)})))",
         _ => throw new UnreachableException(),
@@ -90,14 +95,18 @@ internal static class SyntaxPrinter
 
     private static string Print(GroupingSyntax grouping) => grouping switch
     {
-        { Sets: { } sets } => $"GROUPING SETS ({List(sets, set => $"({List(set, position => Print(grouping.Keys[position]))})")})",
+        { Sets: { } sets } =>
+            $"GROUPING SETS ({List(sets, set => $"({List(set, position => Print(grouping.Keys[position]))})")})",
         { Keys: [] } => "ALL",
         _ => List(grouping.Keys, Print),
     };
 
     private static string Print(WindowSyntax window) => window.Reference is { } name ? Name(name)
         : $"({Clause("PARTITION BY ", window.PartitionBy, Print)}{Clause(" ORDER BY ", window.OrderBy, Print)}"
-            + Optional(" ", window.Frame, frame => $"{(frame.CountsRows ? "ROWS" : "RANGE")} BETWEEN {Print(frame.Start)} AND {Print(frame.End)}")
+            + Optional(
+                " ",
+                window.Frame,
+                frame => $"{(frame.CountsRows ? "ROWS" : "RANGE")} BETWEEN {Print(frame.Start)} AND {Print(frame.End)}")
             + ")";
 
     private static string Print(FrameBoundSyntax bound) => bound.Kind switch

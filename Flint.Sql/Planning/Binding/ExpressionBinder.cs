@@ -35,7 +35,8 @@ internal sealed record ExpressionBinder(Surroundings Surroundings, Scope Input)
     /// <summary>Binds an expression of a clause that sees single rows, and so has no aggregates or window functions.</summary>
     public Expr BindRowWise(ExpressionSyntax syntax, string clause) => Placement.RowWise(Bind(syntax), clause, syntax.At);
 
-    public Expr BindCondition(ExpressionSyntax syntax, string clause) => Predicates.Condition(BindRowWise(syntax, clause), clause, syntax.At);
+    public Expr BindCondition(ExpressionSyntax syntax, string clause) =>
+        Predicates.Condition(BindRowWise(syntax, clause), clause, syntax.At);
 
     public Expr Bind(ExpressionSyntax syntax)
     {
@@ -71,7 +72,10 @@ internal sealed record ExpressionBinder(Surroundings Surroundings, Scope Input)
 
     /// <summary>Binds a function's arguments, among which <c>*</c> stands for all columns.</summary>
     public IReadOnlyList<Expr> BindOperands(IEnumerable<ExpressionSyntax> arguments) =>
-        [.. arguments.SelectMany(argument => argument is StarSyntax star ? Expand(star).Select(field => field.Value) : [Bind(argument)])];
+        [
+            .. arguments.SelectMany(argument =>
+                argument is StarSyntax star ? Expand(star).Select(field => field.Value) : [Bind(argument)]),
+        ];
 
     public IReadOnlyList<Field> Expand(StarSyntax star)
     {
@@ -80,12 +84,20 @@ internal sealed record ExpressionBinder(Surroundings Surroundings, Scope Input)
             : [.. Input.Fields.Where(field => field.Visibility != Visibility.Hidden && field.IsIn(star.Qualifier))];
         if (columns.Count > 0)
         {
-            return [.. columns.Select(field => new Field(field.Name, Scope.Spelled(Context.Repeat(field.Value, star.At), field.Name)))];
+            return
+            [
+                .. columns.Select(field =>
+                    new Field(field.Name, Scope.Spelled(Context.Repeat(field.Value, star.At), field.Name))),
+            ];
         }
 
         if (star.Qualifier.Count > 0 && TryResolve(new NameSyntax(star.Qualifier, star.At)) is { Type: StructType row } target)
         {
-            return [.. row.Fields.Select((field, i) => new Field(field.Name, TimeWindowValue.Simplify(new FieldAccess(target, i, field.Name))))];
+            return
+            [
+                .. row.Fields.Select((field, i) =>
+                    new Field(field.Name, TimeWindowValue.Simplify(new FieldAccess(target, i, field.Name)))),
+            ];
         }
 
         throw new SqlException("CANNOT_RESOLVE_STAR_EXPAND", star.At, star.Qualifier.Count == 0
@@ -100,6 +112,14 @@ internal sealed record ExpressionBinder(Surroundings Surroundings, Scope Input)
             .FirstOrDefault(value => value is not null);
         return found is null ? Surroundings.Outer?.Resolve(name) : Context.Repeat(found, name.At);
     }
+
+    /// <summary>The name of an output without an alias. Only a plain dotted name is cut to its last part.</summary>
+    public string DefaultName(ExpressionSyntax syntax, Expr value) => syntax switch
+    {
+        NameSyntax name when !value.ReadsClock || TryResolve(name) is not null => name.Parts[^1],
+        FieldSyntax or SubscriptSyntax => value.Display,
+        _ => value.DefaultName,
+    };
 
     private IReadOnlyList<Expr> BindAll(IEnumerable<ExpressionSyntax> expressions) => [.. expressions.Select(Bind)];
 
@@ -117,7 +137,12 @@ internal sealed record ExpressionBinder(Surroundings Surroundings, Scope Input)
         new(IntervalType.Of((IntervalField)interval.Largest, (IntervalField)interval.Smallest), interval.Amount);
 
     private Expr BindLike(LikeSyntax like) =>
-        Predicates.Like(Bind(like.Operand), Bind(like.Pattern), like.At, like.IgnoreCase, like.Escape == '\\' ? null : like.Escape.ToString());
+        Predicates.Like(
+            Bind(like.Operand),
+            Bind(like.Pattern),
+            like.At,
+            like.IgnoreCase,
+            like.Escape == '\\' ? null : like.Escape.ToString());
 
     private Expr BindCase(CaseSyntax choice) => Conditionals.Case(
         choice.Operand is null ? null : Bind(choice.Operand),
@@ -128,16 +153,19 @@ internal sealed record ExpressionBinder(Surroundings Surroundings, Scope Input)
     private Expr BindStruct(StructSyntax row)
     {
         var fields = row.Fields.SelectMany(item => item.Value is StarSyntax star
-            ? Expand(star).Select(field => ((string?)field.Name, field.Value))
-            : [(item.Aliases.Count > 0 ? item.Aliases[0] : OwnName(item.Value), Bind(item.Value))]);
+            ? Expand(star).Select(field => Named(field.Name, field.Value))
+            : [Named(item.Aliases.Count > 0 ? item.Aliases[0] : FieldName(item.Value), Bind(item.Value))]);
         return Structs.Create([.. fields], row.At);
+
+        static (string? Alias, Expr Value) Named(string? name, Expr value) => (name == value.Name ? null : name, value);
     }
 
-    /// <summary>The name that an expression has without an alias, if it is a column or a field.</summary>
-    public static string? OwnName(ExpressionSyntax syntax) => syntax switch
+    /// <summary>The name that a value has in a struct without an alias, if it is a column or a field.</summary>
+    private static string? FieldName(ExpressionSyntax syntax) => syntax switch
     {
         NameSyntax name => name.Parts[^1],
         FieldSyntax field => field.Name,
+        SubscriptSyntax { Index: LiteralSyntax { Kind: LiteralKind.String } key } => key.Text,
         _ => null,
     };
 
@@ -160,7 +188,8 @@ internal sealed record ExpressionBinder(Surroundings Surroundings, Scope Input)
             return WindowFunctions.Bind(call, this);
         }
 
-        if (call is not { Distinct: false, IgnoreNulls: false, Filter: null, WithinGroup: null, Over: null } && FunctionRegistry.Contains(call.Name))
+        if (call is not { Distinct: false, IgnoreNulls: false, Filter: null, WithinGroup: null, Over: null }
+            && FunctionRegistry.Contains(call.Name))
         {
             throw new SqlException("INVALID_FUNCTION_SYNTAX", call.At,
                 $"{call.Name} is not an aggregate, so it takes no DISTINCT, FILTER, IGNORE NULLS, WITHIN GROUP or OVER.");
@@ -171,7 +200,8 @@ internal sealed record ExpressionBinder(Surroundings Surroundings, Scope Input)
 
     private Expr BindScalarCall(CallSyntax call)
     {
-        var arguments = call.Arguments.SelectMany(argument => argument is LambdaSyntax lambda ? [BindLambda(lambda)] : BindOperands([argument]));
+        var arguments = call.Arguments.SelectMany(argument =>
+            argument is LambdaSyntax lambda ? [BindLambda(lambda)] : BindOperands([argument]));
         var value = FunctionRegistry.Call(call.Name, [.. arguments], call.At, Context.Now);
         return value.IsRandom ? new Draw(value) : value;
     }

@@ -13,7 +13,8 @@ namespace Flint.Sql.Planning.Binding;
 internal sealed record Generator(Expr? Array, bool Outer, PlanColumn Element, PlanColumn Ordinal, IReadOnlyList<Field> Columns)
 {
     public Generator Named(IReadOnlyList<string> names, TextPosition at) => names.Count == 0 ? this
-        : names.Count == Columns.Count ? this with { Columns = [.. Columns.Select((column, i) => column with { Name = names[i] })] }
+        : names.Count == Columns.Count
+            ? this with { Columns = [.. Columns.Select((column, i) => column with { Name = names[i] })] }
         : throw new SqlException("UDTF_ALIAS_NUMBER_MISMATCH", at,
             $"The function gives {Columns.Count} columns ({string.Join(", ", Columns.Select(column => column.Name))}), " +
             $"but {names.Count} names follow it.");
@@ -70,7 +71,8 @@ internal static class Generators
 
         var name = call.Name.Replace(OuterSuffix, "");
         var takesSeveral = name is "json_tuple" or "stack";
-        var arguments = Arity.Check(call, takesSeveral ? 2 : 1, takesSeveral ? int.MaxValue : 1).Arguments.Select(bindArgument).ToList();
+        Arity.Check(call, takesSeveral ? 2 : 1, takesSeveral ? int.MaxValue : 1);
+        var arguments = call.Arguments.Select(bindArgument).ToList();
         var generator = name switch
         {
             "json_tuple" => JsonTuple(call, arguments, context),
@@ -78,22 +80,35 @@ internal static class Generators
             "inline" => Inline(arguments[0], context) ?? throw WrongType(call, arguments[0], "an array of structs"),
             _ => Explode(call, arguments[0], context),
         };
-        var position = new Field("pos", generator.Ordinal);
-        return generator with { Outer = name != call.Name, Columns = name == "posexplode" ? [position, .. generator.Columns] : generator.Columns };
+        var columns = name == "posexplode" ? [new Field("pos", generator.Ordinal), .. generator.Columns] : generator.Columns;
+        return generator with { Outer = name != call.Name, Columns = columns };
     }
 
-    public static Generator? Inline(Expr structs, PlanningContext context) => structs.Type is ArrayType { Element: StructType row }
-        ? Over(structs, row, context, element => row.Fields.Select((field, i) => new Field(field.Name, new FieldAccess(element, i, field.Name))))
-        : null;
+    public static Generator? Inline(Expr structs, PlanningContext context) =>
+        structs.Type is ArrayType { Element: StructType row }
+            ? Over(
+                structs,
+                row,
+                context,
+                element => row.Fields.Select((field, i) => new Field(field.Name, new FieldAccess(element, i, field.Name))))
+            : null;
 
     /// <summary>An array of structs from rows whose columns have the same types.</summary>
-    public static Expr Table(IEnumerable<IReadOnlyList<Expr>> rows, IReadOnlyList<string> names, PlanningContext context, TextPosition at)
+    public static Expr Table(
+        IEnumerable<IReadOnlyList<Expr>> rows,
+        IReadOnlyList<string> names,
+        PlanningContext context,
+        TextPosition at)
     {
         var structs = rows.Select(row => Structs.Create([.. row.Select((value, i) => ((string?)names[i], value))], at));
         return FunctionRegistry.Call("array", [.. structs], at, context.Now);
     }
 
-    private static Generator Over(Expr? array, SqlType elementType, PlanningContext context, Func<PlanColumn, IEnumerable<Field>> columns)
+    private static Generator Over(
+        Expr? array,
+        SqlType elementType,
+        PlanningContext context,
+        Func<PlanColumn, IEnumerable<Field>> columns)
     {
         var element = context.NewColumn(elementType);
         return new Generator(array, Outer: false, element, context.NewColumn(SqlType.Int), [.. columns(element)]);
@@ -113,7 +128,8 @@ internal static class Generators
             throw WrongType(call, wrong, "strings");
         }
 
-        var columns = arguments.Skip(1).Select((key, i) => new Field($"c{i}", JsonFunctions.TupleField(arguments[0], key, call.At)));
+        var columns = arguments.Skip(1)
+            .Select((key, i) => new Field($"c{i}", JsonFunctions.TupleField(arguments[0], key, call.At)));
         return Over(null, SqlType.Void, context, _ => columns);
     }
 
@@ -123,15 +139,19 @@ internal static class Generators
         var width = (arguments.Count - 2) / height + 1;
         var columns = Enumerable.Range(0, width).Select(column =>
         {
-            var cells = Enumerable.Range(0, height).Select(row => arguments.ElementAtOrDefault(1 + row * width + column) ?? Literal.Null).ToList();
+            var cells = Enumerable.Range(0, height)
+                .Select(row => arguments.ElementAtOrDefault(1 + row * width + column) ?? Literal.Null)
+                .ToList();
             var type = cells.Find(cell => cell.Type != SqlType.Void)?.Type ?? SqlType.Void;
             var misfit = cells.Find(cell => cell.Type != SqlType.Void && cell.Type != type);
-            return misfit is null ? cells.ConvertAll(cell => Cast.Implicit(cell, type)) : throw WrongType(call, misfit, $"a {type} here");
+            return misfit is null
+                ? cells.ConvertAll(cell => Cast.Implicit(cell, type))
+                : throw WrongType(call, misfit, $"{type} here");
         }).ToList();
         var rows = Enumerable.Range(0, height).Select(row => columns.ConvertAll(column => column[row]));
         return Inline(Table(rows, [.. columns.Select((_, i) => $"col{i}")], context, call.At), context)!;
     }
 
     private static SqlException WrongType(CallSyntax call, Expr argument, string wanted) =>
-        new("DATATYPE_MISMATCH", call.At, $"{call.Name} needs {wanted}, but {argument.Display} is a {argument.Type}.");
+        new("DATATYPE_MISMATCH", call.At, $"{call.Name} needs {wanted}, but {Coercion.Show(argument)}.");
 }

@@ -22,9 +22,15 @@ internal sealed class Grouping
     private readonly OrderedDictionary<Expr, Definition> _accumulations = [];
 
     /// <param name="sets">Positions in <paramref name="keys"/>, or null for plain grouping.</param>
-    public Grouping(PlanningContext context, Step input, IReadOnlyList<Expr> keys, IReadOnlyList<IReadOnlyList<int>>? sets, TextPosition at)
+    public Grouping(
+        PlanningContext context,
+        Step input,
+        IReadOnlyList<Expr> keys,
+        IReadOnlyList<IReadOnlyList<int>>? sets,
+        TextPosition at)
     {
-        var reduced = keys.Select(key => key is TimeWindowValue window ? window.Start : Keys.Comparable(key, "Grouping", at)).ToList();
+        var reduced = keys.Select(key => key is TimeWindowValue window ? window.Start : Keys.Comparable(key, "Grouping", at))
+            .ToList();
         (_context, _rows, _at, _keys) = (context, new StepBuilder(context, input), at, [.. reduced.Distinct()]);
         _sets = sets?.Select(set => set.Select(position => reduced[position]).ToHashSet()).ToList();
         if (_sets is not null)
@@ -37,7 +43,9 @@ internal sealed class Grouping
         foreach (var key in _keys)
         {
             var isInAllSets = _sets?.TrueForAll(set => set.Contains(key)) ?? true;
-            var value = isInAllSets ? key : Accumulation.Only(key, BySet(SqlType.Boolean, set => set.Contains(key) ? "true" : "false"));
+            var value = isInAllSets
+                ? key
+                : Accumulation.Only(key, BySet(SqlType.Boolean, set => set.Contains(key) ? "true" : "false"));
             _keyColumns[key] = _rows.Define(Keys.ForGrouping(value));
         }
     }
@@ -45,7 +53,8 @@ internal sealed class Grouping
     /// <summary>Removes duplicate rows.</summary>
     public static Projection Distinct(Projection rows, string clause, PlanningContext context, TextPosition at)
     {
-        var grouping = new Grouping(context, rows.Input, [.. rows.Values.Select(value => Keys.Comparable(value, clause, at))], null, at);
+        var grouping = new Grouping(
+            context, rows.Input, [.. rows.Values.Select(value => Keys.Comparable(value, clause, at))], null, at);
         return new Projection(grouping.Build(), [.. rows.Values.Select(value => grouping.Lift(value, at))]);
     }
 
@@ -53,11 +62,16 @@ internal sealed class Grouping
     public HashSet<PlanColumn> Exempt { get; } = [];
 
     public AggregateStep Build() =>
-        new(_rows.Build(), [.. _keyColumns.Values.Append(_setNumber).OfType<PlanColumn>().Distinct()], [.. _accumulations.Values], _at);
+        new(
+            _rows.Build(),
+            [.. _keyColumns.Values.Append(_setNumber).OfType<PlanColumn>().Distinct()],
+            [.. _accumulations.Values],
+            _at);
 
-    public Expr Lift(Expr value, TextPosition at) => _keyColumns.TryGetValue(value, out var whole) ? whole : value.Rewrite(part => part switch
+    public Expr Lift(Expr value, TextPosition at) => value.Rewrite(part => part switch
     {
-        Literal => part,
+        // A function may need its constants as such, even if one of them is also a key.
+        Literal when !ReferenceEquals(part, value) => part,
         Accumulation accumulation => Accumulate(accumulation),
         GroupingFlags flags => Flags(flags),
         _ when _keyColumns.TryGetValue(part, out var key) => key,
@@ -80,7 +94,9 @@ internal sealed class Grouping
 
     private Expr Flags(GroupingFlags flags)
     {
-        var keys = flags.Children.Count == 0 ? _keys : [.. flags.Children.Select(key => key is TimeWindowValue window ? window.Start : key)];
+        var keys = flags.Children.Count == 0
+            ? _keys
+            : [.. flags.Children.Select(key => key is TimeWindowValue window ? window.Start : key)];
         var fault = _sets is null ? "needs ROLLUP, CUBE or GROUPING SETS"
             : flags.Type == SqlType.TinyInt ? (_keys.Contains(keys[0]) ? null : "needs one of the grouping keys")
             : !keys.SequenceEqual(_keys) ? "needs all grouping keys in their order, or no argument"
@@ -92,5 +108,8 @@ internal sealed class Grouping
     }
 
     private Call BySet(SqlType type, Func<HashSet<Expr>, string> constant) =>
-        new(type, $"CAST(list_extract([{string.Join(", ", _sets!.Select(constant))}], {{0}} + 1) AS {EngineTypes.NameOf(type)})", _setNumber!);
+        new(
+            type,
+            $"CAST(list_extract([{string.Join(", ", _sets!.Select(constant))}], {{0}} + 1) AS {EngineTypes.NameOf(type)})",
+            _setNumber!);
 }

@@ -6,7 +6,9 @@ using Flint.Sql.Types;
 
 namespace Flint.Sql.Planning.Binding;
 
-/// <summary>Matches the columns of INSERT's query to the table's. As in Spark, a value that does not fit fails the statement.</summary>
+/// <summary>
+/// Matches the columns of INSERT's query to the table's. As in Spark, a value that does not fit fails the statement.
+/// </summary>
 internal static class InsertBinder
 {
     public static IReadOnlyList<Expr> Values(InsertInto insert, TableSymbol target, IReadOnlyList<Field> given)
@@ -28,13 +30,16 @@ internal static class InsertBinder
         foreach (var (column, value) in columns.Zip(given.Select(field => field.Value)))
         {
             Put(column, CanStore(value.Type, column.Type) ? Checked(value, column, insert.At) : throw new SqlException(
-                "INCOMPATIBLE_DATA_FOR_TABLE", insert.Query.At, $"The column '{column.Name}' is a {column.Type}, but is given a {value.Type}. Cast it."));
+                "INCOMPATIBLE_DATA_FOR_TABLE", insert.Query.At, $"The column '{column.Name}' is {column.Type}, but is given " +
+                "{value.Type}. Cast it."));
         }
 
         return [.. target.Columns.Select(column => values.GetValueOrDefault(column) ?? Literal.NullOf(column.Type))];
 
-        Column Find(string name) => target.Columns.FirstOrDefault(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-            ?? throw UnknownNames.Column(new NameSyntax([name], insert.At), target.Columns.Select(column => new Field(column.Name, Literal.Null)));
+        Column Find(string name) =>
+            target.Columns.FirstOrDefault(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+            ?? throw UnknownNames.Column(
+                new NameSyntax([name], insert.At), target.Columns.Select(column => new Field(column.Name, Literal.Null)));
 
         void Put(Column column, Expr value)
         {
@@ -63,7 +68,8 @@ internal static class InsertBinder
             return Cast.Implicit(value, column.Type);
         }
 
-        var message = Literal.Of($"A value does not fit the column '{column.Name}', which is a {column.Type}.");
+        var message = Literal.Of(
+            $"[CAST_OVERFLOW_IN_TABLE_INSERT] A value does not fit the {column.Type} column '{column.Name}'.");
         var stored = Cast.Explicit(value, column.Type, at, true);
         return new Call(column.Type, "(CASE WHEN {0} IS NOT NULL THEN coalesce({1}, error({2})) END)", value, stored, message);
     }

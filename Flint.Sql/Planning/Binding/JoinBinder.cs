@@ -41,7 +41,10 @@ internal sealed class JoinBinder
         if (_join.Natural || _join.Using.Count > 0)
         {
             var right = _right.Visible;
-            return Using(_join.Natural ? _left.Visible.Select(field => field.Name).Where(name => right.Any(other => other.IsNamed(name))) : _join.Using);
+            return Using(
+                _join.Natural
+                    ? _left.Visible.Select(field => field.Name).Where(name => right.Any(other => other.IsNamed(name)))
+                    : _join.Using);
         }
 
         var both = _left.Beside(_right);
@@ -77,14 +80,17 @@ internal sealed class JoinBinder
     }
 
     private StepBuilder Joined(Expr? condition) =>
-        new(_surroundings.Context, new JoinStep(_join.Kind, _leftSteps.Build(), _rightSteps.Build(), condition, _join.Lateral, _join.At));
+        new(
+            _surroundings.Context,
+            new JoinStep(_join.Kind, _leftSteps.Build(), _rightSteps.Build(), condition, _join.Lateral, _join.At));
 
     /// <summary>The side that can compute a subquery before the join, or null if it reads both.</summary>
     private StepBuilder? SideOf(Subquery subquery)
     {
         return !Reads(_right) ? _leftSteps : !Reads(_left) ? _rightSteps : null;
 
-        bool Reads(Scope side) => side.Fields.SelectMany(field => PlanColumn.In(field.Value)).Intersect(PlanColumn.In(subquery)).Any();
+        bool Reads(Scope side) =>
+            side.Fields.SelectMany(field => PlanColumn.In(field.Value)).Intersect(PlanColumn.In(subquery)).Any();
     }
 
     private Relation Using(IEnumerable<string> names)
@@ -104,10 +110,13 @@ internal sealed class JoinBinder
         var shown = ShowsRight ? _left.Beside(_right) : _left;
         var ownKeys = shown.Fields.Where(field => pairs.Exists(pair => pair.Left == field || pair.Right == field)).ToList();
         var replaced = ownKeys.Except(keys).Select(field => field with { Visibility = Visibility.WhenQualified });
-        return new Relation(steps.Build(), shown with { Fields = [.. keys, .. replaced, .. shown.Fields.Where(field => !ownKeys.Contains(field))] });
+        return new Relation(
+            steps.Build(),
+            shown with { Fields = [.. keys, .. replaced, .. shown.Fields.Where(field => !ownKeys.Contains(field))] });
     }
 
-    private Expr Either(Expr left, Expr right) => FunctionRegistry.Call("coalesce", [left, right], _join.At, _surroundings.Context.Now);
+    private Expr Either(Expr left, Expr right) =>
+        FunctionRegistry.Call("coalesce", [left, right], _join.At, _surroundings.Context.Now);
 
     private Field Key(Scope side, string name, string sideName) => side.Find([], name, _join.At)
         ?? throw new SqlException("UNRESOLVED_USING_COLUMN_FOR_JOIN", _join.At,

@@ -4,25 +4,34 @@ using Flint.Sql.Syntax;
 
 namespace Flint.Sql.Planning.Binding;
 
-/// <summary>The numbers that a plan itself depends on, such as a LIMIT or a percentage: literals, and arithmetic on them.</summary>
+/// <summary>
+/// The numbers that a plan itself depends on, such as a LIMIT or a percentage: literals, and arithmetic on them.
+/// </summary>
 internal static class PlanConstants
 {
     public static long Whole(ExpressionSyntax syntax, string what, long least = long.MinValue, long most = long.MaxValue) =>
         Evaluate(syntax) is { Scale: 0 } value && value >= least && value <= most
             ? (long)value
-            : throw Refusal(syntax, what, least == long.MinValue ? "a constant whole number" : $"a constant whole number from {least} to {most}");
+            : throw Refusal(syntax, what,
+                least == long.MinValue ? "a constant whole number" : $"a constant whole number from {least} to {most}");
 
     public static int Count(ExpressionSyntax syntax, string what, int least = 0) => (int)Whole(syntax, what, least, int.MaxValue);
 
     public static double Fraction(ExpressionSyntax syntax, string what) =>
-        Evaluate(syntax) is { } value and >= 0 and <= 1 ? double.Parse(value.ToString()) : throw Refusal(syntax, what, "a constant from 0 to 1");
+        Evaluate(syntax) is { } value and >= 0 and <= 1
+            ? double.Parse(value.ToString())
+            : throw Refusal(syntax, what, "a constant from 0 to 1");
 
     public static bool Flag(ExpressionSyntax syntax, string what) =>
-        syntax is LiteralSyntax { Kind: LiteralKind.Boolean } flag ? flag.Text == "true" : throw Refusal(syntax, what, "TRUE or FALSE");
+        syntax is LiteralSyntax { Kind: LiteralKind.Boolean } flag
+            ? flag.Text == "true"
+            : throw Refusal(syntax, what, "TRUE or FALSE");
 
     /// <summary>The position that a bare number stands for in GROUP BY or ORDER BY.</summary>
     public static int? Ordinal(ExpressionSyntax syntax) =>
-        syntax is LiteralSyntax { Kind: LiteralKind.Number } number && int.TryParse(number.Text, out var position) ? position : null;
+        syntax is LiteralSyntax { Kind: LiteralKind.Number } number && int.TryParse(number.Text, out var position)
+            ? position
+            : null;
 
     public static decimal? Evaluate(ExpressionSyntax syntax)
     {
@@ -30,7 +39,8 @@ internal static class PlanConstants
         {
             return syntax switch
             {
-                LiteralSyntax { Kind: LiteralKind.Number } number => Parse(number.Text.ToUpperInvariant().TrimEnd('Y', 'S', 'L', 'F', 'B', 'D')),
+                LiteralSyntax { Kind: LiteralKind.Number } number =>
+                    Parse(number.Text.ToUpperInvariant().TrimEnd('Y', 'S', 'L', 'F', 'B', 'D')),
                 UnarySyntax { Operator: "-" } negated => -Evaluate(negated.Operand),
                 UnarySyntax { Operator: "+" } same => Evaluate(same.Operand),
                 BinarySyntax binary => Apply(binary.Operator, Evaluate(binary.Left), Evaluate(binary.Right)),

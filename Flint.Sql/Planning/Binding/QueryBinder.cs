@@ -10,7 +10,10 @@ namespace Flint.Sql.Planning.Binding;
 /// <summary>Turns a query into a plan with named, typed columns.</summary>
 internal static class QueryBinder
 {
-    public static Relation Bind(QuerySyntax query, Surroundings surroundings) => surroundings.Context.Nested(query.At, () => query switch
+    public static Relation Bind(QuerySyntax query, Surroundings surroundings) =>
+        surroundings.Context.Nested(query.At, () => BindByKind(query, surroundings));
+
+    private static Relation BindByKind(QuerySyntax query, Surroundings surroundings) => query switch
     {
         SelectSyntax select => new SelectBinder(select, [], surroundings).Bind(),
         OrderedSyntax ordered => Ordered(ordered, surroundings),
@@ -18,7 +21,7 @@ internal static class QueryBinder
         ValuesSyntax values => Values(values, surroundings),
         SetOperationSyntax operation => SetOperation(operation, surroundings),
         _ => throw new UnreachableException($"There is no rule for {query.GetType().Name}."),
-    });
+    };
 
     private static Relation Ordered(OrderedSyntax ordered, Surroundings surroundings)
     {
@@ -31,22 +34,18 @@ internal static class QueryBinder
         }
 
         // The engine keeps only the best rows if it sorts and cuts in one step.
-        var order = relation.Plan is OrderStep { Cuts: false } sorted ? sorted : new OrderStep(relation.Plan, [], null, 0, ordered.At);
+        var order = relation.Plan is OrderStep { Cuts: false } sorted
+            ? sorted
+            : new OrderStep(relation.Plan, [], null, 0, ordered.At);
         var limit = ordered.Limit is null ? (int?)null : PlanConstants.Count(ordered.Limit, "LIMIT");
-        return relation with { Plan = order with { Limit = limit, Offset = ordered.Offset is null ? 0 : PlanConstants.Count(ordered.Offset, "OFFSET") } };
+        var offset = ordered.Offset is null ? 0 : PlanConstants.Count(ordered.Offset, "OFFSET");
+        return relation with { Plan = order with { Limit = limit, Offset = offset } };
     }
 
-    private static Relation Sorted(Relation relation, IReadOnlyList<SortKeySyntax> orderBy, Surroundings surroundings)
-    {
-        if (orderBy.Count == 0)
-        {
-            return relation;
-        }
-
-        var at = orderBy[0].Value.At;
-        var everything = new SelectSyntax([new SelectItemSyntax(new StarSyntax([], at), [])], at);
-        return new SelectBinder(everything, orderBy, surroundings).Bind(relation);
-    }
+    private static Relation Sorted(Relation relation, IReadOnlyList<SortKeySyntax> orderBy, Surroundings surroundings) =>
+        orderBy is [var first, ..]
+            ? new SelectBinder(SelectSyntax.Star(first.Value.At), orderBy, surroundings).Bind(relation)
+            : relation;
 
     private static Relation With(WithSyntax syntax, Surroundings surroundings)
     {
@@ -56,7 +55,8 @@ internal static class QueryBinder
             var query = new NamedQuery(definition, surroundings);
             if (!queries.TryAdd(definition.Alias.Name, query))
             {
-                throw new SqlException("DUPLICATE_CTE", definition.Alias.At, $"WITH defines '{definition.Alias.Name}' twice. Rename one.");
+                throw new SqlException("DUPLICATE_CTE", definition.Alias.At,
+                    $"WITH defines '{definition.Alias.Name}' twice. Rename one.");
             }
 
             surroundings = surroundings with { NamedQueries = surroundings.NamedQueries.SetItem(definition.Alias.Name, query) };
@@ -75,10 +75,13 @@ internal static class QueryBinder
     private static Relation Values(ValuesSyntax syntax, Surroundings surroundings)
     {
         var binder = new ExpressionBinder(surroundings, Scope.Empty);
-        var rows = syntax.Rows.Select(row => (IReadOnlyList<Expr>)[.. row.Select(cell => binder.BindRowWise(cell, "VALUES"))]).ToList();
-        if (rows.SelectMany(row => row).SelectMany(cell => cell.SelfAndDescendants()).OfType<Subquery>().FirstOrDefault() is { } subquery)
+        var rows = syntax.Rows.Select(row => (IReadOnlyList<Expr>)[.. row.Select(cell => binder.BindRowWise(cell, "VALUES"))])
+            .ToList();
+        var parts = rows.SelectMany(row => row).SelectMany(cell => cell.SelfAndDescendants());
+        if (parts.OfType<Subquery>().FirstOrDefault() is { } subquery)
         {
-            throw new SqlException("INVALID_INLINE_TABLE", subquery.Body.At, "A subquery cannot stand in VALUES. Use SELECT … UNION ALL.");
+            throw new SqlException("INVALID_INLINE_TABLE", subquery.Body.At,
+                "A subquery cannot stand in VALUES. Use SELECT … UNION ALL.");
         }
 
         var columns = CommonColumns(rows, "The rows of VALUES", promotesText: false, surroundings.Context, syntax.At);
@@ -104,7 +107,8 @@ internal static class QueryBinder
             branches[0] = syntax.All ? branches[0] : Grouping.Distinct(branches[0], keyword, context, syntax.At);
         }
 
-        var result = new Projection(new SetStep(syntax.Operator, branches, columns, syntax.At), [.. fields.Select(field => field.Value)]);
+        var result = new Projection(
+            new SetStep(syntax.Operator, branches, columns, syntax.At), [.. fields.Select(field => field.Value)]);
         if (syntax is { Operator: SetOperator.Union, All: false })
         {
             result = Grouping.Distinct(result, keyword, context, syntax.At);
@@ -118,14 +122,16 @@ internal static class QueryBinder
     {
         if (rows.Find(row => row.Count != rows[0].Count) is { } uneven)
         {
-            throw new SqlException("NUM_COLUMNS_MISMATCH", at, $"{what} need the same number of columns, but have {rows[0].Count} and {uneven.Count}.");
+            throw new SqlException("NUM_COLUMNS_MISMATCH", at,
+                $"{what} need the same number of columns, but have {rows[0].Count} and {uneven.Count}.");
         }
 
         return [.. rows[0].Select((_, i) =>
         {
             var types = rows.Select(row => row[i].Type).Distinct().ToList();
-            return context.NewColumn(Coercion.Widest(types, promotesText) ?? throw new SqlException("INCOMPATIBLE_COLUMN_TYPE", at,
-                $"{what} have {string.Join(" and ", types)} in column {i + 1}. Cast them to one type."));
+            var type = Coercion.Widest(types, promotesText) ?? throw new SqlException("INCOMPATIBLE_COLUMN_TYPE", at,
+                $"{what} have {string.Join(" and ", types)} in column {i + 1}. Cast them to one type.");
+            return context.NewColumn(type);
         })];
     }
 

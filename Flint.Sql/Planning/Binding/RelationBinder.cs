@@ -17,7 +17,8 @@ internal static class RelationBinder
         DerivedTableSyntax derived => QueryBinder.Bind(derived.Query, surroundings),
         AliasedRelationSyntax aliased => Bind(aliased.Relation, surroundings).As(aliased.Alias),
         TableFunctionSyntax { Call.Name: "range" } range => Range(range.Call, surroundings.Context),
-        TableFunctionSyntax function => LateralView(new LateralViewSyntax(null, function.Call, Outer: false, null, []), surroundings),
+        TableFunctionSyntax function =>
+            LateralView(new LateralViewSyntax(null, function.Call, Outer: false, null, []), surroundings),
         LateralViewSyntax view => LateralView(view, surroundings),
         JoinSyntax join => new JoinBinder(join, surroundings).Bind(),
         PivotSyntax pivot => Pivots.Pivot(pivot, surroundings),
@@ -25,7 +26,8 @@ internal static class RelationBinder
         _ => throw new UnreachableException($"There is no rule for {syntax.GetType().Name}."),
     };
 
-    private static Relation OneRow(PlanningContext context) => new(new ValuesStep([context.NewColumn(SqlType.Int)], [[Literal.Of(0)]]), Scope.Empty);
+    private static Relation OneRow(PlanningContext context) =>
+        new(new ValuesStep([context.NewColumn(SqlType.Int)], [[Literal.Of(0)]]), Scope.Empty);
 
     private static Relation Named(QualifiedName name, Surroundings surroundings)
     {
@@ -43,7 +45,8 @@ internal static class RelationBinder
         if (surroundings.Views.Contains(view.Name, StringComparer.OrdinalIgnoreCase))
         {
             throw new SqlException("RECURSIVE_VIEW", name.At,
-                $"The view '{view.Name}' reads itself: {string.Join(" -> ", surroundings.Views.Add(view.Name))}. Replace one of these.");
+                $"The view '{view.Name}' reads itself: {string.Join(" -> ", surroundings.Views.Add(view.Name))}. Replace one " +
+                "of these.");
         }
 
         var inside = new Surroundings(surroundings.Context) { Views = surroundings.Views.Add(view.Name) };
@@ -67,7 +70,9 @@ internal static class RelationBinder
 
     private static Relation Range(CallSyntax call, PlanningContext context)
     {
-        var numbers = Arity.Check(call, 1, 4).Arguments.Select(argument => PlanConstants.Whole(argument, "An argument of range")).ToList();
+        var numbers = Arity.Check(call, 1, 4)
+            .Arguments.Select(argument => PlanConstants.Whole(argument, "An argument of range"))
+            .ToList();
         var (start, end) = numbers.Count == 1 ? (0, numbers[0]) : (numbers[0], numbers[1]);
         var increment = numbers.Count > 2 ? numbers[2] : 1;
         var id = context.NewColumn(SqlType.BigInt);
@@ -80,7 +85,8 @@ internal static class RelationBinder
     {
         var input = Bind(view.Input, surroundings);
         var binder = new ExpressionBinder(surroundings, input.Scope);
-        var generator = Generators.Bind(view.Generator, surroundings.Context, argument => binder.BindRowWise(argument, view.Generator.Name));
+        var generator = Generators.Bind(
+            view.Generator, surroundings.Context, argument => binder.BindRowWise(argument, view.Generator.Name));
         var steps = new StepBuilder(surroundings.Context, input.Plan);
         var columns = (generator with { Outer = generator.Outer || view.Outer }).Named(view.Columns, view.At).AddTo(steps);
         var qualified = columns.Select(column => column with { Qualifier = view.Name is null ? [] : [view.Name] });

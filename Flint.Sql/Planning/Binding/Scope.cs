@@ -74,12 +74,19 @@ internal sealed record Scope(IReadOnlyList<Field> Fields)
 
         var choices = candidates.Select(field => SqlText.Name([.. field.Qualifier.TakeLast(1), field.Name]));
         throw new SqlException("AMBIGUOUS_REFERENCE", at,
-            $"The name '{name}' could mean {string.Join(" or ", choices)}. Put its table before it, or give the columns different names.");
+            $"The name '{name}' could mean {string.Join(" or ", choices)}. Put its table before it, or give the columns " +
+            "different names.");
     }
 
-    public static Expr Spelled(Expr value, string name) => value is PlanColumn column ? column.Spelled(name) : value.Labelled(() => name);
+    public static Expr Spelled(Expr value, string name) => value switch
+    {
+        PlanColumn column => column.Spelled(name),
+        LambdaVariable => value,
+        _ => value.Labelled(() => name, name),
+    };
 
-    public static Expr FieldOf(Expr target, string name, TextPosition at) => TimeWindowValue.Simplify(Access.Field(target, name, at));
+    public static Expr FieldOf(Expr target, string name, TextPosition at) =>
+        TimeWindowValue.Simplify(Access.Field(target, name, at));
 }
 
 /// <summary>A plan with the names of its columns.</summary>
@@ -92,7 +99,8 @@ internal sealed record Relation(Step Plan, Scope Scope)
         if (alias.Columns.Count > 0 && alias.Columns.Count != visible.Count)
         {
             throw new SqlException("COLUMN_ALIASES_MISMATCH", alias.At,
-                $"'{alias.Name}' has {visible.Count} columns, but {alias.Columns.Count} names are given. Name every column, or none.");
+                $"'{alias.Name}' has {visible.Count} columns, but {alias.Columns.Count} names are given. Name every column, " +
+                "or none.");
         }
 
         var renamed = visible.Select((field, i) => alias.Columns.Count > 0 ? field with { Name = alias.Columns[i] } : field);

@@ -63,7 +63,11 @@ internal sealed class SelectBinder(SelectSyntax select, IReadOnlyList<SortKeySyn
         var keys = meansAll
             ? list.Outputs.Select(output => (orderBy[0], output.Value))
             : orderBy.Select(key => (key, list.AtOrdinal(key.Value, "ORDER BY") ?? binder.Bind(key.Value)));
-        return [.. keys.Select(pair => new SortKey(Keys.Comparable(pair.Item2, "ORDER BY", OrderAt), pair.Item1.Descending, pair.Item1.NullsFirst))];
+        return
+        [
+            .. keys.Select(pair =>
+                new SortKey(Keys.Comparable(pair.Item2, "ORDER BY", OrderAt), pair.Item1.Descending, pair.Item1.NullsFirst)),
+        ];
     }
 
     private List<Expr> GroupingKeys(SelectList list, ExpressionBinder binder)
@@ -71,10 +75,12 @@ internal sealed class SelectBinder(SelectSyntax select, IReadOnlyList<SortKeySyn
         var keys = select.GroupBy switch
         {
             null => [],
-            { Keys: [], Sets: null } => list.Outputs.Select(output => output.Value).Where(value => !Placement.Aggregates(value)).ToList(),
+            { Keys: [], Sets: null } =>
+                list.Outputs.Select(output => output.Value).Where(value => !Placement.Aggregates(value)).ToList(),
             var clause => [.. clause.Keys.Select(key => list.AtOrdinal(key, "GROUP BY") ?? binder.Bind(key))],
         };
-        if (list.Generator is { } generator && keys.SelectMany(PlanColumn.In).Intersect([generator.Element, generator.Ordinal]).Any())
+        if (list.Generator is { } generator
+            && keys.SelectMany(PlanColumn.In).Intersect([generator.Element, generator.Ordinal]).Any())
         {
             throw new SqlException("UNSUPPORTED_GENERATOR", GroupingAt,
                 "The select list gives its rows after grouping, so GROUP BY cannot use them. Use a LATERAL VIEW.");
@@ -124,7 +130,8 @@ internal sealed class SelectBinder(SelectSyntax select, IReadOnlyList<SortKeySyn
         clauses.Generator?.Explode(steps);
 
         // A window stays a function of its start, so that an outer query can still group by the start.
-        List<Expr> values = [.. clauses.Outputs.Select(output => output.Value is TimeWindowValue ? output.Value : steps.Define(output.Value))];
+        List<Expr> values =
+            [.. clauses.Outputs.Select(output => output.Value is TimeWindowValue ? output.Value : steps.Define(output.Value))];
         var order = clauses.Order;
         if (select.Distinct)
         {
@@ -145,6 +152,7 @@ internal sealed class SelectBinder(SelectSyntax select, IReadOnlyList<SortKeySyn
 
     private Expr OverSelected(Expr key, IReadOnlyList<Output> outputs, IReadOnlyList<Expr> columns) => key.Rewrite(part =>
         outputs.Select(output => output.Value).ToList().IndexOf(part) is var position and >= 0 ? columns[position]
+        : part is PlanColumn start && columns.OfType<TimeWindowValue>().Any(window => window.Start.Equals(start)) ? start
         : part is PlanColumn or WindowCall ? throw new SqlException("UNRESOLVED_COLUMN", OrderAt,
             "After DISTINCT, ORDER BY can only use what the select list has. Select the sort key too.")
         : null);

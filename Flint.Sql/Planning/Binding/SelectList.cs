@@ -54,13 +54,11 @@ internal sealed class SelectList
 
         if (item.Aliases.Count > 1)
         {
-            throw new SqlException("INVALID_ALIAS", item.Value.At, "Only a function that gives rows, such as explode, takes several names.");
+            throw new SqlException("INVALID_ALIAS", item.Value.At,
+                "Only a function that gives rows, such as explode, takes several names.");
         }
 
         var value = binder.Bind(item.Value);
-        var ownName = value.ReadsClock && item.Value is NameSyntax && value.DefaultName.EndsWith("()", StringComparison.Ordinal)
-            ? null
-            : ExpressionBinder.OwnName(item.Value);
-        return [new Field(item.Aliases.Count > 0 ? item.Aliases[0] : ownName ?? value.DefaultName, value)];
+        return [new Field(item.Aliases.Count > 0 ? item.Aliases[0] : binder.DefaultName(item.Value, value), value)];
     }
 }

@@ -19,7 +19,8 @@ internal static class SubqueryBinder
         };
         if (binder.LambdaVariables.Fields.Count > 0)
         {
-            throw new SqlException("UNSUPPORTED_SUBQUERY", syntax.At, "A subquery cannot stand in a lambda. Join its result to the table first.");
+            throw new SqlException("UNSUPPORTED_SUBQUERY", syntax.At,
+                "A subquery cannot stand in a lambda. Join its result to the table first.");
         }
 
         var correlation = new Correlation(binder.Context, binder.TryResolve);
@@ -33,11 +34,14 @@ internal static class SubqueryBinder
 
         List<Definition> parameters = [.. operands.Select(value => new Definition(binder.Context.NewColumn(value.Type), value))];
         parameters.AddRange(correlation.Parameters);
-        var body = new SubqueryBody(kind, relation.Plan, results, [.. parameters.Select(parameter => parameter.Column)], syntax.At);
+        var body = new SubqueryBody(
+            kind, relation.Plan, results, [.. parameters.Select(parameter => parameter.Column)], syntax.At);
         return new Subquery(body, [.. parameters.Select(parameter => parameter.Value)]);
     }
 
-    /// <summary>The left side of IN. Each operand, and the result that it is compared with, is cast to their common type.</summary>
+    /// <summary>
+    /// The left side of IN. Each operand, and the result that it is compared with, is cast to their common type.
+    /// </summary>
     private static List<Expr> Operands(InQuerySyntax test, List<Expr> results, ExpressionBinder binder)
     {
         var written = test.Operand is StructSyntax && results.Count > 1 ? test.Operand.Children() : [test.Operand];
@@ -46,7 +50,7 @@ internal static class SubqueryBinder
         for (var i = 0; i < operands.Count; i++)
         {
             var pair = Coercion.Unify([Keys.Comparable(operands[i], "IN", test.At), results[i]], "IN", test.At);
-            (operands[i], results[i]) = (Ordering.Key(pair[0]), Ordering.Key(pair[1]));
+            (operands[i], results[i]) = (Ordering.Key(pair[0]).Labelled(() => pair[0].Display), Ordering.Key(pair[1]));
         }
 
         return operands;
@@ -56,7 +60,8 @@ internal static class SubqueryBinder
     {
         if (results.Count != wanted)
         {
-            throw new SqlException("INVALID_SUBQUERY_EXPRESSION", at, $"The subquery gives {results.Count} columns, but must give {wanted}.");
+            throw new SqlException("INVALID_SUBQUERY_EXPRESSION", at,
+                $"The subquery gives {results.Count} columns, but must give {wanted}.");
         }
     }
 }

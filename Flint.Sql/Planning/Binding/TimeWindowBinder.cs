@@ -18,7 +18,9 @@ internal static class TimeWindowBinder
     /// <summary>Adds the window that the expressions mention, if any, and gives the binder that knows it.</summary>
     public static ExpressionBinder Apply(IEnumerable<CallSyntax> calls, ExpressionBinder binder, StepBuilder steps)
     {
-        var mentions = calls.Where(IsCall).Select(call => (call.At, Meaning: (Time: Time(call, binder), Window: Window(call)))).ToList();
+        var mentions = calls.Where(IsCall)
+            .Select(call => (call.At, Meaning: (Time: Time(call, binder), Window: Window(call))))
+            .ToList();
         if (mentions.Count == 0)
         {
             return binder;
@@ -37,7 +39,8 @@ internal static class TimeWindowBinder
 
         var value = new TimeWindowValue(window, start);
         var others = binder.Input with { Fields = [.. binder.Input.Fields.Where(field => !field.IsNamed(ColumnName))] };
-        return binder with { TimeWindow = value, Input = others.With([new Field(ColumnName, value) { Visibility = Visibility.Hidden }]) };
+        var column = new Field(ColumnName, value) { Visibility = Visibility.Hidden };
+        return binder with { TimeWindow = value, Input = others.With([column]) };
     }
 
     private static Expr Time(CallSyntax call, ExpressionBinder binder)
@@ -68,6 +71,7 @@ internal static class TimeWindowBinder
             duration.Ticks / TimeSpan.TicksPerMicrosecond,
         IntervalSyntax { CountsMonths: false } interval => interval.Amount,
         _ => throw new SqlException("INVALID_TIME_WINDOW", length.At,
-            "Expected a length of time such as '5 minutes'. Months and years have no fixed length: group by date_trunc for those."),
+            "Expected a length of time such as '5 minutes'. Months and years have no fixed length: group by date_trunc for " +
+            "those."),
     };
 }

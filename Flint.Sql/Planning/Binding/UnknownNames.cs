@@ -18,9 +18,12 @@ internal static class UnknownNames
             .Take(MostChoices)
             .Select(SqlText.Identifier)
             .ToList();
-        var remedy = nearest.Count == 0 ? "No column is in scope here; text needs quotes." : $"The nearest here: {string.Join(", ", nearest)}.";
+        var remedy = nearest.Count == 0
+            ? "No column is in scope here; text needs quotes."
+            : $"The nearest here: {string.Join(", ", nearest)}.";
         return new SqlException("UNRESOLVED_COLUMN", name.At, $"There is no column '{written}'. {remedy}");
     }
 
-    private static int Distance(string left, string right) => EditDistance.Between<char>(left.ToLowerInvariant(), right.ToLowerInvariant());
+    private static int Distance(string left, string right) =>
+        EditDistance.Between<char>(left.ToLowerInvariant(), right.ToLowerInvariant());
 }

@@ -11,14 +11,15 @@ internal static class Keys
     public static Expr Comparable(Expr value, string clause, TextPosition at) => Coercion.IsOrderable(value.Type)
         ? value
         : throw new SqlException("DATATYPE_MISMATCH", at,
-            $"{clause} cannot compare {value.Display}, which is a {value.Type}. Use one of its values, or to_json of it.");
+            $"{clause} cannot compare maps, and {Coercion.Show(value)}. Use one of its values, or to_json of it.");
 
     /// <summary>Gives equal values one form: 0.0 for -0.0, and a single NaN.</summary>
     public static Expr ForGrouping(Expr value) =>
         HoldsFloats(value.Type) ? new Call(value.Type, Normal("{0}", value.Type, depth: 0), value) : value;
 
     /// <summary>A struct that is never NULL itself.</summary>
-    public static Expr Pack(params IReadOnlyList<Expr> values) => Structs.Pack(StructOf(values.Select(value => value.Type)), values);
+    public static Expr Pack(params IReadOnlyList<Expr> values) =>
+        Structs.Pack(StructOf(values.Select(value => value.Type)), values);
 
     public static StructType StructOf(params IEnumerable<SqlType> fields) =>
         new([.. fields.Select((type, i) => new Column(EngineTypes.FieldName(i), type))]);
@@ -30,7 +31,8 @@ internal static class Keys
         _ => $"(CASE WHEN isnan({value}) THEN 'NaN' WHEN {value} = 0 THEN abs({value}) ELSE {value} END)",
     };
 
-    private static string NormalFields(string value, StructType row, int depth) => string.Join(", ", row.Fields.Select((field, i) =>
+    private static string NormalFields(string value, StructType row, int depth) =>
+        string.Join(", ", row.Fields.Select((field, i) =>
         $"{EngineTypes.FieldName(i)} := {Normal($"struct_extract_at({value}, {i + 1})", field.Type, depth)}"));
 
     private static bool HoldsFloats(SqlType type) => type switch

@@ -7,7 +7,8 @@ namespace Flint.Sql.Planning.Steps;
 /// A column between two steps of a plan. Its engine name is unique in the plan, so it needs no qualifier anywhere and passes
 /// through every step that does not regroup the rows.
 /// </summary>
-internal sealed class PlanColumn(string engineName, SqlType type, string? spelling = null) : ColumnRef(spelling ?? engineName, type, engineName)
+internal sealed class PlanColumn(string engineName, SqlType type, string? spelling = null)
+    : ColumnRef(spelling ?? engineName, type, engineName)
 {
     public static IEnumerable<PlanColumn> In(Expr expression) => expression.SelfAndDescendants().OfType<PlanColumn>();
 

@@ -38,7 +38,12 @@ internal abstract record UnaryStep(Step Input) : Step
 }
 
 /// <param name="Columns">One for each of the table's columns, then one for each of its metadata columns.</param>
-internal sealed record ScanStep(TableSymbol Table, IReadOnlyList<PlanColumn> Columns, PlanColumn Split, PlanColumn Position, PlanColumn File)
+internal sealed record ScanStep(
+    TableSymbol Table,
+    IReadOnlyList<PlanColumn> Columns,
+    PlanColumn Split,
+    PlanColumn Position,
+    PlanColumn File)
     : Step;
 
 internal sealed record ValuesStep(IReadOnlyList<PlanColumn> Columns, IReadOnlyList<IReadOnlyList<Expr>> Rows) : Step
@@ -67,7 +72,11 @@ internal sealed record JoinStep(JoinKind Kind, Step Left, Step Right, Expr? Cond
 }
 
 /// <summary>Gives a row for each group, with the keys and the accumulations and no other column.</summary>
-internal sealed record AggregateStep(Step Input, IReadOnlyList<PlanColumn> Keys, IReadOnlyList<Definition> Accumulations, TextPosition At)
+internal sealed record AggregateStep(
+    Step Input,
+    IReadOnlyList<PlanColumn> Keys,
+    IReadOnlyList<Definition> Accumulations,
+    TextPosition At)
     : UnaryStep(Input)
 {
     public override IEnumerable<Expr> Expressions => Keys.Concat(Accumulations.Select(definition => definition.Value));
@@ -75,7 +84,8 @@ internal sealed record AggregateStep(Step Input, IReadOnlyList<PlanColumn> Keys,
 
 /// <summary>Repeats each row for the elements of an array.</summary>
 /// <param name="Outer">A row without elements stays, with NULL for the element and its ordinal.</param>
-internal sealed record ExplodeStep(Step Input, PlanColumn Array, bool Outer, PlanColumn Element, PlanColumn Ordinal) : UnaryStep(Input)
+internal sealed record ExplodeStep(Step Input, PlanColumn Array, bool Outer, PlanColumn Element, PlanColumn Ordinal)
+    : UnaryStep(Input)
 {
     public override IEnumerable<Expr> Expressions => [Array];
 }
@@ -96,7 +106,8 @@ internal sealed record SortKey(Expr Value, bool Descending, bool NullsFirst)
     public static SortKey Ascending(Expr value) => new(value, Descending: false, NullsFirst: true);
 }
 
-internal sealed record OrderStep(Step Input, IReadOnlyList<SortKey> Keys, int? Limit, int Offset, TextPosition At) : UnaryStep(Input)
+internal sealed record OrderStep(Step Input, IReadOnlyList<SortKey> Keys, int? Limit, int Offset, TextPosition At)
+    : UnaryStep(Input)
 {
     public bool Cuts => Limit is not null || Offset > 0;
 
@@ -107,7 +118,11 @@ internal sealed record OrderStep(Step Input, IReadOnlyList<SortKey> Keys, int? L
 internal sealed record Projection(Step Input, IReadOnlyList<Expr> Values);
 
 /// <summary>UNION ALL, INTERSECT ALL or EXCEPT ALL. The forms without ALL add an <see cref="AggregateStep"/>.</summary>
-internal sealed record SetStep(SetOperator Operator, IReadOnlyList<Projection> Branches, IReadOnlyList<PlanColumn> Columns, TextPosition At)
+internal sealed record SetStep(
+    SetOperator Operator,
+    IReadOnlyList<Projection> Branches,
+    IReadOnlyList<PlanColumn> Columns,
+    TextPosition At)
     : Step
 {
     public override IEnumerable<Step> Inputs => Branches.Select(branch => branch.Input);

@@ -31,11 +31,15 @@ internal sealed class StepBuilder(PlanningContext context, Step input)
             return column;
         }
 
-        var prepared = value is Subquery subquery ? WithParameters(subquery) : value.WithChildren([.. value.Children.Select(Prepare)]);
+        var prepared = value is Subquery subquery
+            ? WithParameters(subquery)
+            : value.WithChildren([.. value.Children.Select(Prepare)]);
         return _known[value] = Assign(context.NewColumn(value.Type), prepared);
     }
 
-    /// <summary>The value, with columns for its subqueries, its window functions and the parts that are computed already.</summary>
+    /// <summary>
+    /// The value, with columns for its subqueries, its window functions and the parts that are computed already.
+    /// </summary>
     public Expr Prepare(Expr value) => value.Rewrite(part => part switch
     {
         Subquery or WindowCall => Define(part),

@@ -3,7 +3,9 @@ using Flint.Sql.Types;
 
 namespace Flint.Sql.Planning.Steps;
 
-/// <summary>Half-open windows that start at every multiple of the slide after 1970, plus the offset. All are microseconds.</summary>
+/// <summary>
+/// Half-open windows that start at every multiple of the slide after 1970, plus the offset. All are microseconds.
+/// </summary>
 internal sealed record TimeWindow(long Size, long Slide, long Offset)
 {
     public bool Slides => Slide < Size;
@@ -35,9 +37,11 @@ internal sealed class TimeWindowValue(TimeWindow window, Expr start, bool endOnl
 
     public TimeWindowValue End() => new(window, Start, endOnly: true);
 
-    public override string ToSql() => endOnly
-        ? window.End(Start.ToSql())
-        : $"(CASE WHEN {Start.ToSql()} IS NOT NULL THEN struct_pack(f0 := {Start.ToSql()}, f1 := {window.End(Start.ToSql())}) END)";
+    public override string ToSql()
+    {
+        var (start, end) = (Start.ToSql(), window.End(Start.ToSql()));
+        return endOnly ? end : $"(CASE WHEN {start} IS NOT NULL THEN struct_pack(f0 := {start}, f1 := {end}) END)";
+    }
 
     protected override string Describe() => endOnly ? "window.end" : "window";
 }
