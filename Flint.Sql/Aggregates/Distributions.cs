@@ -1,17 +1,21 @@
-using System.Globalization;
 using Flint.Sql.Casts;
 using Flint.Sql.Errors;
 using Flint.Sql.Expressions;
+using Flint.Sql.Functions;
 using Flint.Sql.Planning.Binding;
 using Flint.Sql.Planning.Steps;
+using Flint.Sql.Runtime;
 using Flint.Sql.Syntax;
+using Flint.Sql.Translation;
 using Flint.Sql.Types;
 
 namespace Flint.Sql.Aggregates;
 
-/// <summary>The aggregates that need all of a group's values.</summary>
+/// <summary>The aggregates that describe all of a group's values, not one total of them.</summary>
 internal static class Distributions
 {
+    private const int DefaultAccuracy = 10_000;
+
     public static readonly AggregateDefinition[] All =
     [
         new("collect_list array_agg", "value", "An array of the values.",
@@ -26,9 +30,9 @@ internal static class Distributions
             ShownDefault = "1",
         },
         new("percentile_approx approx_percentile", "value, fractions[, accuracy]",
-            "The value at the fraction's rank. It is exact.", AtRank)
+            "The value at the fraction's rank: exact up to 10,000 distinct values, or to a higher accuracy.", Approximate)
         {
-            ShownDefault = "10000",
+            ShownDefault = $"{DefaultAccuracy}",
         },
         new("percentile_cont", "fraction", "With WITHIN GROUP (ORDER BY number): as percentile.", Continuous)
         {
@@ -70,35 +74,49 @@ internal static class Distributions
         static Call Negated(Expr number) => new(SqlType.Double, "(0 - {0})", number);
     }
 
-    private static Expr AtRank(AggregateCall call)
-    {
-        if (call.Arguments.Count > 2)
-        {
-            PlanConstants.Count(call.Syntax.Arguments[2], $"The accuracy of {call.Name}", least: 1);
-        }
+    private static Expr Ranked(AggregateCall call, Expr value, Fractions fractions) =>
+        call.Accumulate(Accumulator.Holistic("quantile_disc", $", {fractions.ToSql()}"), value, fractions.TypeOf(value.Type));
 
+    private static Expr Approximate(AggregateCall call)
+    {
+        var accuracy = call.Arguments.Count > 2
+            ? PlanConstants.Count(call.Syntax.Arguments[2], $"The accuracy of {call.Name}", least: 1)
+            : DefaultAccuracy;
+        var fractions = Fractions.Of(call, 1);
         var value = call.Arguments[0];
-        return Ranked(
-            call,
-            value.Type.IsTime || value.Type.IsInterval ? value : Coercion.Number(value, call.Name, call.At),
-            Fractions.Of(call, 1));
-    }
-
-    private static Expr Ranked(AggregateCall call, Expr value, Fractions fractions)
-    {
-        var type = fractions.TypeOf(value.Type);
+        value = value.Type.IsTime || value.Type.IsInterval ? value : Coercion.Number(value, call.Name, call.At);
         if (call.Window is not null)
         {
-            return call.Accumulate(Accumulator.Holistic("quantile_disc", $", {fractions.ToSql()}"), value, type);
+            return Ranked(call, value, fractions);
         }
 
-        var pick = fractions.IsArray ? "list_select" : "list_extract";
-        var ranks = fractions.ToSql(fraction => $"greatest(1, CAST(ceil({fraction} * len({{0}})) AS BIGINT))");
-        return new Call(
-            type,
-            $"CASE WHEN len({{0}}) > 0 THEN {pick}(list_sort({{0}}), {ranks}) END",
-            call.Accumulate(Accumulator.List, value, new ArrayType(value.Type)));
+        var sketch = call.Accumulate(Sketch(Math.Max(accuracy, DefaultAccuracy)), ToDouble(value), SqlType.Binary);
+        var picks = fractions.Values
+            .Select(fraction => KernelCall.Of(SqlType.Double, QuantileSketch.AtRank, sketch, Literal.Of(fraction)))
+            .Select(pick => FromDouble(pick, value.Type))
+            .ToList();
+        return fractions.IsArray
+            ? Conditionals.UnlessNull(sketch, FunctionRegistry.Call("array", picks, call.At, call.Now))
+            : picks[0];
     }
+
+    private static Accumulator Sketch(int buckets)
+    {
+        var values = new ColumnRef("values", SqlType.Void, Accumulator.List.Fold);
+        return new(Over(QuantileSketch.Build), Over(QuantileSketch.Merge));
+
+        string Over(Action<KernelRow> kernel) => KernelCall.Of(SqlType.Binary, kernel, values, Literal.Of(buckets)).ToSql();
+    }
+
+    /// <summary>As in Spark, the sketch holds doubles: of a time, its microseconds.</summary>
+    private static Expr ToDouble(Expr value) => value.Type.IsNumeric
+        ? Cast.Implicit(value, SqlType.Double)
+        : new Call(SqlType.Double, value.Type.IsTime ? "CAST(epoch_us({0}) AS DOUBLE)" : "CAST({0} AS DOUBLE)", value);
+
+    private static Expr FromDouble(Expr number, SqlType type) => type.IsNumeric
+        ? Cast.Implicit(number, type)
+        : new Call(
+            type, $"CAST({(type.IsTime ? "make_timestamp(CAST({0} AS BIGINT))" : "{0}")} AS {EngineTypes.NameOf(type)})", number);
 
     private sealed record Fractions(IReadOnlyList<double> Values, bool IsArray)
     {
@@ -111,12 +129,7 @@ internal static class Distributions
 
         public SqlType TypeOf(SqlType value) => IsArray ? new ArrayType(value) : value;
 
-        public string ToSql(Func<string, string>? each = null)
-        {
-            var items = Values.Select(value => $"CAST('{value.ToString("R", CultureInfo.InvariantCulture)}' AS DOUBLE)")
-                .Select(each ?? (sql => sql));
-            return IsArray ? $"[{string.Join(", ", items)}]" : items.Single();
-        }
+        public string ToSql() => IsArray ? $"[{SelectText.List(Values.Select(Literal.Of))}]" : Literal.Of(Values[0]).ToSql();
 
         private static double Read(AggregateCall call, ExpressionSyntax fraction) =>
             PlanConstants.Fraction(fraction, $"A fraction of {call.Name}");

@@ -35,6 +35,7 @@ internal static class IndexPlanner
                 $"'{table}' is a temporary view. Create a materialized view of it instead.");
         }
 
+        columns = [.. columns.Select(column => PathOf(symbol, column))];
         var declared = columns.Select(column => Declared(symbol, column)).ToList();
         var items = columns.Select((column, i) =>
             new SelectItemSyntax(new NameSyntax(column.Parts, column.At), [declared[i].Name]));
@@ -47,6 +48,12 @@ internal static class IndexPlanner
         var sized = plan.Columns.Select((column, i) => column with { DeclaredAs = declared[i].DeclaredAs });
         return plan with { Columns = [.. sized] };
     }
+
+    /// <summary>Flint reads <c>`a.b`</c> in an index as a struct's field. So do we, unless a column has that very name.</summary>
+    private static QualifiedName PathOf(TableSymbol table, QualifiedName name) =>
+        table.Columns.Any(column => column.Name.Equals(name.Parts[0], StringComparison.OrdinalIgnoreCase))
+            ? name
+            : name with { Parts = [.. name.Parts.SelectMany(part => part.Split('.'))] };
 
     /// <summary>A name that does not lead to a declared column or field is left as written, for the binder to judge.</summary>
     private static Column Declared(TableSymbol table, QualifiedName name)

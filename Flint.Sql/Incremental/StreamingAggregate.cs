@@ -129,7 +129,9 @@ internal sealed record StreamingAggregate : AggregatePlan
 
         if (_window is null && options.Mode == OutputMode.Append)
         {
-            throw StreamRules.Refusal(_aggregate.At, "append mode writes only closed windows, and these groups have no window",
+            throw StreamRules.Refusal(
+                _aggregate.At,
+                "append mode writes only closed windows, and this GROUP BY or DISTINCT has no window",
                 "Add TUMBLE(time, '1 minute') to GROUP BY, or set output_mode = 'update' or 'complete'");
         }
 

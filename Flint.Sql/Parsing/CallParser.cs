@@ -79,7 +79,7 @@ internal static class CallParser
     {
         var operand = ExpressionParser.Parse(tokens);
         tokens.Expect("AS");
-        return new CastSyntax(operand, TypeParser.Parse(tokens), isTry, at);
+        return new CastSyntax(operand, TypeParser.CastTarget(tokens), isTry, at);
     }
 
     private static CallSyntax Trim(TokenReader tokens, TextPosition at)

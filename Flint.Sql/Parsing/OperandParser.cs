@@ -44,7 +44,8 @@ internal static class OperandParser
     /// <summary>Whether a keyword before this token must be a column's name.</summary>
     private static bool EndsOperand(Token token) =>
         token.EndsStatement
-            || token.IsAny(",", ")", ".", "[", "=", "<", ">", "<=", ">=", "<>", "!=", "AS", "FROM", "IS", "IN", "LIKE");
+            || token.IsAny(",", ")", ".", "[", "=", "<", ">", "<=", ">=", "<>", "!=", "||")
+            || token.IsAny("AS", "FROM", "IS", "IN", "LIKE", "RLIKE", "BETWEEN", "ASC", "DESC");
 
     private static bool StartsLambda(TokenReader tokens)
     {

@@ -33,6 +33,27 @@ internal static class TypeParser
         };
     });
 
+    /// <summary>A column's type, or an interval type, which only expressions can have.</summary>
+    public static SqlType CastTarget(TokenReader tokens)
+    {
+        if (!tokens.Accept("INTERVAL"))
+        {
+            return Parse(tokens);
+        }
+
+        var first = Field(IntervalField.Year, IntervalField.Second);
+        var finest = first <= IntervalField.Month ? IntervalField.Month : IntervalField.Second;
+        return IntervalType.Of(first, first < finest && tokens.Accept("TO") ? Field(first + 1, finest) : first);
+
+        IntervalField Field(IntervalField from, IntervalField to)
+        {
+            var choices = Enum.GetNames<IntervalField>()[(int)from..((int)to + 1)];
+            return tokens.Current.IsAny(choices)
+                ? Enum.Parse<IntervalField>(tokens.Next().Text, ignoreCase: true)
+                : throw tokens.Unexpected(string.Join(" or ", choices).ToUpperInvariant());
+        }
+    }
+
     public static IReadOnlyList<Column> Columns(TokenReader tokens)
     {
         var names = new HashSet<string>(StringComparer.OrdinalIgnoreCase);

@@ -94,7 +94,7 @@ public sealed class IndexPlannerTests : IDisposable
     public void First_and_last_follow_the_event_time()
     {
         var plan = _tables.PlanStream(
-            "SELECT first(k), last(n), last(tags), last(tags, true) FROM t GROUP BY TUMBLE(time, '1 day')");
+            "SELECT first(k), last(n), last(tags) t, last(tags, true) FROM t GROUP BY TUMBLE(time, '1 day')");
 
         Assert.Equal(["['a',5,null,['x','x']]"], Finished((AggregatePlan)plan));
     }
@@ -112,7 +112,7 @@ public sealed class IndexPlannerTests : IDisposable
     {
         IndexPlan Plan(string id) => IndexPlanner.PlanCovering(
             SqlParser.ParseName("t"),
-            [SqlParser.ParseName("K"), SqlParser.ParseName("req.PORT")],
+            [SqlParser.ParseName("K"), SqlParser.ParseName("`req.PORT`")],
             new("time < TIMESTAMP '1970-01-01 00:00:02'", new(1, 1)),
             _tables,
             new(false, OutputMode.Append, false, new(id, new(1, 1)), QueryHarness.Now));

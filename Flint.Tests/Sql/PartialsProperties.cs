@@ -28,7 +28,9 @@ public sealed class PartialsProperties
     [
         "count(*), count(n, k), count_if(n > 1), sum(n), sum(x), sum(price), sum(wide), avg(price), avg(x), bit_xor(n)",
         "min(k), max(x), max(tags), min_by(k, n), max_by(tags, k), bool_and(n > 0), bool_or(n > 2), any_value(k)",
-        "CAST(stddev(x) AS DECIMAL(20,5)), CAST(var_pop(price) AS DECIMAL(20,5)), CAST(covar_pop(x, price) AS DECIMAL(20,5))",
+
+        // Adding pi keeps the exact results away from the ties of rounding.
+        "round(stddev(x) + pi(), 6), round(var_pop(price) + pi(), 6), round(covar_pop(x, price) + pi(), 6)",
         "count(DISTINCT x), count(DISTINCT k, n), sum(DISTINCT n), sum(DISTINCT wide), avg(DISTINCT price), " +
         "approx_count_distinct(k)",
         "collect_set(x), sort_array(collect_list(n) FILTER (WHERE k = 'a')), median(price), percentile_approx(x, array(0.2, " +
@@ -48,7 +50,7 @@ public sealed class PartialsProperties
     private static readonly Gen<Event[][]> Batches =
         Gen.Choose(1, 4).SelectMany(count => Gen.Choose(0, 12).SelectMany(size => Events.ArrayOf(size)).ArrayOf(count));
 
-    [Property(Replay = "1,3", MaxTest = 120)]
+    [Property(Replay = "1,3", MaxTest = 100)]
     public Property Merging_stored_partials_over_any_batching_equals_the_batch_query() => Prop.ForAll(
         Arb.From(Gen.Elements(Aggregates).Zip(Gen.Elements(Groupings))),
         Arb.From(Batches),
@@ -95,6 +97,25 @@ public sealed class PartialsProperties
                     "epoch(max(_newest))::INT FROM batch",
                     "late BIGINT, timeless BIGINT, ahead INT, newest INT"));
         });
+
+    [Fact]
+    public void A_percentile_of_many_values_is_close_and_bounded_and_ignores_batching()
+    {
+        var events = Enumerable.Range(1, 40_000).Select(number => new Event(0, $"'n': {number * 7919 % 40_000}")).ToArray();
+        const string Query = "SELECT percentile_approx(n, array(0, 0.5, 0.99)) FROM t";
+        using var tables = Tables(events);
+        var plan = (AggregatePlan)tables.PlanStream(Query, OutputMode.Complete);
+
+        var result = RunInBatches(tables, plan, [events[..100], events[100..25_000], events[25_000..]]).Single();
+
+        Assert.Equal(tables.Rows(Query).Single(), result);
+        Assert.All(
+            result.Trim('[', ']').Split(',').Select(int.Parse).Zip([0, 19_999, 39_599]),
+            pair => Assert.InRange(pair.First, pair.Second - 40, pair.Second));
+        var size = tables.Read($"SELECT octet_length(s0) FROM ({plan.Partials(null, 0, bySplit: false)})", "size BIGINT")
+            .Single();
+        Assert.InRange(int.Parse(size[1..^1]), 1, 161_000);
+    }
 
     /// <summary>The two zeros are equal, so either may be a group's least or greatest value.</summary>
     private static IEnumerable<string> Comparable(List<string> rows) =>

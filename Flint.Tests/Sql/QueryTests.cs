@@ -51,8 +51,14 @@ public sealed class QueryTests : IDisposable
         InlineData("SELECT round(stddev(1e9 + v), 5), round(corr(v, -v), 9), regr_intercept(v * 2 + 1, v) FROM t",
             "[2.75379,-1.0,1.0]"),
     ]
-    [InlineData("SELECT round(skewness(x), 9), round(kurtosis(y), 9) FROM VALUES (-10, 1), (-20, 10), (100, 100), (1000, 10), (NULL, 1) v(x, y)",
-        "[1.113565747,0.194323232]")]
+    [InlineData("SELECT round(skewness(x), 9) FROM VALUES -10, -20, 100, 1000, NULL AS v(x)", "[1.113565747]")]
+    [InlineData("SELECT round(kurtosis(x), 9) FROM VALUES 1, 10, 100, 10, 1 AS v(x)", "[0.194323232]")]
+    [InlineData("SELECT x FROM t LEFT JOIN LATERAL (SELECT v AS x WHERE v = 1) WHERE v < 3", "[1] [null]")]
+    [
+        InlineData("SELECT percentile_approx(to_date(time), 0.5), percentile_approx(DISTINCT v % 2, 0.5) FROM t",
+            "['1970-01-01',0]"),
+    ]
+    [InlineData("SELECT CAST(CAST('1 02' AS INTERVAL DAY TO HOUR) AS INT)", "[26]")]
     [InlineData("SELECT req.peer.port, t.req.verb FROM default.t WHERE v < 6", "[80,'GET'] [null,'PUT'] [null,null]")]
     public void A_query_gives_Sparks_rows(string query, string rows) =>
         Assert.Equal(rows, string.Join(' ', _tables.Rows(query).Order(StringComparer.Ordinal)));

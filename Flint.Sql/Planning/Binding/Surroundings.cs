@@ -49,6 +49,7 @@ internal sealed class Correlation(PlanningContext context, Func<NameSyntax, Expr
             _parameters.Add(parameter = new Definition(context.NewColumn(value.Type), value));
         }
 
-        return parameter.Column.Spelled($"outer({value.Display})");
+        // Not the bare column: selecting it must make a new one, which an outer lateral join can set to NULL.
+        return new Call(value.Type, "{0}", parameter.Column).Labelled(() => $"outer({value.Display})");
     }
 }
