@@ -4,7 +4,9 @@ using Flint.Sql.Errors;
 
 namespace Flint.Catalog;
 
-/// <summary>Owns the catalog. Every reply is the whole state, which is immutable, so callers plan against one moment of it.</summary>
+/// <summary>
+/// Owns the catalog. Every reply is the whole state, which is immutable, so callers plan against one moment of it.
+/// </summary>
 internal sealed class CatalogActor : JournaledActor<CatalogState, CatalogEvent>
 {
     public CatalogActor(Action<Exception> reportFault)

@@ -5,7 +5,8 @@ namespace Flint.Catalog;
 
 internal sealed class CatalogClient(ActorSystem system)
 {
-    private readonly JournaledActorHandle _actor = new(system, "the catalog", report => Props.Create(() => new CatalogActor(report)));
+    private readonly JournaledActorHandle _actor = new(
+        system, "the catalog", report => Props.Create(() => new CatalogActor(report)));
 
     public Task<CatalogState> ReadAsync(CancellationToken cancellation) =>
         _actor.AskAsync<CatalogState>(new CatalogActor.Read(), cancellation);

@@ -56,19 +56,22 @@ internal sealed record CatalogState(
     }
 
     private CatalogState Create(Scope database) => HasDatabase(database)
-        ? throw Conflict("SCHEMA_ALREADY_EXISTS", $"The database {database.Database} already exists. Add IF NOT EXISTS to keep it.")
+        ? throw Conflict(
+            "SCHEMA_ALREADY_EXISTS", $"The database {database.Database} already exists. Add IF NOT EXISTS to keep it.")
         : this with { Databases = Databases.Add(database) };
 
     private CatalogState Drop(Scope database)
     {
         if (AllIndexes().FirstOrDefault(index => IsIn(index.Name.Owner, database)) is { } held)
         {
-            throw Conflict("SCHEMA_NOT_EMPTY", $"The database {database.Database} still holds {held.Name}. DROP and VACUUM it first.");
+            throw Conflict(
+                "SCHEMA_NOT_EMPTY", $"The database {database.Database} still holds {held.Name}. DROP and VACUUM it first.");
         }
 
         return this with
         {
-            Databases = Databases.RemoveAll(scope => Same(scope.Catalog, database.Catalog) && Same(scope.Database, database.Database)),
+            Databases = Databases.RemoveAll(
+                scope => Same(scope.Catalog, database.Catalog) && Same(scope.Database, database.Database)),
             Tables = Tables.RemoveAll(table => IsIn(table.Name, database)),
         };
     }
@@ -105,7 +108,8 @@ internal sealed record CatalogState(
             if (other.Checkpoints.Intersect(listed.Checkpoints).FirstOrDefault() is { } shared)
             {
                 throw Conflict("CHECKPOINT_IN_USE",
-                    $"The checkpoint location '{shared}' belongs to {other.Definition.Name}. Give each index its own, or leave the option out.");
+                    $"The checkpoint location '{shared}' belongs to {other.Definition.Name}. " +
+                    "Give each index its own, or leave the option out.");
             }
         }
 
@@ -113,11 +117,13 @@ internal sealed record CatalogState(
     }
 
     private static FlintException NameTaken(TableName name) =>
-        Conflict("TABLE_OR_VIEW_ALREADY_EXISTS", $"A table or view named {name} already exists. Drop it, or choose another name.");
+        Conflict(
+            "TABLE_OR_VIEW_ALREADY_EXISTS", $"A table or view named {name} already exists. Drop it, or choose another name.");
 
     private static FlintException Conflict(string code, string message) => new(ErrorKind.Conflict, code, message);
 
-    private static bool IsIn(TableName name, Scope scope) => Same(name.Catalog, scope.Catalog) && Same(name.Database, scope.Database);
+    private static bool IsIn(TableName name, Scope scope) =>
+        Same(name.Catalog, scope.Catalog) && Same(name.Database, scope.Database);
 
     private static bool Same(string left, string right) => left.Equals(right, StringComparison.OrdinalIgnoreCase);
 }

@@ -9,7 +9,8 @@ internal sealed record Scope(string Catalog, string Database);
 /// <summary>A source column of a skipping or covering index.</summary>
 /// <param name="Path">The column, and the struct fields below it.</param>
 /// <param name="Strategy">For a skipping index, such as <c>MIN_MAX</c>.</param>
-internal sealed record IndexedColumn(IReadOnlyList<string> Path, string? Strategy, ImmutableSortedDictionary<string, string> Parameters)
+internal sealed record IndexedColumn(
+    IReadOnlyList<string> Path, string? Strategy, ImmutableSortedDictionary<string, string> Parameters)
 {
     public bool Equals(IndexedColumn? other) => other is not null
         && Path.SequenceEqual(other.Path) && Strategy == other.Strategy && Parameters.SequenceEqual(other.Parameters);

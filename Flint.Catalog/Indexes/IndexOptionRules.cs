@@ -26,10 +26,12 @@ internal static class IndexOptionRules
         ["watermark_delay"] = Interval,
         ["idle_timeout"] = Interval,
         ["max_clock_skew"] = Interval,
-        ["max_bad_row_ratio"] = new("a number from 0 to 1", text => double.TryParse(text, out var ratio) && ratio is >= 0 and <= 1),
+        ["max_bad_row_ratio"] = new(
+            "a number from 0 to 1", text => double.TryParse(text, out var ratio) && ratio is >= 0 and <= 1),
         ["output_mode"] = OneOf("append", "update", "complete"),
         ["index_settings"] = new("""a JSON object, such as '{"number_of_shards": 2}'""", text => IsJsonObject(text, _ => true)),
-        ["index_mappings"] = new("""a JSON object, such as '{"properties": {"host": {"index": false}}}'""", text => IsJsonObject(text, _ => true)),
+        ["index_mappings"] = new(
+            """a JSON object, such as '{"properties": {"host": {"index": false}}}'""", text => IsJsonObject(text, _ => true)),
         ["id_expression"] = AnyText,
         ["extra_options"] = new(
             """a JSON object of objects, such as '{"spark_catalog.default.logs": {"maxFilesPerTrigger": "10"}}'""",
@@ -43,7 +45,8 @@ internal static class IndexOptionRules
         {
             if (!Rules.TryGetValue(key, out var rule))
             {
-                throw new SqlException("INVALID_OPTION", at, $"The option name {key} is invalid. The options are {string.Join(", ", Rules.Keys)}.");
+                throw new SqlException(
+                    "INVALID_OPTION", at, $"The option name {key} is invalid. The options are {string.Join(", ", Rules.Keys)}.");
             }
 
             if (options.Values.ContainsKey(key))
@@ -78,7 +81,8 @@ internal static class IndexOptionRules
 
         if (options.Mode == RefreshMode.Scheduled && options.RefreshInterval == TimeSpan.Zero)
         {
-            throw Invalid("A schedule cannot have a refresh_interval of zero. Give a longer one, or use scheduler_mode = 'internal'.");
+            throw Invalid(
+                "A schedule cannot have a refresh_interval of zero. Give a longer one, or use scheduler_mode = 'internal'.");
         }
 
         return options.AutoRefresh ? IndexOptions.None.With("scheduler_mode", "internal").With(options) : options;
@@ -93,7 +97,8 @@ internal static class IndexOptionRules
     {
         try
         {
-            var json = JsonElement.Parse(text.Length == 0 ? "{}" : text, new JsonDocumentOptions { AllowDuplicateProperties = false });
+            var json = JsonElement.Parse(
+                text.Length == 0 ? "{}" : text, new JsonDocumentOptions { AllowDuplicateProperties = false });
             return json.ValueKind == JsonValueKind.Object && json.EnumerateObject().All(property => acceptsValue(property.Value));
         }
         catch (JsonException)

@@ -75,7 +75,8 @@ internal sealed class IndexOptions(ImmutableSortedDictionary<string, string> val
     }
 
     /// <summary>A change of these takes a rebuild.</summary>
-    public static bool ShapesDocuments(string key) => key is "output_mode" or "index_settings" or "index_mappings" or "id_expression";
+    public static bool ShapesDocuments(string key) =>
+        key is "output_mode" or "index_settings" or "index_mappings" or "id_expression";
 
     public IndexOptions With(string key, string value) => new(values.SetItem(key, value));
 
@@ -88,5 +89,6 @@ internal sealed class IndexOptions(ImmutableSortedDictionary<string, string> val
 
     private bool Is(string key, string value) => value.Equals(Text(key), StringComparison.OrdinalIgnoreCase);
 
-    private TimeSpan? Duration(string key) => Text(key) is { } text && Durations.TryParse(text, out var duration) ? duration : null;
+    private TimeSpan? Duration(string key) =>
+        Text(key) is { } text && Durations.TryParse(text, out var duration) ? duration : null;
 }

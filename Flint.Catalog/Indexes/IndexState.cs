@@ -73,7 +73,8 @@ internal sealed record IndexState(
         (DefinitionAltered altered, _) when Live is not null => Alter(Live, altered),
         (RefreshFinished finished, IndexPhase.Active or IndexPhase.Failed) =>
             this with { Phase = IndexPhase.Active, LastRefresh = finished, Error = null },
-        (ErrorMet error, IndexPhase.Active) => this with { Phase = error.Stops ? IndexPhase.Failed : Phase, Error = error.Message },
+        (ErrorMet error, IndexPhase.Active) =>
+            this with { Phase = error.Stops ? IndexPhase.Failed : Phase, Error = error.Message },
         (ErrorMet error, _) => this with { Error = error.Message },
         (JobRecovered recovered, _) when Live is not null =>
             this with { Phase = IndexPhase.Active, Error = null, JobStartedAt = recovered.At },

@@ -6,15 +6,19 @@ using Flint.Sql.Types;
 
 namespace Flint.Catalog.Journal;
 
-/// <summary>Stores nested types as trees: Spark's text for a struct does not quote its field names, so it cannot be read back.</summary>
+/// <summary>
+/// Stores nested types as trees: Spark's text for a struct does not quote its field names, so it cannot be read back.
+/// </summary>
 internal sealed class ColumnConverter : JsonConverter<Column>
 {
     public override Column Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
         ReadColumn(JsonElement.ParseValue(ref reader));
 
-    public override void Write(Utf8JsonWriter writer, Column value, JsonSerializerOptions options) => ToJson(value).WriteTo(writer);
+    public override void Write(Utf8JsonWriter writer, Column value, JsonSerializerOptions options) =>
+        ToJson(value).WriteTo(writer);
 
-    private static Column ReadColumn(JsonElement json) => new(json.GetProperty("name").GetString()!, ReadType(json.GetProperty("type")))
+    private static Column ReadColumn(JsonElement json) =>
+        new(json.GetProperty("name").GetString()!, ReadType(json.GetProperty("type")))
     {
         DeclaredAs = json.TryGetProperty("declaredAs", out var declared) ? declared.GetString() : null,
     };

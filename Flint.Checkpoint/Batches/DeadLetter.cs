@@ -26,7 +26,8 @@ public enum DeadLetterStage
 /// <param name="Position">The row's byte offset, row number or Kafka offset.</param>
 /// <param name="Payload">The record as it was read, or the document that OpenSearch rejected.</param>
 /// <param name="At">When its batch was planned.</param>
-public sealed record DeadLetter(DeadLetterStage Stage, string? Source, long? Position, string Reason, string Payload, DateTimeOffset At)
+public sealed record DeadLetter(
+    DeadLetterStage Stage, string? Source, long? Position, string Reason, string Payload, DateTimeOffset At)
 {
     /// <summary>The id and version under which a rejected document is sent again.</summary>
     public string? DocumentId { get; init; }

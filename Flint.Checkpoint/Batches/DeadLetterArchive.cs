@@ -52,7 +52,8 @@ internal sealed class DeadLetterArchive(CheckpointFolder folder, string scratchD
         foreach (var file in files)
         {
             await using var content = File.OpenRead(await folder.FetchAsync(file.File, cancellation));
-            letters.AddRange(await JsonSerializer.DeserializeAsync(content, DeadLetterJson.Default.ListKeptLetter, cancellation) ?? []);
+            letters.AddRange(
+                await JsonSerializer.DeserializeAsync(content, DeadLetterJson.Default.ListKeptLetter, cancellation) ?? []);
         }
 
         return [.. letters.TakeLast(retention)];

@@ -43,7 +43,8 @@ internal sealed record Progress(
             throw new InvalidOperationException($"Batch {number} is not open, so it cannot be committed.");
         }
 
-        var moved = plan.Inputs.Select(input => KeyValuePair.Create(input.Table, Of(input.Table).After(input.Ranges, input.Forgotten)));
+        var moved = plan.Inputs.Select(
+            input => KeyValuePair.Create(input.Table, Of(input.Table).After(input.Ranges, input.Forgotten)));
         var sample = Unjudged + outcome.Counts;
         return new Progress(
             Inputs.SetItems(moved),

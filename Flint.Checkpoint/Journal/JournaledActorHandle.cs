@@ -25,7 +25,8 @@ internal sealed class JournaledActorHandle(ActorSystem system, string subject, F
         catch (OperationCanceledException) when (incarnation.Fault is { } fault)
         {
             throw fault.GetBaseException() as FlintException ?? new FlintException(ErrorKind.Unavailable, "JOURNAL_UNAVAILABLE",
-                $"The journal of {subject} cannot be used: {fault.GetBaseException().Message} Check the data directory's disk.", fault);
+                $"The journal of {subject} cannot be used: {fault.GetBaseException().Message} Check the data directory's disk.",
+                fault);
         }
     }
 
@@ -64,7 +65,8 @@ internal sealed class JournaledActorHandle(ActorSystem system, string subject, F
             _current = null;
         }
 
-        system.Log.Log(Akka.Event.LogLevel.ErrorLevel, null, $"The journal of {subject} failed: {fault.GetBaseException().Message}");
+        system.Log.Log(
+            Akka.Event.LogLevel.ErrorLevel, null, $"The journal of {subject} failed: {fault.GetBaseException().Message}");
         system.Stop(incarnation.Actor);
         incarnation.End(fault);
         system.Scheduler.Advanced.ScheduleOnce(RestartDelay, () => Current());

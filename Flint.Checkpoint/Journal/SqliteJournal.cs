@@ -20,7 +20,8 @@ internal sealed class SqliteJournal(string dataDirectory)
         Directory.CreateDirectory(dataDirectory);
         Execute("PRAGMA journal_mode = WAL");
         akka.WithSqlPersistence(
-            _connectionString, LinqToDB.ProviderName.SQLiteMS, autoInitialize: true, pluginIdentifier: Plugin, isDefaultPlugin: false);
+            _connectionString, LinqToDB.ProviderName.SQLiteMS, autoInitialize: true, pluginIdentifier: Plugin,
+            isDefaultPlugin: false);
     }
 
     /// <summary>

@@ -11,9 +11,12 @@ namespace Flint.Checkpoint.Journal;
 /// <summary>Marks an event or a snapshot. Its stored form is a contract with every later release.</summary>
 internal interface IJournaled;
 
-/// <summary>Stores JSON followed by its CRC-32, under a manifest that names the content and its version, never a CLR type.</summary>
+/// <summary>
+/// Stores JSON followed by its CRC-32, under a manifest that names the content and its version, never a CLR type.
+/// </summary>
 internal abstract class VersionedSerializer(
-    ExtendedActorSystem system, JsonSerializerContext json, IReadOnlyDictionary<string, Type> types) : SerializerWithStringManifest(system)
+    ExtendedActorSystem system, JsonSerializerContext json, IReadOnlyDictionary<string, Type> types)
+    : SerializerWithStringManifest(system)
 {
     private readonly Dictionary<Type, string> _manifests = types.ToDictionary(entry => entry.Value, entry => entry.Key);
 
@@ -34,7 +37,8 @@ internal abstract class VersionedSerializer(
         }
 
         var content = bytes.AsSpan(0, Math.Max(0, bytes.Length - sizeof(uint)));
-        if (content.IsEmpty || BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(content.Length)) != Crc32.HashToUInt32(content))
+        if (content.IsEmpty
+            || BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(content.Length)) != Crc32.HashToUInt32(content))
         {
             throw new FlintException(ErrorKind.Failed, "JOURNAL_DAMAGED",
                 $"An entry '{manifest}' in the journal is damaged. Restore the data directory from a backup.");

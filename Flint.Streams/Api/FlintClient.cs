@@ -29,12 +29,19 @@ public sealed class FlintClient
 
     internal FlintClient(FlintRuntime runtime) => _runtime = runtime;
 
-    /// <summary>Creates an index with the mappings that Flint gives these columns. If it has created it before, nothing changes.</summary>
+    /// <summary>
+    /// Creates an index with the mappings that Flint gives these columns. If it has created it before, nothing changes.
+    /// </summary>
     /// <param name="settings">As the option <c>index_settings</c>.</param>
     public async Task CreateIndexAsync(
-        string index, IReadOnlyList<Column> columns, JsonObject? metadata = null, string? settings = null, CancellationToken cancellation = default)
+        string index,
+        IReadOnlyList<Column> columns,
+        JsonObject? metadata = null,
+        string? settings = null,
+        CancellationToken cancellation = default)
     {
-        await _runtime.Generations.CreateAsync(GenerationOf(index), IndexMappings.For(columns, null), settings, metadata ?? [], cancellation);
+        await _runtime.Generations.CreateAsync(
+            GenerationOf(index), IndexMappings.For(columns, null), settings, metadata ?? [], cancellation);
         await _runtime.Generations.PublishAsync(GenerationOf(index), cancellation);
     }
 
@@ -64,7 +71,8 @@ public sealed class FlintClient
         .Select(hit => new IndexDocument(hit.Id, JsonElement.Parse(hit.Source.Span)));
 
     /// <summary>Writes to an index that this client created. When it ends, all but the rejected writes are visible.</summary>
-    public async Task<IReadOnlyList<RejectedWrite>> WriteAsync(string index, IEnumerable<IndexWrite> writes, CancellationToken cancellation = default)
+    public async Task<IReadOnlyList<RejectedWrite>> WriteAsync(
+        string index, IEnumerable<IndexWrite> writes, CancellationToken cancellation = default)
     {
         var rejected = new List<RejectedWrite>();
         foreach (var request in Requests(writes))

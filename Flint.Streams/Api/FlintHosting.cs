@@ -38,18 +38,23 @@ public static class FlintHosting
         services.AddSingleton(options);
         services.TryAddSingleton(provider => new FlintRuntime(options, provider.GetRequiredService<ActorSystem>(), provider));
         services.TryAddSingleton(provider => new IndexDirectory(provider.GetRequiredService<FlintRuntime>()));
-        services.TryAddSingleton(provider => new FlintService(provider.GetRequiredService<FlintRuntime>(), provider.GetRequiredService<IndexDirectory>()));
+        services.TryAddSingleton(provider => new FlintService(
+            provider.GetRequiredService<FlintRuntime>(), provider.GetRequiredService<IndexDirectory>()));
         return services;
     }
 
-    /// <summary>Starts Flint with the actor system and drains it with it. Its journal stands beside any that the application has.</summary>
+    /// <summary>
+    /// Starts Flint with the actor system and drains it with it. Its journal stands beside any that the application has.
+    /// </summary>
     public static AkkaConfigurationBuilder WithFlint(this AkkaConfigurationBuilder akka, IServiceProvider services)
     {
         var journal = new SqliteJournal(services.GetRequiredService<FlintOptions>().DataDirectory);
         journal.Configure(akka);
         return akka
             .WithCustomSerializer("flint", [typeof(IJournaled)], system => new JournalSerializer(system))
-            .AddHocon($"akka.coordinated-shutdown.phases.service-requests-done.timeout = {2 * BatchGrace.TotalSeconds}s", HoconAddMode.Prepend)
+            .AddHocon(
+                $"akka.coordinated-shutdown.phases.service-requests-done.timeout = {2 * BatchGrace.TotalSeconds}s",
+                HoconAddMode.Prepend)
             .AddStartup((system, _) => StartAsync(system, services, journal));
     }
 

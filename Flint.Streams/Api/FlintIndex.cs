@@ -26,7 +26,8 @@ public sealed class FlintIndex
 
     public Task<IndexStatus> GetStatusAsync(CancellationToken cancellation = default) => _flint.GetIndexAsync(Name, cancellation);
 
-    public Task<SqlResult> DescribeAsync(CancellationToken cancellation = default) => _flint.ExecuteAsync($"DESCRIBE {_name}", cancellation);
+    public Task<SqlResult> DescribeAsync(CancellationToken cancellation = default) =>
+        _flint.ExecuteAsync($"DESCRIBE {_name}", cancellation);
 
     public Task<SqlResult> RefreshAsync(bool full = false, CancellationToken cancellation = default) =>
         _flint.ExecuteAsync($"REFRESH {_name}{(full ? " FULL" : "")}", cancellation);
@@ -34,9 +35,11 @@ public sealed class FlintIndex
     public Task<SqlResult> AlterAsync(IReadOnlyDictionary<string, string> options, CancellationToken cancellation = default) =>
         _flint.ExecuteAsync($"ALTER {_name}{IndexBuilder.WithClause(options)}", cancellation);
 
-    public Task<SqlResult> DropAsync(CancellationToken cancellation = default) => _flint.ExecuteAsync($"DROP {_name}", cancellation);
+    public Task<SqlResult> DropAsync(CancellationToken cancellation = default) =>
+        _flint.ExecuteAsync($"DROP {_name}", cancellation);
 
-    public Task<SqlResult> VacuumAsync(CancellationToken cancellation = default) => _flint.ExecuteAsync($"VACUUM {_name}", cancellation);
+    public Task<SqlResult> VacuumAsync(CancellationToken cancellation = default) =>
+        _flint.ExecuteAsync($"VACUUM {_name}", cancellation);
 
     public Task<SqlResult> RecoverAsync(CancellationToken cancellation = default) =>
         _flint.ExecuteAsync($"RECOVER INDEX JOB {SqlText.Identifier(Name)}", cancellation);

@@ -32,7 +32,9 @@ public sealed record FlintOptions
     /// <summary>What queries and aggregate state may use together before they spill to disk.</summary>
     public long MemoryLimitBytes { get; init; } = 1L << 30;
 
-    /// <summary>How often a job checks that its index exists, and how long it may show no progress before it counts as stalled.</summary>
+    /// <summary>
+    /// How often a job checks that its index exists, and how long it may show no progress before it counts as stalled.
+    /// </summary>
     public TimeSpan MonitorInterval { get; init; } = TimeSpan.FromMinutes(1);
 
     /// <summary>The period of an external schedule that names no <c>refresh_interval</c>.</summary>

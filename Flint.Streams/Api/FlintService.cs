@@ -11,7 +11,9 @@ using Flint.Streams.Statements;
 
 namespace Flint.Streams;
 
-/// <summary>A running Flint. Its errors are <see cref="FlintException"/>s. Get it from the services once the host has started.</summary>
+/// <summary>
+/// A running Flint. Its errors are <see cref="FlintException"/>s. Get it from the services once the host has started.
+/// </summary>
 public sealed class FlintService
 {
     private readonly FlintRuntime _runtime;
@@ -44,7 +46,8 @@ public sealed class FlintService
         }
     }
 
-    public Task<SqlResult> ExecuteAsync(string sql, CancellationToken cancellation = default) => ExecuteAsync(new SqlRequest(sql), cancellation);
+    public Task<SqlResult> ExecuteAsync(string sql, CancellationToken cancellation = default) =>
+        ExecuteAsync(new SqlRequest(sql), cancellation);
 
     /// <summary>A query's rows, each a JSON array. Every materialization runs it anew, as fast as the rows are taken.</summary>
     public Source<JsonElement, NotUsed> Query(SqlRequest request) => Source.From(() => ReadAsync(request));
@@ -63,10 +66,12 @@ public sealed class FlintService
     }
 
     public async Task<IndexStatus> GetIndexAsync(string flintName, CancellationToken cancellation = default) =>
-        await _statuses.ReadAsync(await FindAsync(flintName, cancellation), cancellation) ?? throw Indexes.Lifecycle.Admission.Missing(flintName);
+        await _statuses.ReadAsync(await FindAsync(flintName, cancellation), cancellation)
+            ?? throw Indexes.Lifecycle.Admission.Missing(flintName);
 
     /// <summary>Newest first.</summary>
-    public async Task<IReadOnlyList<DeadLetter>> GetDeadLettersAsync(string flintName, int limit, CancellationToken cancellation = default) =>
+    public async Task<IReadOnlyList<DeadLetter>> GetDeadLettersAsync(
+        string flintName, int limit, CancellationToken cancellation = default) =>
         await _statuses.ReadDeadLettersAsync((await FindAsync(flintName, cancellation)).Name, limit, cancellation);
 
     /// <summary>Brings every auto and incremental index up to date. One that fails does not keep the others from it.</summary>
@@ -89,7 +94,9 @@ public sealed class FlintService
             }
         }
 
-        return failures.Count == 0 ? warnings : throw new FlintException(ErrorKind.Failed, "REFRESH_FAILED", string.Join('\n', failures));
+        return failures.Count == 0
+            ? warnings
+            : throw new FlintException(ErrorKind.Failed, "REFRESH_FAILED", string.Join('\n', failures));
     }
 
     /// <summary>Whether the journal answers.</summary>
@@ -97,7 +104,8 @@ public sealed class FlintService
         (await Settled.OfAsync(_runtime.Catalog.ReadAsync(cancellation))).Fault is null;
 
     /// <returns>Warnings.</returns>
-    internal async Task<IReadOnlyList<string>> ApplyAsync(IReadOnlyList<Declaration> declarations, CancellationToken cancellation) =>
+    internal async Task<IReadOnlyList<string>> ApplyAsync(
+        IReadOnlyList<Declaration> declarations, CancellationToken cancellation) =>
         await (await TryAsync(declarations, cancellation)).ApplyAsync(_indexes);
 
     /// <summary>Changes nothing.</summary>

@@ -12,11 +12,15 @@ public static class IndexBuilders
         new(flint, "MATERIALIZED VIEW", $"{Name(name)} AS {query}\n");
 
     /// <param name="name">Any text.</param>
-    public static IndexBuilder CoveringIndex(this FlintService flint, string name, string table, params IEnumerable<string> columns) =>
+    public static IndexBuilder CoveringIndex(
+        this FlintService flint, string name, string table, params IEnumerable<string> columns) =>
         new(flint, "INDEX", $"{SqlText.Identifier(name)} ON {Name(table)} ({string.Join(", ", columns.Select(Name))})");
 
     public static IndexBuilder SkippingIndex(this FlintService flint, string table, params IEnumerable<SkippingColumn> columns) =>
-        new(flint, "SKIPPING INDEX", $"ON {Name(table)} ({string.Join(", ", columns.Select(column => $"{Name(column.Column)} {column.Strategy}"))})");
+        new(
+            flint,
+            "SKIPPING INDEX",
+            $"ON {Name(table)} ({string.Join(", ", columns.Select(column => $"{Name(column.Column)} {column.Strategy}"))})");
 
     private static string Name(string written) => SqlText.Name(SqlParser.ParseName(written).Parts);
 }
@@ -43,7 +47,9 @@ public sealed record SkippingColumn
 
     /// <param name="items">The distinct values that a file is expected to hold. Null sizes each file's filter to fit.</param>
     public static SkippingColumn BloomFilter(string column, int? items = null, decimal falsePositiveRate = 0.03m) =>
-        new(column, FormattableString.Invariant($"BLOOM_FILTER({(items is null ? "10" : $"false, {items}")}, {falsePositiveRate})"));
+        new(
+            column,
+            FormattableString.Invariant($"BLOOM_FILTER({(items is null ? "10" : $"false, {items}")}, {falsePositiveRate})"));
 }
 
 /// <summary>An index's definition. It is immutable: each method gives a changed copy.</summary>
@@ -66,7 +72,8 @@ public sealed record IndexBuilder
 
     /// <summary>Makes a covering or skipping index partial.</summary>
     public IndexBuilder Where(string predicate) => _kind == "MATERIALIZED VIEW"
-        ? throw new FlintException(ErrorKind.Invalid, "INVALID_OPTION", "A materialized view has no filter of its own. Put WHERE in its query.")
+        ? throw new FlintException(
+            ErrorKind.Invalid, "INVALID_OPTION", "A materialized view has no filter of its own. Put WHERE in its query.")
         : this with { Filter = predicate };
 
     /// <summary>Sets any option of the WITH clause.</summary>
@@ -76,17 +83,22 @@ public sealed record IndexBuilder
 
     public IndexBuilder IncrementalRefresh() => With("incremental_refresh", "true");
 
-    public IndexBuilder WatermarkDelay(TimeSpan delay) => With("watermark_delay", $"{delay.Ticks / TimeSpan.TicksPerMicrosecond} microseconds");
+    public IndexBuilder WatermarkDelay(TimeSpan delay) =>
+        With("watermark_delay", $"{delay.Ticks / TimeSpan.TicksPerMicrosecond} microseconds");
 
     public Task<FlintIndex> CreateAsync(CancellationToken cancellation = default) => RunAsync($"CREATE {_kind}", cancellation);
 
-    public Task<FlintIndex> CreateIfNotExistsAsync(CancellationToken cancellation = default) => RunAsync($"CREATE {_kind} IF NOT EXISTS", cancellation);
+    public Task<FlintIndex> CreateIfNotExistsAsync(CancellationToken cancellation = default) =>
+        RunAsync($"CREATE {_kind} IF NOT EXISTS", cancellation);
 
-    public Task<FlintIndex> CreateOrReplaceAsync(CancellationToken cancellation = default) => RunAsync($"CREATE OR REPLACE {_kind}", cancellation);
+    public Task<FlintIndex> CreateOrReplaceAsync(CancellationToken cancellation = default) =>
+        RunAsync($"CREATE OR REPLACE {_kind}", cancellation);
 
-    internal static string WithClause(IReadOnlyDictionary<string, string> options) => options.Count == 0
-        ? ""
-        : $" WITH ({string.Join(", ", options.Select(option => $"{SqlText.Literal(option.Key)} = {SqlText.Literal(option.Value)}"))})";
+    internal static string WithClause(IReadOnlyDictionary<string, string> options)
+    {
+        var settings = options.Select(option => $"{SqlText.Literal(option.Key)} = {SqlText.Literal(option.Value)}");
+        return options.Count == 0 ? "" : $" WITH ({string.Join(", ", settings)})";
+    }
 
     private async Task<FlintIndex> RunAsync(string verb, CancellationToken cancellation)
     {

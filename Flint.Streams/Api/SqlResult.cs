@@ -37,7 +37,8 @@ public sealed class SqlResult
     internal static SqlResult Done(params IReadOnlyList<string> warnings) => Of([], [], warnings);
 
     /// <summary>A small answer whose values are text, whole numbers, booleans or null.</summary>
-    internal static SqlResult Of(IReadOnlyList<Column> columns, IEnumerable<object?[]> rows, IReadOnlyList<string>? warnings = null)
+    internal static SqlResult Of(
+        IReadOnlyList<Column> columns, IEnumerable<object?[]> rows, IReadOnlyList<string>? warnings = null)
     {
         var encoded = rows.Select(row => (ReadOnlyMemory<byte>)JsonSerializer.SerializeToUtf8Bytes(row)).ToList();
         return new SqlResult(columns, encoded.ToAsyncEnumerable(), warnings ?? []);

@@ -15,7 +15,8 @@ internal static class BadRowLimit
         {
             throw new FlintException(ErrorKind.Invalid, "TOO_MANY_BAD_ROWS",
                 $"{bad} of {judged} rows could not be indexed, so the batch was not committed. {example} " +
-                "Correct the table or the query, or ALTER the index WITH (max_bad_row_ratio = 1) to keep such rows as dead letters.");
+                "Correct the table or the query, or keep such rows as dead letters: " +
+                "ALTER the index WITH (max_bad_row_ratio = 1).");
         }
     }
 }

@@ -27,14 +27,19 @@ internal sealed class BatchAccount(BatchInput input, BatchFindings findings, Bul
 
     public IEnumerable<string> Warnings() => _scans.SelectMany(scan => scan.Warnings());
 
-    /// <summary>At most the given number of each stage. Late rows come first, as the archive drops the first when it is full.</summary>
+    /// <summary>
+    /// At most the given number of each stage. Late rows come first, as the archive drops the first when it is full.
+    /// </summary>
     public IReadOnlyList<KeptLetter> Letters(int most)
     {
         var lateness = watermark is { } closed ? $"Its window had closed: the watermark was {Watermarks.ToTime(closed):O}." : "";
         return
         [
             .. Reread(findings.Evaluated.Late.TakeLast(most), DeadLetterStage.Late, _ => lateness),
-            .. Reread(findings.Evaluated.Timeless.TakeLast(most), DeadLetterStage.NoEventTime, _ => "Its event time is NULL, so it is in no window."),
+            .. Reread(
+                findings.Evaluated.Timeless.TakeLast(most),
+                DeadLetterStage.NoEventTime,
+                _ => "Its event time is NULL, so it is in no window."),
             .. _scans.SelectMany(scan => scan.Rejected).OrderBy(record => (record.At.Split, record.At.Position)).TakeLast(most)
                 .Select(record => Letter(DeadLetterStage.Undecodable, record.At, record.Reason, record.Payload)),
             .. Reread(findings.Failed.Keys.TakeLast(most), DeadLetterStage.Expression, at => findings.Failed[at]),
@@ -42,7 +47,8 @@ internal sealed class BatchAccount(BatchInput input, BatchFindings findings, Bul
         ];
     }
 
-    private IEnumerable<KeptLetter> Reread(IEnumerable<RecordPosition> rows, DeadLetterStage stage, Func<RecordPosition, string> reason) =>
+    private IEnumerable<KeptLetter> Reread(
+        IEnumerable<RecordPosition> rows, DeadLetterStage stage, Func<RecordPosition, string> reason) =>
         input.ReadRecords(rows).Select(record => Letter(stage, record.At, reason(record.At), record.Payload));
 
     private KeptLetter Letter(RejectedDocument document)
@@ -55,6 +61,7 @@ internal sealed class BatchAccount(BatchInput input, BatchFindings findings, Bul
     private KeptLetter Letter(DeadLetterStage stage, RecordPosition? at, string reason, string payload)
     {
         var range = at is { Split: var split } ? input.Splits[split].Range : null;
-        return new KeptLetter(new DeadLetter(stage, range?.Name, at?.Position, reason, payload, input.Plan.Now), range?.Incarnation);
+        return new KeptLetter(
+            new DeadLetter(stage, range?.Name, at?.Position, reason, payload, input.Plan.Now), range?.Incarnation);
     }
 }

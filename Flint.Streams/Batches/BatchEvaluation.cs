@@ -15,10 +15,12 @@ namespace Flint.Streams.Batches;
 
 /// <param name="Scans">By table.</param>
 /// <param name="Failed">The rows on which an expression failed, with the reason.</param>
-internal sealed record BatchFindings(Evaluated Evaluated, ILookup<string, ScanReport> Scans, IReadOnlyDictionary<RecordPosition, string> Failed);
+internal sealed record BatchFindings(
+    Evaluated Evaluated, ILookup<string, ScanReport> Scans, IReadOnlyDictionary<RecordPosition, string> Failed);
 
 /// <summary>Turns a batch's input into documents. Rows on which an expression fails are left out, and the rest go on.</summary>
-internal sealed class BatchEvaluation(FlintRuntime runtime, IndexQuery query, Build build, BatchInput input, ScratchFolder scratch)
+internal sealed class BatchEvaluation(
+    FlintRuntime runtime, IndexQuery query, Build build, BatchInput input, ScratchFolder scratch)
 {
     public IReadOnlyList<string> StatePaths { get; init; } = [];
 
@@ -50,7 +52,8 @@ internal sealed class BatchEvaluation(FlintRuntime runtime, IndexQuery query, Bu
     }
 
     private BatchFindings Evaluate(
-        IndexPlan plan, IReadOnlyDictionary<RecordPosition, string> failed, IDocumentSink documents, CancellationToken cancellation)
+        IndexPlan plan, IReadOnlyDictionary<RecordPosition, string> failed, IDocumentSink documents,
+        CancellationToken cancellation)
     {
         using var session = runtime.Engine.OpenSession();
         var scans = Bind(session, plan, Excluded.Concat(failed.Keys).ToHashSet());

@@ -48,7 +48,8 @@ internal sealed class BatchInput : IDisposable
                 input._tables[table] = await source.OpenAsync(ranges, input._splits.Count, cancellation);
                 foreach (var range in ranges)
                 {
-                    input._splits.Add(new BatchSplit(table, range, source.Partitioned ? range.Incarnation : Watermarks.Shared, rank));
+                    input._splits.Add(
+                        new BatchSplit(table, range, source.Partitioned ? range.Incarnation : Watermarks.Shared, rank));
                     rank += range.Positions;
                 }
             }

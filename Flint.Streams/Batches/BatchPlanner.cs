@@ -21,7 +21,8 @@ internal sealed class BatchPlanner(IndexContext context, IndexSources sources, i
     /// The input of each plan, open until the next is asked for. It must be committed by then. The first plan may be one that a
     /// crash left open.
     /// </summary>
-    public async IAsyncEnumerable<BatchInput> PlanAsync(DiscoveryMode mode, [EnumeratorCancellation] CancellationToken cancellation)
+    public async IAsyncEnumerable<BatchInput> PlanAsync(
+        DiscoveryMode mode, [EnumeratorCancellation] CancellationToken cancellation)
     {
         if (Build.Progress.Open is not null)
         {
@@ -39,8 +40,9 @@ internal sealed class BatchPlanner(IndexContext context, IndexSources sources, i
             context.Draining.ThrowIfCancellationRequested();
             var now = context.Runtime.Time.GetUtcNow();
             var lookups = await PinLookupsAsync(now, cancellation);
+            var endsListing = batch == batches - 1;
             var plan = new BatchPlan(
-                Build.Progress.Batches + 1, now, listing.InputsOf(batch), lookups, EndsListing: batch == batches - 1, listing.ActivePartitions, idle);
+                Build.Progress.Batches + 1, now, listing.InputsOf(batch), lookups, endsListing, listing.ActivePartitions, idle);
             using var input = await OpenNewAsync(plan, cancellation);
             await context.RecordAsync(new BatchPlanned(generation, plan));
             yield return input;
@@ -57,12 +59,14 @@ internal sealed class BatchPlanner(IndexContext context, IndexSources sources, i
         catch (FlintException lost) when (lost.Code == ITableSource.InputLost)
         {
             throw new FlintException(ErrorKind.Failed, lost.Code,
-                $"An interrupted batch cannot be run again. {lost.Message} To rebuild, run REFRESH {Build.Definition.Name} FULL.", lost);
+                $"An interrupted batch cannot be run again. {lost.Message} REFRESH {Build.Definition.Name} FULL rebuilds it.",
+                lost);
         }
     }
 
     /// <summary>When quiet input will close the open windows. Null if it never will.</summary>
-    public TimeSpan? TimeUntilIdle() => Build.Progress.State.Count > 0 && AggregateEvaluator.FollowsWatermark(sources.Plan, Options.OutputMode)
+    public TimeSpan? TimeUntilIdle() =>
+        Build.Progress.State.Count > 0 && AggregateEvaluator.FollowsWatermark(sources.Plan, Options.OutputMode)
         ? Options.IdleTimeout - (context.Runtime.Time.GetUtcNow() - Build.Progress.QuietSince)
         : null;
 

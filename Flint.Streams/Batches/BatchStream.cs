@@ -43,11 +43,20 @@ internal sealed class BatchStream
         await using var plans = Planner.PlanAsync(mode, _context.Cancellation).GetAsyncEnumerator();
 
         // Planning and running are one stage, which looks no element ahead: a plan builds on the commit before it.
-        await Source.UnfoldAsync(true, async goOn => goOn ? Step(await Settled.OfAsync(RunNextAsync(plans))) : Option<(bool, Settled<bool>)>.None)
+        await Source.UnfoldAsync(true, StepAsync)
             .RunWith(Sink.LastOrDefault<Settled<bool>>(), Runtime.Materializer)
             .ThrowIfFailedAsync();
 
-        static Option<(bool, Settled<bool>)> Step(Settled<bool> batch) => (batch.Value, batch);
+        async Task<Option<(bool, Settled<bool>)>> StepAsync(bool mayHaveMore)
+        {
+            if (!mayHaveMore)
+            {
+                return Option<(bool, Settled<bool>)>.None;
+            }
+
+            var ran = await Settled.OfAsync(RunNextAsync(plans));
+            return (ran.Value, ran);
+        }
     }
 
     public async Task RunAsync(BatchInput input)
@@ -91,7 +100,9 @@ internal sealed class BatchStream
 
         var account = new BatchAccount(input, findings, delivery, progress.Time.Watermark);
         var counts = account.Count();
-        var letters = counts.CountBad() + counts.Late == 0 ? [] : await EngineThread.RunAsync(() => account.Letters(Runtime.Options.DeadLetterRetention));
+        var letters = counts.CountBad() + counts.Late == 0
+            ? []
+            : await EngineThread.RunAsync(() => account.Letters(Runtime.Options.DeadLetterRetention));
         BadRowLimit.Check(progress.Unjudged + counts, Build.Definition.Options.MaxBadRowRatio, Example(letters));
         _context.Activity.Note(account.Warnings());
 

@@ -13,7 +13,9 @@ internal sealed class Listing
     private Listing(IReadOnlyDictionary<string, Backlog> tables)
     {
         _tables = tables;
-        Batches = tables.Values.Select(backlog => Math.Max(backlog.Batches.Count, Math.Min(1, backlog.Forgotten.Count))).DefaultIfEmpty().Max();
+        Batches = tables.Values.Select(backlog => Math.Max(backlog.Batches.Count, Math.Min(1, backlog.Forgotten.Count)))
+            .DefaultIfEmpty()
+            .Max();
     }
 
     public int Batches { get; }
@@ -28,12 +30,14 @@ internal sealed class Listing
 
     public long PendingBytes => _tables.Values.Sum(backlog => backlog.PendingBytes);
 
-    public static async Task<Listing> DiscoverAsync(IndexSources sources, Build build, DiscoveryMode mode, CancellationToken cancellation)
+    public static async Task<Listing> DiscoverAsync(
+        IndexSources sources, Build build, DiscoveryMode mode, CancellationToken cancellation)
     {
         var tables = new Dictionary<string, Backlog>();
         foreach (var (table, source) in sources.Streams)
         {
-            var backlog = await source.DiscoverAsync(build.Progress.Of(table), build.Streamed ? mode : DiscoveryMode.Query, cancellation);
+            var backlog = await source.DiscoverAsync(
+                build.Progress.Of(table), build.Streamed ? mode : DiscoveryMode.Query, cancellation);
             tables[table] = build.Streamed ? backlog : backlog with { Batches = [[.. backlog.Ranges]] };
         }
 
@@ -43,6 +47,9 @@ internal sealed class Listing
     public IReadOnlyList<TableInput> InputsOf(int batch) =>
     [
         .. _tables.Select(table =>
-            new TableInput(table.Key, table.Value.Batches.ElementAtOrDefault(batch) ?? [], batch == Batches - 1 ? table.Value.Forgotten : [])),
+            new TableInput(
+                table.Key,
+                table.Value.Batches.ElementAtOrDefault(batch) ?? [],
+                batch == Batches - 1 ? table.Value.Forgotten : [])),
     ];
 }

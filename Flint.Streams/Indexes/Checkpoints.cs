@@ -36,10 +36,13 @@ internal static class Checkpoints
             await folder.AddAsync(probe, "probe", context.Cancellation);
             await folder.DeleteAsync(context.Cancellation);
         }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or FlintException { Kind: not ErrorKind.Unavailable })
+        catch (Exception fault)
+            when (fault is IOException or UnauthorizedAccessException or FlintException { Kind: not ErrorKind.Unavailable })
         {
             throw new FlintException(ErrorKind.Invalid, "CHECKPOINT_NOT_WRITABLE",
-                $"The checkpoint location '{location}' cannot be written: {fault.Message} Choose another, or leave the option out.", fault);
+                $"The checkpoint location '{location}' cannot be written: {fault.Message} " +
+                "Choose another, or leave the option out.",
+                fault);
         }
     }
 }

@@ -49,7 +49,7 @@ internal sealed class IndexActor : JournaledActor<IndexState, IndexEvent>
 
     private void Accept(Request request)
     {
-        // Behind another command the state may still change, so this one is judged when its turn comes. DROP waits for no refresh.
+        // Behind another command the state may still change, so this one is judged in its turn. Only DROP does not wait.
         var isNext = _running?.Request is null && _waiting.Count == 0;
         var overtakes = request.Command is Drop && State.Live is not null && _running?.Request?.Command is not (Drop or Vacuum);
         if ((isNext || overtakes) && !Admit(request))
@@ -60,7 +60,8 @@ internal sealed class IndexActor : JournaledActor<IndexState, IndexEvent>
         _waiting.Insert(overtakes ? 0 : _waiting.Count, request);
         if (isNext || overtakes)
         {
-            _running?.Interrupt(new FlintException(ErrorKind.Conflict, "INTERRUPTED", $"{request.Command.Name} was dropped while this statement ran."));
+            _running?.Interrupt(new FlintException(
+                ErrorKind.Conflict, "INTERRUPTED", $"{request.Command.Name} was dropped while this statement ran."));
         }
 
         StartNext();

@@ -33,7 +33,9 @@ internal sealed class IndexContext(FlintRuntime runtime, string key, IndexState 
     /// <summary>For the caller, if there is one.</summary>
     public List<string> Warnings { get; } = [];
 
-    /// <summary>Ends once the event is stored. Cancellation does not cut it short, so <see cref="State"/> is never stale.</summary>
+    /// <summary>
+    /// Ends once the event is stored. Cancellation does not cut it short, so <see cref="State"/> is never stale.
+    /// </summary>
     public async Task RecordAsync(IndexEvent change) => State = await record(change);
 
     public Generation GenerationOf(BuildAddress build) => new(key, build.Number, build.Token);
@@ -42,5 +44,6 @@ internal sealed class IndexContext(FlintRuntime runtime, string key, IndexState 
 
     public Task<bool> LiveIndexExistsAsync() => runtime.Generations.ExistsAsync(GenerationOf(Live.Address()), Cancellation);
 
-    public async Task<IndexSources> ResumeSourcesAsync(Build build) => IndexSources.Resume(runtime, await runtime.Catalog.ReadAsync(Cancellation), build);
+    public async Task<IndexSources> ResumeSourcesAsync(Build build) =>
+        IndexSources.Resume(runtime, await runtime.Catalog.ReadAsync(Cancellation), build);
 }

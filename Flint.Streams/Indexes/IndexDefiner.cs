@@ -15,7 +15,9 @@ using Flint.Streams.Sources;
 
 namespace Flint.Streams.Indexes;
 
-/// <summary>Makes checked definitions. Whatever can be found wrong without OpenSearch is refused here, before anything exists.</summary>
+/// <summary>
+/// Makes checked definitions. Whatever can be found wrong without OpenSearch is refused here, before anything exists.
+/// </summary>
 internal sealed class IndexDefiner(FlintRuntime runtime)
 {
     public static JsonObject MappingsOf(IndexDefinition definition) => IndexMappings.For(
@@ -35,8 +37,10 @@ internal sealed class IndexDefiner(FlintRuntime runtime)
         var definition = statement switch
         {
             CreateMaterializedView view => new IndexDefinition(name, names.Current, view.Query.Text.Trim(), [], null, options),
-            CreateCoveringIndex covering => new IndexDefinition(name, names.Current, null, [.. covering.Columns.Select(Covered)], covering.Filter?.Text.Trim(), options),
-            CreateSkippingIndex skipping => new IndexDefinition(name, names.Current, null, Summarised(skipping), skipping.Filter?.Text.Trim(), options),
+            CreateCoveringIndex covering => new IndexDefinition(
+                name, names.Current, null, [.. covering.Columns.Select(Covered)], covering.Filter?.Text.Trim(), options),
+            CreateSkippingIndex skipping =>
+                new IndexDefinition(name, names.Current, null, Summarised(skipping), skipping.Filter?.Text.Trim(), options),
             _ => throw new ArgumentOutOfRangeException(nameof(statement)),
         };
         return Complete(definition, names.Catalog, statement);
@@ -55,7 +59,8 @@ internal sealed class IndexDefiner(FlintRuntime runtime)
             Checkpoint = CheckpointOf(definition),
         };
 
-        if (definition.Options.IsStreaming && plan.Streams.FirstOrDefault(scan => ViewSource.IsView(query.Symbols.DefinitionOf(scan.Table))) is { } view)
+        if (definition.Options.IsStreaming
+            && plan.Streams.FirstOrDefault(scan => ViewSource.IsView(query.Symbols.DefinitionOf(scan.Table))) is { } view)
         {
             throw Invalid("UNSUPPORTED_STREAMING_QUERY",
                 $"The materialized view {view.Table.Name} cannot be streamed. Use full refresh, or read the view's own tables.");
@@ -67,7 +72,8 @@ internal sealed class IndexDefiner(FlintRuntime runtime)
         return definition;
     }
 
-    private string? CheckpointOf(IndexDefinition definition) => (definition.Options.CheckpointLocation, runtime.Options.CheckpointRoot) switch
+    private string? CheckpointOf(IndexDefinition definition) =>
+        (definition.Options.CheckpointLocation, runtime.Options.CheckpointRoot) switch
     {
         ({ } location, _) => Locations.Normalize(location),
         (_, { } root) => definition.Checkpoint ?? Locations.Normalize($"{root.TrimEnd('/')}/{definition.Name.Key()}"),
@@ -77,10 +83,12 @@ internal sealed class IndexDefiner(FlintRuntime runtime)
     private void CheckExtraOptions(IndexDefinition definition, CatalogState catalog)
     {
         var targets = definition.Options.ExtraOptions.Keys.Where(target => target != "sink");
-        if (targets.FirstOrDefault(target => !definition.SourceTables.Any(table => IndexSources.IsNameOf(target, table))) is { } unknown)
+        if (targets.FirstOrDefault(
+            target => !definition.SourceTables.Any(table => IndexSources.IsNameOf(target, table))) is { } unknown)
         {
             throw Invalid("INVALID_OPTION",
-                $"extra_options names '{unknown}', which the query does not read. Its tables are {string.Join(", ", definition.SourceTables)}.");
+                $"extra_options names '{unknown}', which the query does not read. " +
+                $"Its tables are {string.Join(", ", definition.SourceTables)}.");
         }
 
         // Each source checks its own options when it is opened.
@@ -93,7 +101,8 @@ internal sealed class IndexDefiner(FlintRuntime runtime)
         return plan.Columns.First(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
     }
 
-    private static IndexedColumn Covered(QualifiedName column) => new(column.Parts, null, ImmutableSortedDictionary<string, string>.Empty);
+    private static IndexedColumn Covered(QualifiedName column) =>
+        new(column.Parts, null, ImmutableSortedDictionary<string, string>.Empty);
 
     private static List<IndexedColumn> Summarised(CreateSkippingIndex statement)
     {
@@ -103,11 +112,15 @@ internal sealed class IndexDefiner(FlintRuntime runtime)
             // Only MIN_MAX has fields of its own. The other strategies all use the column's name.
             if (!seen.Add($"{column.Strategy == "MIN_MAX"} {column.Column}"))
             {
-                throw new SqlException("INVALID_STRATEGY", column.At, $"{column.Column} is already indexed. It can have MIN_MAX and one other strategy.");
+                throw new SqlException(
+                    "INVALID_STRATEGY",
+                    column.At,
+                    $"{column.Column} is already indexed. It can have MIN_MAX and one other strategy.");
             }
         }
 
-        return [.. statement.Columns.Select(column => new IndexedColumn(column.Column.Parts, column.Strategy, SkippingParameters.Of(column)))];
+        return [.. statement.Columns.Select(
+            column => new IndexedColumn(column.Column.Parts, column.Strategy, SkippingParameters.Of(column)))];
     }
 
     private static FlintException Invalid(string code, string message) => new(ErrorKind.Invalid, code, message);

@@ -23,7 +23,9 @@ internal sealed class IndexDirectory(FlintRuntime runtime)
     public Task<IndexSnapshot> InspectAsync(string key, CancellationToken cancellation) =>
         ActorOf(key).AskAsync<IndexSnapshot>(new IndexActor.Inspect(), cancellation);
 
-    /// <summary>Starts the actors of these indexes, and with them their jobs. One that cannot start does not hold up the others.</summary>
+    /// <summary>
+    /// Starts the actors of these indexes, and with them their jobs. One that cannot start does not hold up the others.
+    /// </summary>
     public void Wake(IEnumerable<string> keys)
     {
         foreach (var key in keys)
@@ -36,7 +38,8 @@ internal sealed class IndexDirectory(FlintRuntime runtime)
     {
         try
         {
-            await Task.WhenAll(_actors.Values.Select(actor => actor.AskAsync<IndexActor.Drained>(new IndexActor.Drain(grace), cancellation)));
+            await Task.WhenAll(
+                _actors.Values.Select(actor => actor.AskAsync<IndexActor.Drained>(new IndexActor.Drain(grace), cancellation)));
         }
         catch (Exception fault) when (fault is FlintException or OperationCanceledException)
         {
@@ -45,5 +48,6 @@ internal sealed class IndexDirectory(FlintRuntime runtime)
     }
 
     private JournaledActorHandle ActorOf(string key) =>
-        _actors.GetOrAdd(key, _ => new JournaledActorHandle(runtime.Actors, key, report => Props.Create(() => new IndexActor(runtime, key, report))));
+        _actors.GetOrAdd(key, _ => new JournaledActorHandle(
+            runtime.Actors, key, report => Props.Create(() => new IndexActor(runtime, key, report))));
 }

@@ -12,7 +12,8 @@ namespace Flint.Streams.Indexes;
 
 /// <summary>An index's definition as a query over the tables of one moment of the catalog.</summary>
 /// <param name="written">The statement that it comes from, if that is at hand, so that errors point into its text.</param>
-internal sealed class IndexQuery(FlintRuntime runtime, CatalogState catalog, IndexDefinition definition, CreateIndex? written = null)
+internal sealed class IndexQuery(
+    FlintRuntime runtime, CatalogState catalog, IndexDefinition definition, CreateIndex? written = null)
 {
     private static readonly TextPosition Beginning = new(1, 1);
 
@@ -55,13 +56,18 @@ internal sealed class IndexQuery(FlintRuntime runtime, CatalogState catalog, Ind
         {
             CreateCoveringIndex covering => (covering.Columns, covering.Filter),
             CreateSkippingIndex skipping => ([.. skipping.Columns.Select(column => column.Column)], skipping.Filter),
-            _ => ([.. definition.Indexed.Select(column => new QualifiedName(column.Path, Beginning))], Fragment(definition.Filter, null)),
+            _ => (
+                [.. definition.Indexed.Select(column => new QualifiedName(column.Path, Beginning))],
+                Fragment(definition.Filter, null)),
         };
 
         // A skipping index may summarise one column in several ways.
-        var read = definition.Name.Kind == IndexKind.Skipping ? [.. columns.DistinctBy(column => $"{column}", StringComparer.OrdinalIgnoreCase)] : columns;
+        var read = definition.Name.Kind == IndexKind.Skipping
+            ? [.. columns.DistinctBy(column => $"{column}", StringComparer.OrdinalIgnoreCase)]
+            : columns;
         return IndexPlanner.PlanCovering(table, read, filter, Symbols, options);
     }
 
-    private static SqlFragment? Fragment(string? text, TextPosition? at) => text is null ? null : new SqlFragment(text, at ?? Beginning);
+    private static SqlFragment? Fragment(string? text, TextPosition? at) =>
+        text is null ? null : new SqlFragment(text, at ?? Beginning);
 }

@@ -25,7 +25,8 @@ internal sealed class IndexSources : IDisposable
             foreach (var scan in Plan.Streams.DistinctBy(IndexQuery.TableOf))
             {
                 var table = _tables[IndexQuery.TableOf(scan)] = Query.Symbols.DefinitionOf(scan.Table);
-                var extra = definition.Options.ExtraOptions.FirstOrDefault(target => IsNameOf(target.Key, table.Name.ToString())).Value;
+                var extra = definition.Options.ExtraOptions.FirstOrDefault(
+                    target => IsNameOf(target.Key, table.Name.ToString())).Value;
                 _streams[IndexQuery.TableOf(scan)] = Query.Symbols.Open(scan.Table, definition.Name.Key(), extra);
             }
         }
@@ -44,7 +45,8 @@ internal sealed class IndexSources : IDisposable
     public IReadOnlyDictionary<string, ITableSource> Streams => _streams;
 
     public ImmutableSortedDictionary<string, TableShape> Shapes =>
-        _tables.ToImmutableSortedDictionary(table => table.Key, table => new TableShape(table.Value.Format, table.Value.Location, table.Value.Columns));
+        _tables.ToImmutableSortedDictionary(
+            table => table.Key, table => new TableShape(table.Value.Format, table.Value.Location, table.Value.Columns));
 
     /// <summary>Whether a key of <c>extra_options</c> is the table's full name or the end of it.</summary>
     public static bool IsNameOf(string key, string table) =>
@@ -58,8 +60,8 @@ internal sealed class IndexSources : IDisposable
         {
             sources.Dispose();
             throw new FlintException(ErrorKind.Conflict, "TABLE_REDEFINED",
-                $"The table {table} has another format, location or column type than when {build.Definition.Name} began to read it. " +
-                $"Rebuild with REFRESH {build.Definition.Name} FULL.");
+                $"The table {table} has another format, location or column type than when {build.Definition.Name} " +
+                $"began to read it. Rebuild with REFRESH {build.Definition.Name} FULL.");
         }
 
         return sources;
@@ -68,7 +70,8 @@ internal sealed class IndexSources : IDisposable
     /// <summary>New columns and other options do not count, since positions and state stay right under them.</summary>
     public string? FindChangedTable(Build build) => Shapes.Keys.FirstOrDefault(table =>
         !IsInPlace(table, build)
-        || _tables[table].Columns.Any(now => build.Tables[table].Columns.Any(then => then.Name == now.Name && then.Type != now.Type))
+        || _tables[table].Columns.Any(
+            now => build.Tables[table].Columns.Any(then => then.Name == now.Name && then.Type != now.Type))
         || (build.Definition.Query is not null && !Plan.Columns.SequenceEqual(build.Definition.Columns)));
 
     /// <param name="earlier">A generation whose starting points still hold, so that "latest" is not taken twice.</param>
@@ -93,5 +96,6 @@ internal sealed class IndexSources : IDisposable
     }
 
     private bool IsInPlace(string table, Build build) =>
-        build.Tables.TryGetValue(table, out var shape) && (shape.Format, shape.Location) == (_tables[table].Format, _tables[table].Location);
+        build.Tables.TryGetValue(table, out var shape)
+            && (shape.Format, shape.Location) == (_tables[table].Format, _tables[table].Location);
 }

@@ -25,11 +25,13 @@ internal sealed class JobActivity(TimeProvider time)
 
     public ActivityReport Report => _report;
 
-    public void Doing(string description) => _report = _report with { Description = description, WorkingSince = time.GetUtcNow() };
+    public void Doing(string description) =>
+        _report = _report with { Description = description, WorkingSince = time.GetUtcNow() };
 
     public void Beat() => _report = _report with { WorkingSince = time.GetUtcNow() };
 
-    public void Waiting(string description) => _report = _report with { Description = description, WorkingSince = null, Fault = null };
+    public void Waiting(string description) =>
+        _report = _report with { Description = description, WorkingSince = null, Fault = null };
 
     public void WaitingOut(string fault) =>
         _report = _report with { Description = $"Waiting to try again. {fault}", WorkingSince = null, Fault = fault };
@@ -38,11 +40,18 @@ internal sealed class JobActivity(TimeProvider time)
 
     public void Rest() => _report = _report with { Description = "", WorkingSince = null, Fault = null, Refreshing = false };
 
-    public void Found(Listing listing) =>
-        _report = _report with { Backlog = listing.Unread, PendingBytes = listing.PendingBytes, InputNotices = [.. listing.Notices] };
+    public void Found(Listing listing) => _report = _report with
+    {
+        Backlog = listing.Unread,
+        PendingBytes = listing.PendingBytes,
+        InputNotices = [.. listing.Notices],
+    };
 
-    public void Committed(BatchPlan plan) =>
-        _report = _report with { Backlog = Math.Max(0, _report.Backlog - plan.AllRanges().Sum(range => range.End - range.Start)), Fault = null };
+    public void Committed(BatchPlan plan) => _report = _report with
+    {
+        Backlog = Math.Max(0, _report.Backlog - plan.AllRanges().Sum(range => range.End - range.Start)),
+        Fault = null,
+    };
 
     public void Note(IEnumerable<string> notices) =>
         _report = _report with { RowNotices = [.. _report.RowNotices.Union(notices).TakeLast(MostRowNotices)] };

@@ -29,7 +29,10 @@ internal sealed class Operation : IDisposable
     public IndexActor.Request? Request { get; }
 
     public static FlintException Stopping() =>
-        new(ErrorKind.Unavailable, "SERVICE_STOPPING", "The service is stopping. Nothing is lost: run the statement again once it is back.");
+        new(
+            ErrorKind.Unavailable,
+            "SERVICE_STOPPING",
+            "The service is stopping. Nothing is lost: run the statement again once it is back.");
 
     public Task<Settled<SqlResult>> RunAsync(string key, IndexState state, JobActivity activity)
     {
@@ -41,7 +44,8 @@ internal sealed class Operation : IDisposable
             Cancellation = _cancellation.Token,
             Draining = _draining.Token,
         };
-        return Settled.OfAsync(Task.Run(() => Request is null ? new BackgroundJob(context).RunAsync() : IndexOperations.RunAsync(context, Request.Command)));
+        return Settled.OfAsync(Task.Run(
+            () => Request is null ? new BackgroundJob(context).RunAsync() : IndexOperations.RunAsync(context, Request.Command)));
     }
 
     /// <param name="reason">What its caller is told.</param>
@@ -60,7 +64,8 @@ internal sealed class Operation : IDisposable
 
     public void Abandon() => _ = _ownerGone.CancelAsync();
 
-    public Exception Explain(Exception fault) => fault is OperationCanceledException ? _interruption ?? fault : Faults.Explain(fault);
+    public Exception Explain(Exception fault) =>
+        fault is OperationCanceledException ? _interruption ?? fault : Faults.Explain(fault);
 
     public void Dispose()
     {

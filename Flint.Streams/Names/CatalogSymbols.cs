@@ -30,7 +30,8 @@ internal sealed class CatalogSymbols(
             ?? names.Catalog.FindTable(fullName)
             ?? (names.Catalog.FindView(fullName) is { } view ? ViewSource.TableOf(view) : throw names.NotFound(name));
         _resolved[table.Name.ToString()] = table;
-        return new TableSymbol(table.Name.ToString(), table.Columns, ViewSource.IsView(table) ? [] : TableSources.MetadataColumns(table));
+        return new TableSymbol(
+            table.Name.ToString(), table.Columns, ViewSource.IsView(table) ? [] : TableSources.MetadataColumns(table));
     }
 
     public TableDefinition DefinitionOf(TableSymbol symbol) => _resolved[symbol.Name];

@@ -60,7 +60,8 @@ internal sealed class BoundScans : IDisposable
             var input = Hold(await source.OpenAsync(ranges, nextSplit, cancellation)).Input with { KeepsRejected = false };
             nextSplit += ranges.Count;
             _notices.AddRange(listing.Notices);
-            _reports.AddRange(await EngineThread.RunAsync(() => scansOfTable.Select(scan => Session.BindScan(scan, input)).ToList()));
+            _reports.AddRange(
+                await EngineThread.RunAsync(() => scansOfTable.Select(scan => Session.BindScan(scan, input)).ToList()));
         }
     }
 

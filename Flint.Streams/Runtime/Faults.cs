@@ -16,5 +16,6 @@ internal static class Faults
         _ => new(ErrorKind.Failed, "INTERNAL_ERROR", $"Flint met a fault of its own. Please report it: {fault.Message}", fault),
     };
 
-    public static bool MayPass(Exception fault) => fault is not OperationCanceledException && Explain(fault).Kind == ErrorKind.Unavailable;
+    public static bool MayPass(Exception fault) =>
+        fault is not OperationCanceledException && Explain(fault).Kind == ErrorKind.Unavailable;
 }

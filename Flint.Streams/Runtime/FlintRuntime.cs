@@ -22,15 +22,18 @@ internal sealed class FlintRuntime : IDisposable
         Time = services.GetService<TimeProvider>() ?? TimeProvider.System;
         Log = services.GetRequiredService<ILoggerFactory>().CreateLogger("Flint");
         Scratch = ScratchFolder.Empty(Path.Combine(options.DataDirectory, "scratch"));
-        Engine = new QueryEngine(new EngineOptions { SpillDirectory = Scratch.NewPath(), MemoryLimitBytes = options.MemoryLimitBytes });
-        Sources = new TableSources(options.Sources, Scratch.NewPath(), Engine, Time, services.GetService<Amazon.Runtime.AWSCredentials>());
+        Engine = new QueryEngine(
+            new EngineOptions { SpillDirectory = Scratch.NewPath(), MemoryLimitBytes = options.MemoryLimitBytes });
+        Sources = new TableSources(
+            options.Sources, Scratch.NewPath(), Engine, Time, services.GetService<Amazon.Runtime.AWSCredentials>());
         OpenSearch = new OpenSearchClient(options.OpenSearch);
         Generations = new IndexGenerations(OpenSearch);
         Catalog = new CatalogClient(system);
         Metadata = services.GetService<IIndexMetadataStore>();
         Scheduler = services.GetService<IRefreshScheduler>();
         StateLog = services.GetService<IIndexStateLog>()
-            ?? (options.DataSourceName is { } dataSource ? new OpenSearchStateLog(new StateLogIndex(OpenSearch, dataSource)) : null);
+            ?? (options.DataSourceName is { } dataSource ? new OpenSearchStateLog(
+                new StateLogIndex(OpenSearch, dataSource)) : null);
     }
 
     public FlintOptions Options { get; }

@@ -28,13 +28,15 @@ internal sealed class DatabaseStatements(StatementContext context)
         var database = context.Names.RequireDatabase(drop.Name);
         if (database.Database == CatalogState.DefaultDatabase)
         {
-            throw new SqlException("UNSUPPORTED_FEATURE", drop.Name.At, "The default database cannot be dropped. Drop its tables instead.");
+            throw new SqlException(
+                "UNSUPPORTED_FEATURE", drop.Name.At, "The default database cannot be dropped. Drop its tables instead.");
         }
 
         if (!drop.Cascade && context.Catalog.TablesIn(database).Any())
         {
             throw new SqlException("SCHEMA_NOT_EMPTY", drop.Name.At,
-                $"The database {database.Database} has tables. Add CASCADE to drop them too; their files stay.", ErrorKind.Conflict);
+                $"The database {database.Database} has tables. Add CASCADE to drop them too; their files stay.",
+                ErrorKind.Conflict);
         }
 
         return await context.ChangeCatalogAsync(new DatabaseDropped(database));
@@ -43,12 +45,16 @@ internal sealed class DatabaseStatements(StatementContext context)
     public SqlResult Describe(DescribeDatabase describe)
     {
         var database = context.Names.RequireDatabase(describe.Name);
-        return SqlResult.Of(Listings.Texts("info_name", "info_value"), [["Catalog Name", database.Catalog], ["Namespace Name", database.Database]]);
+        return SqlResult.Of(
+            Listings.Texts("info_name", "info_value"),
+            [["Catalog Name", database.Catalog], ["Namespace Name", database.Database]]);
     }
 
     public SqlResult Show(ShowDatabases show)
     {
-        var catalog = show.Catalog is { } name ? context.Names.RequireCatalog(name.ToString(), name.At) : context.Names.Current.Catalog;
+        var catalog = show.Catalog is { } name
+            ? context.Names.RequireCatalog(name.ToString(), name.At)
+            : context.Names.Current.Catalog;
         return Listings.OfNames("namespace", context.Catalog.DatabasesOf(catalog), show.Pattern);
     }
 

@@ -14,7 +14,8 @@ namespace Flint.Streams.Statements;
 /// Makes the catalog say what the configuration says. All of it is first tried on a copy of the catalog, so that a mistake
 /// anywhere changes nothing.
 /// </summary>
-internal sealed class Declarations(FlintRuntime runtime, StatementRunner statements, CatalogState catalog, CancellationToken cancellation)
+internal sealed class Declarations(
+    FlintRuntime runtime, StatementRunner statements, CatalogState catalog, CancellationToken cancellation)
 {
     private readonly List<CatalogEvent> _changes = [];
     private readonly List<(string Origin, IndexCommand Command)> _commands = [];
@@ -54,13 +55,18 @@ internal sealed class Declarations(FlintRuntime runtime, StatementRunner stateme
     public async Task<IReadOnlyList<string>> ApplyAsync(IndexDirectory indexes)
     {
         var warnings = new List<string>();
-        var declared = _commands.Select(command => command.Command).OfType<Declare>().Select(declare => declare.Name.Key()).ToHashSet();
+        var declared = _commands.Select(command => command.Command)
+            .OfType<Declare>()
+            .Select(declare => declare.Name.Key())
+            .ToHashSet();
         foreach (var removed in _before.AllIndexes().Where(index => index.Declared && !declared.Contains(index.Name.Key())))
         {
-            if ((await indexes.InspectAsync(removed.Name.Key(), cancellation)).State.Phase is IndexPhase.Active or IndexPhase.Failed)
+            if ((await indexes.InspectAsync(
+                removed.Name.Key(), cancellation)).State.Phase is IndexPhase.Active or IndexPhase.Failed)
             {
                 await indexes.RunAsync(new Drop(removed.Name), cancellation);
-                warnings.Add($"{removed.Name} is no longer in the configuration, so it has stopped. It keeps its data until VACUUM.");
+                warnings.Add(
+                    $"{removed.Name} is no longer in the configuration, so it has stopped. It keeps its data until VACUUM.");
             }
         }
 
@@ -102,11 +108,15 @@ internal sealed class Declarations(FlintRuntime runtime, StatementRunner stateme
 
     private async Task<TableDefinition> DefineAsync(CreateTable create, NameScope names, TableDefinition? existing)
     {
-        var tables = new TableStatements(new StatementContext(runtime, names, new Session(isNamed: false), new SqlRequest(create.Text), cancellation));
-        if (existing is not null && create.Columns.Count < existing.Columns.Count && create.Columns.Count <= create.PartitionedBy.Count)
+        var tables = new TableStatements(
+            new StatementContext(runtime, names, new Session(isNamed: false), new SqlRequest(create.Text), cancellation));
+        if (existing is not null
+            && create.Columns.Count < existing.Columns.Count
+            && create.Columns.Count <= create.PartitionedBy.Count)
         {
             // A schema is inferred once. It is kept as long as the rest of the declaration stays.
-            var kept = await tables.DefineAsync(create with { Columns = existing.Columns, PartitionedBy = existing.PartitionedBy }, existing.Name);
+            var kept = await tables.DefineAsync(
+                create with { Columns = existing.Columns, PartitionedBy = existing.PartitionedBy }, existing.Name);
             if (kept.IsSameAs(existing))
             {
                 return kept;
@@ -141,7 +151,8 @@ internal sealed class Declarations(FlintRuntime runtime, StatementRunner stateme
                 break;
             case not (CreateDatabase or CreateTable or UseStatement or RefreshTable):
                 throw new SqlException("UNSUPPORTED_IN_SCRIPT", statement.At,
-                    "A configured script runs at every start, so it may only CREATE, USE and REFRESH. Run this statement once with flint sql.");
+                    "A configured script runs at every start, so it may only CREATE, USE and REFRESH. " +
+                    "Run this statement once with flint sql.");
         }
     }
 
@@ -161,7 +172,8 @@ internal sealed class Declarations(FlintRuntime runtime, StatementRunner stateme
 
     private NameScope NamesIn(Scope scope) => new(runtime.Options, _trial, scope);
 
-    private static SqlException DeclaredTwice(string name, TextPosition at) => new("DECLARED_TWICE", at, $"{name} is declared twice. Keep one.");
+    private static SqlException DeclaredTwice(string name, TextPosition at) =>
+        new("DECLARED_TWICE", at, $"{name} is declared twice. Keep one.");
 
     private static async Task AtAsync(string origin, Func<Task> step)
     {

@@ -25,7 +25,8 @@ internal sealed class IndexListings(StatementContext context, IndexDirectory ind
     public async Task<SqlResult> DescribeAsync(DescribeIndex describe)
     {
         var name = context.Names.Index(describe.Index);
-        var index = context.Catalog.FindIndex(name) ?? (await FindForeignAsync(name.Key())).FirstOrDefault(found => found.Name.IsSameAs(name));
+        var index = context.Catalog.FindIndex(name)
+            ?? (await FindForeignAsync(name.Key())).FirstOrDefault(found => found.Name.IsSameAs(name));
         var headers = name.Kind switch
         {
             IndexKind.Skipping => Listings.Texts("indexed_col_name", "data_type", "skip_type"),
@@ -33,14 +34,16 @@ internal sealed class IndexListings(StatementContext context, IndexDirectory ind
             _ => Listings.Texts("output_col_name", "data_type"),
         };
         var rows = index?.Columns.Select((column, place) =>
-            new[] { column.Name, FlintMetadata.TypeOf(column), index.Indexed.ElementAtOrDefault(place)?.Strategy ?? "indexed" }[..headers.Length]);
+            new[] { column.Name, FlintMetadata.TypeOf(
+                column), index.Indexed.ElementAtOrDefault(place)?.Strategy ?? "indexed" }[..headers.Length]);
         return SqlResult.Of(headers, rows ?? [], _warnings);
     }
 
     public async Task<SqlResult> ShowAsync(ShowCoveringIndexes show)
     {
         var table = context.Names.Table(show.Table);
-        var found = (await ListAsync(table.Catalog, table.Database)).Where(index => index.Name.Kind == IndexKind.Covering && index.Name.Owner == table);
+        var found = (await ListAsync(table.Catalog, table.Database))
+            .Where(index => index.Name.Kind == IndexKind.Covering && index.Name.Owner == table);
         return Listings.OfNames("index_name", found.Select(index => index.Name.Name!), warnings: _warnings);
     }
 
@@ -78,8 +81,10 @@ internal sealed class IndexListings(StatementContext context, IndexDirectory ind
 
     public async Task<SqlResult> ShowAsync(ShowDeadLetters show)
     {
-        var letters = await _statuses.ReadDeadLettersAsync(Require(context.Catalog, show.FlintName).Name, show.Limit ?? DeadLettersShown, context.Cancellation);
-        Column[] headers = [.. Listings.Texts("stage", "source"), new("position", SqlType.BigInt), .. Listings.Texts("reason", "payload"), new("time", SqlType.Timestamp)];
+        var letters = await _statuses.ReadDeadLettersAsync(
+            Require(context.Catalog, show.FlintName).Name, show.Limit ?? DeadLettersShown, context.Cancellation);
+        Column[] headers = [.. Listings.Texts("stage", "source"), new(
+            "position", SqlType.BigInt), .. Listings.Texts("reason", "payload"), new("time", SqlType.Timestamp)];
         var rows = letters.Select(letter => new object?[]
         {
             JsonSerializer.SerializeToElement(letter.Stage), letter.Source, letter.Position, letter.Reason, letter.Payload,
@@ -93,7 +98,9 @@ internal sealed class IndexListings(StatementContext context, IndexDirectory ind
     {
         if (context.Catalog.Indexes.ContainsKey(index.Name.Key()))
         {
-            return await _statuses.ReadAsync(index, context.Cancellation) is { } status ? (status.State, status.LastError ?? "") : null;
+            return await _statuses.ReadAsync(index, context.Cancellation) is { } status
+                ? (status.State, status.LastError ?? "")
+                : null;
         }
 
         var entry = context.Runtime.StateLog is { } log ? await log.ReadAsync(index.Name.Key(), context.Cancellation) : null;
@@ -114,7 +121,8 @@ internal sealed class IndexListings(StatementContext context, IndexDirectory ind
 
     private async Task<IEnumerable<IndexDefinition>> ListAsync(string catalog, string? database)
     {
-        var foreign = await FindForeignAsync(IndexName.KeyOf(database is null ? $"flint_{catalog}_" : $"flint_{catalog}_{database}_"));
+        var foreign = await FindForeignAsync(
+            IndexName.KeyOf(database is null ? $"flint_{catalog}_" : $"flint_{catalog}_{database}_"));
         return context.Catalog.AllIndexes().Concat(foreign)
             .Where(index => index.Name.Owner.Catalog.Equals(catalog, StringComparison.OrdinalIgnoreCase))
             .Where(index => database is null || index.Name.Owner.Database.Equals(database, StringComparison.OrdinalIgnoreCase))

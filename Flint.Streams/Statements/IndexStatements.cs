@@ -16,7 +16,8 @@ internal sealed class IndexStatements(StatementContext context, IndexDirectory i
         context.RequireAllowed(definition.Options.CheckpointLocation);
         var result = await indexes.RunAsync(new Create(definition, create.Mode), context.Cancellation);
         return definition.Options.ExtraOptions.ContainsKey("sink")
-            ? SqlResult.Done([.. result.Warnings, "The sink's extra_options have no effect here. Set them under flint.opensearch in the configuration."])
+            ? SqlResult.Done(
+                [.. result.Warnings, "The sink's extra_options have no effect here. Set them under flint.opensearch in the configuration."])
             : result;
     }
 
@@ -30,7 +31,9 @@ internal sealed class IndexStatements(StatementContext context, IndexDirectory i
     public async Task<SqlResult> RunAsync(IndexReference index, Func<IndexName, IndexCommand> command)
     {
         var name = context.Names.Index(index);
-        return await ExistsAsync(name) ? await indexes.RunAsync(command(name), context.Cancellation) : throw Admission.Missing(name);
+        return await ExistsAsync(name)
+            ? await indexes.RunAsync(command(name), context.Cancellation)
+            : throw Admission.Missing(name);
     }
 
     public async Task<SqlResult> RemoveAsync(IndexReference index, bool ifExists, Func<IndexName, IndexCommand> command)
@@ -69,7 +72,9 @@ internal sealed class IndexStatements(StatementContext context, IndexDirectory i
             .Select(option => new OptionSyntax(option.Key, option.Value, at));
         var definition = foreign with { Options = IndexOptionRules.Read([.. written]) };
         context.RequireAllowed(definition.Options.CheckpointLocation);
-        return indexes.RunAsync(new Create(new IndexDefiner(context.Runtime).Complete(definition, context.Catalog), CreateMode.OrReplace), context.Cancellation);
+        return indexes.RunAsync(
+            new Create(new IndexDefiner(context.Runtime).Complete(definition, context.Catalog), CreateMode.OrReplace),
+            context.Cancellation);
     }
 
     private async Task<bool> ExistsAsync(IndexName name)

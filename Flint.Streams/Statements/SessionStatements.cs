@@ -11,7 +11,8 @@ namespace Flint.Streams.Statements;
 /// <summary>The statements that change only their session.</summary>
 internal sealed class SessionStatements(StatementContext context)
 {
-    public static Scope ScopeOf(UseStatement use, NameScope names) => use.Name.Parts is [var only] && names.FindCatalog(only) is { } catalog
+    public static Scope ScopeOf(UseStatement use, NameScope names) =>
+        use.Name.Parts is [var only] && names.FindCatalog(only) is { } catalog
         ? new Scope(catalog, CatalogState.DefaultDatabase)
         : names.RequireDatabase(use.Name);
 
@@ -29,7 +30,10 @@ internal sealed class SessionStatements(StatementContext context)
         if (set is { Key: { } key, Value: { } value })
         {
             context.Session.Settings = context.Session.Settings.SetItem(key, value);
-            return SqlResult.Of(columns, [[key, value]], [$"{key} has no effect here: queries always run as on Spark 3.5 in UTC, with ANSI mode off."]);
+            return SqlResult.Of(
+                columns,
+                [[key, value]],
+                [$"{key} has no effect here: queries always run as on Spark 3.5 in UTC, with ANSI mode off."]);
         }
 
         return set.Key is null
@@ -69,7 +73,8 @@ internal sealed class SessionStatements(StatementContext context)
         }
         else if (context.Catalog.FindView(context.Names.Table(drop.Name)) is { } view)
         {
-            throw new SqlException("WRONG_COMMAND_FOR_OBJECT_TYPE", drop.Name.At, $"{drop.Name} is not a temporary view. Use DROP {view.Name}.");
+            throw new SqlException(
+                "WRONG_COMMAND_FOR_OBJECT_TYPE", drop.Name.At, $"{drop.Name} is not a temporary view. Use DROP {view.Name}.");
         }
         else if (!drop.IfExists)
         {
@@ -90,5 +95,6 @@ internal sealed class SessionStatements(StatementContext context)
 
     private static string ShortName(QualifiedName name) => name.Parts is [var only]
         ? only
-        : throw new SqlException("TEMP_VIEW_NAME_TOO_MANY_NAME_PARTS", name.At, "A temporary view is in no database. Give it a name of one part.");
+        : throw new SqlException(
+            "TEMP_VIEW_NAME_TOO_MANY_NAME_PARTS", name.At, "A temporary view is in no database. Give it a name of one part.");
 }

@@ -8,7 +8,8 @@ namespace Flint.Streams.Statements;
 /// <param name="isNamed">False for what requests without a session share. They can only add temporary views to it.</param>
 internal sealed class Session(bool isNamed)
 {
-    private ImmutableDictionary<string, TemporaryView> _views = ImmutableDictionary.Create<string, TemporaryView>(StringComparer.OrdinalIgnoreCase);
+    private ImmutableDictionary<string, TemporaryView> _views = ImmutableDictionary.Create<string, TemporaryView>(
+        StringComparer.OrdinalIgnoreCase);
 
     public ImmutableDictionary<string, TemporaryView> Views => _views;
 
@@ -19,14 +20,18 @@ internal sealed class Session(bool isNamed)
 
     public DateTimeOffset LastUsed { get; set; }
 
-    public void ChangeViews(Func<ImmutableDictionary<string, TemporaryView>, ImmutableDictionary<string, TemporaryView>> change) =>
+    public void ChangeViews(
+        Func<ImmutableDictionary<string, TemporaryView>, ImmutableDictionary<string, TemporaryView>> change) =>
         ImmutableInterlocked.Update(ref _views, change);
 
     public void RequireName(string statement)
     {
         if (!isNamed)
         {
-            throw new FlintException(ErrorKind.Invalid, "SESSION_REQUIRED", $"{statement} needs a session. Give the request a \"session\" of your choosing.");
+            throw new FlintException(
+                ErrorKind.Invalid,
+                "SESSION_REQUIRED",
+                $"{statement} needs a session. Give the request a \"session\" of your choosing.");
         }
     }
 }
@@ -63,7 +68,10 @@ internal sealed class Sessions(TimeProvider time, TimeSpan idleTimeout)
 
         if (_sessions.Count >= MostSessions)
         {
-            throw new FlintException(ErrorKind.Unavailable, "TOO_MANY_SESSIONS", $"{MostSessions} sessions are open. Use a session's name again, or wait until idle ones expire.");
+            throw new FlintException(
+                ErrorKind.Unavailable,
+                "TOO_MANY_SESSIONS",
+                $"{MostSessions} sessions are open. Use a session's name again, or wait until idle ones expire.");
         }
     }
 }

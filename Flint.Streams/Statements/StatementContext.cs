@@ -6,7 +6,8 @@ using Flint.Streams.Sources;
 namespace Flint.Streams.Statements;
 
 /// <summary>The setting of one statement.</summary>
-internal sealed record StatementContext(FlintRuntime Runtime, NameScope Names, Session Session, SqlRequest Request, CancellationToken Cancellation)
+internal sealed record StatementContext(
+    FlintRuntime Runtime, NameScope Names, Session Session, SqlRequest Request, CancellationToken Cancellation)
 {
     public CatalogState Catalog => Names.Catalog;
 

@@ -20,22 +20,27 @@ internal sealed class StatementRunner(FlintRuntime runtime, IndexDirectory index
         var statement = SqlParser.ParseStatement(request.Sql);
         var session = _sessions.Of(request);
         var catalog = await runtime.Catalog.ReadAsync(cancellation);
-        var scope = session.Used is { } used && used.Requested == request.Database ? used.Scope : ScopeOf(request.Database, catalog);
-        var context = new StatementContext(runtime, new NameScope(runtime.Options, catalog, scope), session, request, cancellation);
+        var scope = session.Used is { } used && used.Requested == request.Database
+            ? used.Scope
+            : ScopeOf(request.Database, catalog);
+        var context = new StatementContext(
+            runtime, new NameScope(runtime.Options, catalog, scope), session, request, cancellation);
         return await RunAsync(statement, context);
     }
 
     /// <param name="database">Text such as <c>shop</c> or <c>lake.shop</c>, or null for the default.</param>
     public Scope ScopeOf(string? database, CatalogState catalog)
     {
-        var names = new NameScope(runtime.Options, catalog, new Scope(runtime.Options.DefaultCatalog, CatalogState.DefaultDatabase));
+        var names = new NameScope(
+            runtime.Options, catalog, new Scope(runtime.Options.DefaultCatalog, CatalogState.DefaultDatabase));
         if (string.IsNullOrEmpty(database))
         {
             return names.Current;
         }
 
         var isQuoted = database.Contains('`');
-        return names.Database(isQuoted ? SqlParser.ParseName(database) : new QualifiedName(database.Split('.'), new TextPosition(1, 1)));
+        return names.Database(
+            isQuoted ? SqlParser.ParseName(database) : new QualifiedName(database.Split('.'), new TextPosition(1, 1)));
     }
 
     private async Task<SqlResult> RunAsync(Statement statement, StatementContext context)
@@ -85,7 +90,8 @@ internal sealed class StatementRunner(FlintRuntime runtime, IndexDirectory index
             ShowDeadLetters show => await listings.ShowAsync(show),
             AnalyzeSkippingIndex analyze => Indexes.Skipping.SkippingAdvice.For(context.Names.RequireTable(analyze.Table)),
 
-            _ => throw new SqlException("UNSUPPORTED_STATEMENT", statement.At, "This statement is not supported. The manual lists those that are."),
+            _ => throw new SqlException(
+                "UNSUPPORTED_STATEMENT", statement.At, "This statement is not supported. The manual lists those that are."),
         };
     }
 }

@@ -13,7 +13,8 @@ internal sealed partial class TableListings(StatementContext context)
     public SqlResult Show(ShowTables show)
     {
         var database = context.Names.RequireDatabase(show.Database);
-        var tables = context.Catalog.TablesIn(database).Select(table => (Namespace: database.Database, table.Name.Name, IsTemporary: false));
+        var tables = context.Catalog.TablesIn(database)
+            .Select(table => (Namespace: database.Database, table.Name.Name, IsTemporary: false));
         var rows = tables.Concat(context.Session.Views.Keys.Select(name => (Namespace: "", Name: name, IsTemporary: true)))
             .Where(table => Listings.Matches(table.Name, show.Pattern))
             .OrderBy(table => table.IsTemporary)
@@ -52,8 +53,10 @@ internal sealed partial class TableListings(StatementContext context)
         {
             var options = string.Join(", ", Redacted(table.Options).Select(option => $"{option.Key}={option.Value}"));
             rows.AddRange([["", "", ""], ["# Detailed Table Information", "", ""]]);
-            rows.AddRange([["Catalog", table.Name.Catalog, ""], ["Database", table.Name.Database, ""], ["Table", table.Name.Name, ""]]);
-            rows.AddRange([["Provider", table.Format, ""], ["Location", table.Location, ""], ["Storage Properties", $"[{options}]", ""]]);
+            rows.AddRange(
+                [["Catalog", table.Name.Catalog, ""], ["Database", table.Name.Database, ""], ["Table", table.Name.Name, ""]]);
+            rows.AddRange(
+                [["Provider", table.Format, ""], ["Location", table.Location, ""], ["Storage Properties", $"[{options}]", ""]]);
         }
 
         return rows;
@@ -63,8 +66,12 @@ internal sealed partial class TableListings(StatementContext context)
 
     private static IEnumerable<KeyValuePair<string, string>> Redacted(IReadOnlyDictionary<string, string> settings) => settings
         .OrderBy(setting => setting.Key, StringComparer.Ordinal)
-        .Select(setting => Secret().IsMatch($"{setting.Key} {setting.Value}") ? KeyValuePair.Create(setting.Key, "*********(redacted)") : setting);
+        .Select(
+            setting => Secret().IsMatch($"{setting.Key} {setting.Value}")
+                ? KeyValuePair.Create(setting.Key, "*********(redacted)")
+                : setting);
 
-    [GeneratedRegex(@"secret|password|token|credential|jaas|user\.?info|access[._]?key|key\.pem|://[^/\s]*@", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"secret|password|token|credential|jaas|user\.?info|access[._]?key|key\.pem|://[^/\s]*@", RegexOptions.IgnoreCase)]
     private static partial Regex Secret();
 }

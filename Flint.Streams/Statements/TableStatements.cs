@@ -34,7 +34,8 @@ internal sealed class TableStatements(StatementContext context)
     public async Task<TableDefinition> DefineAsync(CreateTable create, TableName name)
     {
         var format = create.Format?.ToLowerInvariant() ?? "parquet";
-        var declared = new TableDefinition(name, format, create.Location, create.Columns, create.PartitionedBy, Read(create.Options), Read(create.Properties));
+        var declared = new TableDefinition(
+            name, format, create.Location, create.Columns, create.PartitionedBy, Read(create.Options), Read(create.Properties));
         if (context.Request.AllowedRoots is { } roots)
         {
             AllowedRoots.Check(declared, roots);
@@ -56,7 +57,8 @@ internal sealed class TableStatements(StatementContext context)
         var name = context.Names.Table(drop.Name);
         if (context.Catalog.FindView(name) is { } view)
         {
-            throw new SqlException("WRONG_COMMAND_FOR_OBJECT_TYPE", drop.Name.At, $"{name} is not a table. Use DROP {view.Name}.");
+            throw new SqlException(
+                "WRONG_COMMAND_FOR_OBJECT_TYPE", drop.Name.At, $"{name} is not a table. Use DROP {view.Name}.");
         }
 
         if (context.Catalog.FindTable(name) is null)
@@ -64,9 +66,12 @@ internal sealed class TableStatements(StatementContext context)
             return drop.IfExists ? SqlResult.Done() : throw context.Names.NotFound(drop.Name);
         }
 
-        var readers = context.Catalog.AllIndexes().Where(index => index.SourceTables.Contains(name.ToString(), StringComparer.OrdinalIgnoreCase));
+        var readers = context.Catalog.AllIndexes()
+            .Where(index => index.SourceTables.Contains(name.ToString(), StringComparer.OrdinalIgnoreCase));
         return await context.ChangeCatalogAsync(
-            new TableDropped(name), [.. readers.Select(index => $"{index.Name} reads this table, and will fail to refresh unless it is created again.")]);
+            new TableDropped(
+                name), [.. readers.Select(
+                    index => $"{index.Name} reads this table, and will fail to refresh unless it is created again.")]);
     }
 
     public async Task<SqlResult> InsertAsync(InsertInto insert)
@@ -74,14 +79,16 @@ internal sealed class TableStatements(StatementContext context)
         var symbols = context.NewSymbols();
         if (symbols.Resolve(insert.Table) is not TableSymbol target || ViewSource.IsView(symbols.DefinitionOf(target)))
         {
-            throw new SqlException("UNSUPPORTED_INSERT", insert.Table.At, $"{insert.Table} is a view. Insert into the table beneath it.");
+            throw new SqlException(
+                "UNSUPPORTED_INSERT", insert.Table.At, $"{insert.Table} is a view. Insert into the table beneath it.");
         }
 
         var table = symbols.DefinitionOf(target);
         context.RequireAllowed(table.Location);
         var plan = QueryPlanner.PlanInsert(insert, target, symbols, context.Runtime.Time.GetUtcNow());
         using var scans = await BoundScans.OpenAsync(context.Runtime, symbols, plan.Scans, context.Cancellation);
-        await context.Runtime.Sources.InsertAsync(table, scans.Session, plan, insert.Overwrite, insert.Partition, context.Cancellation);
+        await context.Runtime.Sources.InsertAsync(
+            table, scans.Session, plan, insert.Overwrite, insert.Partition, context.Cancellation);
         return SqlResult.Done([.. scans.Warnings]);
     }
 

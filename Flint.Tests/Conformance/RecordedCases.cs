@@ -5,7 +5,9 @@ using Flint.Tests.Service;
 
 namespace Flint.Tests.Conformance;
 
-/// <summary>Replays what Spark and Flint answered. A case is one statement, or steps that deliver files and run statements.</summary>
+/// <summary>
+/// Replays what Spark and Flint answered. A case is one statement, or steps that deliver files and run statements.
+/// </summary>
 internal static class RecordedCases
 {
     private static readonly ConcurrentDictionary<string, Dictionary<string, JsonElement>> Files = [];
@@ -48,7 +50,8 @@ internal static class RecordedCases
 
     private static Dictionary<string, JsonElement> Load(string file) => Files.GetOrAdd(file, _ =>
         JsonElement.Parse(File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "Recordings", "Sql", file))).EnumerateArray()
-            .ToDictionary(recorded => (recorded.TryGetProperty("name", out var name) ? name : recorded.GetProperty("sql")).GetString()));
+            .ToDictionary(
+                recorded => (recorded.TryGetProperty("name", out var name) ? name : recorded.GetProperty("sql")).GetString()));
 
     private static async Task CheckAsync(TestFlint flint, JsonElement step)
     {
@@ -61,14 +64,18 @@ internal static class RecordedCases
         catch (FlintException error)
         {
             var isRefusal = error.Kind is not (ErrorKind.Failed or ErrorKind.Unavailable);
-            Assert.True(isRefusal && step.TryGetProperty("error", out _), $"{sql}\nfailed: {error.Code}: {error.Message}\n{error.InnerException}");
+            Assert.True(
+                isRefusal && step.TryGetProperty("error", out _),
+                $"{sql}\nfailed: {error.Code}: {error.Message}\n{error.InnerException}");
             return;
         }
 
         Assert.False(step.TryGetProperty("error", out _), $"{sql}\nwas not refused");
         if (step.TryGetProperty("rows", out var rows))
         {
-            Assert.Equal(step.GetProperty("columns").EnumerateArray().Select(column => flint.Expand($"{column[0]} {column[1]}")), answer.Columns);
+            Assert.Equal(
+                step.GetProperty("columns").EnumerateArray().Select(column => flint.Expand($"{column[0]} {column[1]}")),
+                answer.Columns);
             var expected = JsonElement.Parse(flint.Expand(rows.GetRawText()));
             var ordered = step.TryGetProperty("ordered", out var flag) && flag.GetBoolean();
             Assert.True(
@@ -97,7 +104,8 @@ internal static class RecordedCases
     private static bool Same(JsonElement left, JsonElement right) => left.ValueKind == right.ValueKind && left.ValueKind switch
     {
         JsonValueKind.Number when IsWhole(left) && IsWhole(right) => JsonElement.DeepEquals(left, right),
-        JsonValueKind.Number => Math.Abs(left.GetDouble() - right.GetDouble()) <= Math.Max(1e-12, 1e-9 * Math.Abs(left.GetDouble())),
+        JsonValueKind.Number =>
+            Math.Abs(left.GetDouble() - right.GetDouble()) <= Math.Max(1e-12, 1e-9 * Math.Abs(left.GetDouble())),
         JsonValueKind.Array => SameRows([.. left.EnumerateArray()], [.. right.EnumerateArray()], ordered: true),
         JsonValueKind.Object => left.GetPropertyCount() == right.GetPropertyCount()
             && left.EnumerateObject().All(field => right.TryGetProperty(field.Name, out var other) && Same(field.Value, other)),

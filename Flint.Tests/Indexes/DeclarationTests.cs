@@ -75,7 +75,9 @@ public sealed class DeclarationTests
         return flint;
     }
 
-    private static Task<IReadOnlyList<string>> ApplyAsync(TestFlint flint, params string[] statements) => flint.Service.ApplyAsync(
-        [.. statements.Select((sql, entry) => new Declaration($"entry {entry}", flint.Expand(sql)) { Database = flint.Database })],
+    private static Task<IReadOnlyList<string>> ApplyAsync(TestFlint flint, params string[] statements) =>
+        flint.Service.ApplyAsync(
+        [.. statements.Select(
+            (sql, entry) => new Declaration($"entry {entry}", flint.Expand(sql)) { Database = flint.Database })],
         CancellationToken.None);
 }

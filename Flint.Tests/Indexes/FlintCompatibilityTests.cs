@@ -5,10 +5,13 @@ using Flint.Tests.Service;
 
 namespace Flint.Tests.Indexes;
 
-/// <summary>Against indexes that Flint on Spark built, in the database <c>site</c> with the data source name <c>lake</c>.</summary>
+/// <summary>
+/// Against indexes that Flint on Spark built, in the database <c>site</c> with the data source name <c>lake</c>.
+/// </summary>
 public sealed class FlintCompatibilityTests
 {
-    private static readonly string Recorded = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Recordings", "Flint", "indexes.json"));
+    private static readonly string Recorded = File.ReadAllText(
+        Path.Combine(AppContext.BaseDirectory, "Recordings", "Flint", "indexes.json"));
 
     [Theory]
     [InlineData("covering/settings-and-mappings")]
@@ -27,14 +30,18 @@ public sealed class FlintCompatibilityTests
         var index = (string)expected["index"];
         await TestFlint.EventuallyAsync(async () => Assert.Equal(SourcesOf(expected), await SourcesAsync(flint, index)));
 
-        var mappings = (await flint.OpenSearchAsync(HttpMethod.Get, $"{index}/_mapping")).Body.AsObject().Single().Value["mappings"];
+        var mappings = (await flint.OpenSearchAsync(HttpMethod.Get, $"{index}/_mapping")).Body.AsObject()
+            .Single().Value["mappings"];
         AssertSame(expected["mappings"]["properties"], mappings["properties"]);
         AssertSame(Comparable(expected["mappings"]["_meta"]), Comparable(mappings["_meta"]));
 
         var id = Uri.EscapeDataString((string)mappings["_meta"]["latestId"]);
         var state = (await flint.OpenSearchAsync(HttpMethod.Get, $".query_execution_request_lake/_doc/{id}")).Body["_source"];
-        Assert.Equal(expected["state"]["_source"].AsObject().Select(field => field.Key).Order(), state.AsObject().Select(field => field.Key).Order());
-        Assert.All(new[] { "state", "type", "version", "dataSourceName", "error" }, key => AssertSame(expected["state"]["_source"][key], state[key]));
+        Assert.Equal(
+            expected["state"]["_source"].AsObject().Select(field => field.Key).Order(),
+            state.AsObject().Select(field => field.Key).Order());
+        Assert.All(new[] { "state", "type", "version", "dataSourceName", "error" }, key => AssertSame(
+            expected["state"]["_source"][key], state[key]));
     }
 
     [Theory]
@@ -52,7 +59,8 @@ public sealed class FlintCompatibilityTests
 
         var listed = Assert.Single((await flint.SqlAsync("SHOW FLINT INDEXES IN spark_catalog.{db}")).Rows);
         Assert.Equal((index, "unavailable"), (listed[0].GetString(), listed[6].GetString()));
-        Assert.Equal(made["mappings"]["_meta"]["indexedColumns"].AsArray().Count, (await flint.RowsAsync($"DESCRIBE {reference}")).Length);
+        Assert.Equal(
+            made["mappings"]["_meta"]["indexedColumns"].AsArray().Count, (await flint.RowsAsync($"DESCRIBE {reference}")).Length);
         Assert.Contains("RECOVER INDEX JOB", (await flint.RefusalAsync((string)recording["statements"][1])).Message);
 
         await flint.SqlAsync($"RECOVER INDEX JOB {index}");
@@ -81,11 +89,13 @@ public sealed class FlintCompatibilityTests
         return copy;
     }
 
-    private static string[] SourcesOf(JsonNode index) => [.. index["documents"].AsArray().Select(document => document["_source"].ToJsonString()).Order()];
+    private static string[] SourcesOf(JsonNode index) =>
+        [.. index["documents"].AsArray().Select(document => document["_source"].ToJsonString()).Order()];
 
     private static async Task<string[]> SourcesAsync(TestFlint flint, string index) =>
         [.. (await flint.DocumentsAsync(index[flint.IndexName("").Length..])).Values.Order()];
 
     private static void AssertSame(JsonNode expected, JsonNode actual) =>
-        Assert.True(JsonNode.DeepEquals(expected, actual), $"expected {expected?.ToJsonString()}\nbut got  {actual?.ToJsonString()}");
+        Assert.True(
+            JsonNode.DeepEquals(expected, actual), $"expected {expected?.ToJsonString()}\nbut got  {actual?.ToJsonString()}");
 }

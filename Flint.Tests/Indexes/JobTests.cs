@@ -81,7 +81,9 @@ public sealed class JobTests
         release.SetResult();
         await delivered.Task;
 
-        Assert.Empty((await flint.OpenSearchAsync(HttpMethod.Get, $"{flint.IndexName("v")}*/_alias?expand_wildcards=all")).Body.AsObject());
+        Assert.Empty(
+            (await flint.OpenSearchAsync(
+                HttpMethod.Get, $"{flint.IndexName("v")}*/_alias?expand_wildcards=all")).Body.AsObject());
     }
 
     [Fact]
@@ -115,7 +117,8 @@ public sealed class JobTests
         await flint.CreateViewAsync("auto_refresh = true, scheduler_mode = 'external', refresh_interval = '1 hour'");
         clock.Advance(TimeSpan.FromMinutes(40));
         await flint.RestartAsync();
-        await TestFlint.EventuallyAsync(async () => Assert.StartsWith("Waiting for its next run", (await flint.StatusAsync("v")).Activity));
+        await TestFlint.EventuallyAsync(
+            async () => Assert.StartsWith("Waiting for its next run", (await flint.StatusAsync("v")).Activity));
         Assert.Empty(await flint.NumbersAsync());
 
         clock.Advance(TimeSpan.FromMinutes(21));
@@ -129,7 +132,9 @@ public sealed class JobTests
     {
         await using var proxied = await ProxiedFlint.StartAsync();
         var (flint, proxy) = proxied;
-        proxy.Choose = request => request.IsBulk ? ProxyFaults.Status(400, """{"error": {"type": "odd", "reason": "no thanks"}}""") : null;
+        proxy.Choose = request => request.IsBulk
+            ? ProxyFaults.Status(400, """{"error": {"type": "odd", "reason": "no thanks"}}""")
+            : null;
         await flint.CreateViewAsync("auto_refresh = true");
         await TestFlint.EventuallyAsync(async () => Assert.Equal("failed", (await flint.StatusAsync("v")).State));
         await flint.RestartAsync();

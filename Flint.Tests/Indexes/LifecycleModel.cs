@@ -28,7 +28,9 @@ public enum Step
 /// <param name="CrashAt">The request to OpenSearch at which the service crashes, if the statement makes that many.</param>
 public sealed record Move(Step Step, int? CrashAt, bool Applied);
 
-/// <summary>Random statements, crashes, restarts and hand-deleted indices, against a model that is too plain to be wrong.</summary>
+/// <summary>
+/// Random statements, crashes, restarts and hand-deleted indices, against a model that is too plain to be wrong.
+/// </summary>
 public sealed class LifecycleModel
 {
     private const string View = "MATERIALIZED VIEW v AS SELECT n FROM t";

@@ -20,7 +20,8 @@ public sealed class StatementTests(SharedFlint shared) : IClassFixture<SharedFli
     {
         var flint = await shared.InNewDatabaseAsync();
 
-        var refusal = await Assert.ThrowsAnyAsync<FlintException>(() => flint.CreateViewAsync($"incremental_refresh = true, {option}"));
+        var refusal = await Assert.ThrowsAnyAsync<FlintException>(
+            () => flint.CreateViewAsync($"incremental_refresh = true, {option}"));
 
         Assert.Contains(cause, refusal.Message);
         Assert.Equal(ErrorKind.Invalid, refusal.Kind);
@@ -56,7 +57,8 @@ public sealed class StatementTests(SharedFlint shared) : IClassFixture<SharedFli
         var flint = await shared.InNewDatabaseAsync();
         var bystander = flint.Write("checkpoint/notes.txt", "keep me");
         await flint.CreateViewAsync("incremental_refresh = true, checkpoint_location = '{dir}/checkpoint'");
-        const string Second = "CREATE INDEX ix ON t (n) WITH (incremental_refresh = true, checkpoint_location = 'file://{dir}/checkpoint/')";
+        const string Second =
+            "CREATE INDEX ix ON t (n) WITH (incremental_refresh = true, checkpoint_location = 'file://{dir}/checkpoint/')";
 
         Assert.Equal("CHECKPOINT_IN_USE", (await flint.RefusalAsync(Second)).Code);
 
@@ -72,7 +74,8 @@ public sealed class StatementTests(SharedFlint shared) : IClassFixture<SharedFli
         await using var flint = await TestFlint.StartAsync(options => options with { CheckpointMandatory = true });
         await flint.CreateViewAsync("auto_refresh = false");
 
-        Assert.Contains("checkpoint_location", (await flint.RefusalAsync("ALTER MATERIALIZED VIEW v WITH (auto_refresh = true)")).Message);
+        Assert.Contains(
+            "checkpoint_location", (await flint.RefusalAsync("ALTER MATERIALIZED VIEW v WITH (auto_refresh = true)")).Message);
     }
 
     [Fact]
@@ -120,7 +123,8 @@ public sealed class StatementTests(SharedFlint shared) : IClassFixture<SharedFli
 
         await flint.HoldsEventuallyAsync(1, 2, 3);
         Assert.Equal(generation, await flint.PhysicalIndexesAsync("v"));
-        Assert.Contains("CREATE OR REPLACE", (await flint.RefusalAsync("ALTER MATERIALIZED VIEW v WITH (id_expression = 'n')")).Message);
+        Assert.Contains(
+            "CREATE OR REPLACE", (await flint.RefusalAsync("ALTER MATERIALIZED VIEW v WITH (id_expression = 'n')")).Message);
         Assert.Contains("FULL", (await flint.RefusalAsync("REFRESH MATERIALIZED VIEW v")).Message);
         await flint.SqlAsync("DROP MATERIALIZED VIEW v");
     }
@@ -191,7 +195,8 @@ public sealed class StatementTests(SharedFlint shared) : IClassFixture<SharedFli
         await flint.SqlAsync("REFRESH MATERIALIZED VIEW w");
 
         Assert.Equal(["[2]"], await flint.RowsAsync("SELECT * FROM w"));
-        Assert.Contains("cannot be streamed", (await flint.RefusalAsync("ALTER MATERIALIZED VIEW w WITH (auto_refresh = true)")).Message);
+        Assert.Contains(
+            "cannot be streamed", (await flint.RefusalAsync("ALTER MATERIALIZED VIEW w WITH (auto_refresh = true)")).Message);
     }
 
     [Fact]
@@ -222,6 +227,7 @@ public sealed class StatementTests(SharedFlint shared) : IClassFixture<SharedFli
         await flint.Service.ExecuteAsync(new SqlRequest($"USE {flint.Database}") { Session = "one" });
 
         Assert.Single((await flint.Service.ExecuteAsync(new SqlRequest("SELECT n FROM t") { Session = "one" })).Columns);
-        await Assert.ThrowsAsync<SqlException>(() => flint.Service.ExecuteAsync(new SqlRequest("SELECT n FROM t") { Session = "two" }));
+        await Assert.ThrowsAsync<SqlException>(
+            () => flint.Service.ExecuteAsync(new SqlRequest("SELECT n FROM t") { Session = "two" }));
     }
 }

@@ -17,7 +17,8 @@ internal sealed record ProxiedFlint(TestFlint Flint, FaultProxy Proxy) : IAsyncD
             BatchCount = 3,
             Retry = new RetryOptions { MaxRetries = 1, BulkMaxRetries = 1, InitialBackoff = pause, BulkInitialBackoff = pause },
         };
-        var flint = await TestFlint.StartAsync(options => (configure?.Invoke(options) ?? options) with { OpenSearch = openSearch });
+        var flint = await TestFlint.StartAsync(
+            options => (configure?.Invoke(options) ?? options) with { OpenSearch = openSearch });
         return new ProxiedFlint(flint, proxy);
     }
 

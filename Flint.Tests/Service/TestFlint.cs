@@ -38,7 +38,8 @@ internal sealed class TestFlint : IAsyncDisposable
 
     public string Folder => Path.Combine(_root, Database);
 
-    public static async Task<TestFlint> StartAsync(Func<FlintOptions, FlintOptions> configure = null, Action<IServiceCollection> services = null)
+    public static async Task<TestFlint> StartAsync(
+        Func<FlintOptions, FlintOptions> configure = null, Action<IServiceCollection> services = null)
     {
         var flint = new TestFlint { _services = services, _store = await TestStore.UrlAsync() };
         var options = new FlintOptions
@@ -93,14 +94,18 @@ internal sealed class TestFlint : IAsyncDisposable
     public async Task<SortedDictionary<string, string>> DocumentsAsync(string name)
     {
         await OpenSearchAsync(HttpMethod.Post, $"{IndexName(name)}/_refresh");
-        var (_, reply) = await OpenSearchAsync(HttpMethod.Post, $"{IndexName(name)}/_search", new JsonObject { ["size"] = 10_000 });
-        return new(reply["hits"]["hits"].AsArray().ToDictionary(hit => (string)hit["_id"], hit => hit["_source"].ToJsonString()), StringComparer.Ordinal);
+        var (_, reply) = await OpenSearchAsync(
+            HttpMethod.Post, $"{IndexName(name)}/_search", new JsonObject { ["size"] = 10_000 });
+        return new(
+            reply["hits"]["hits"].AsArray().ToDictionary(hit => (string)hit["_id"], hit => hit["_source"].ToJsonString()),
+            StringComparer.Ordinal);
     }
 
     /// <summary>Talks to OpenSearch as an administrator would, past any proxy.</summary>
     public async Task<(int Status, JsonNode Body)> OpenSearchAsync(HttpMethod method, string path, JsonNode body = null)
     {
-        using var request = new HttpRequestMessage(method, new Uri(_store, path)) { Content = body is null ? null : JsonContent.Create(body) };
+        using var request = new HttpRequestMessage(
+            method, new Uri(_store, path)) { Content = body is null ? null : JsonContent.Create(body) };
         using var reply = await Http.SendAsync(request);
         var text = await reply.Content.ReadAsStringAsync();
         return ((int)reply.StatusCode, text.Length == 0 ? null : JsonNode.Parse(text));

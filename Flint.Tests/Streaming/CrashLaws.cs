@@ -21,12 +21,17 @@ public sealed class CrashLaws
     public Property Crashes_change_neither_an_index_nor_its_counters()
     {
         var crashPoints = Gen.Choose(0, 3).Zip(Gen.Elements(true, false)).ArrayOf(5);
-        return Prop.ForAll(Views.ToArbitrary(), LogRows.Deliveries.ToArbitrary(), crashPoints.ToArbitrary(), async (view, deliveries, crashes) =>
+        return Prop.ForAll(
+            Views.ToArbitrary(), LogRows.Deliveries.ToArbitrary(), crashPoints.ToArbitrary(), async (view, deliveries, crashes) =>
         {
             await using var proxied = await ProxiedFlint.StartAsync();
             var undisturbed = await RunAsync(proxied.Flint, view, deliveries, _ => Task.CompletedTask);
             var crashed = await RunAsync(proxied.Flint, view, deliveries, delivery =>
-                proxied.CrashAtAsync("REFRESH MATERIALIZED VIEW v", crashes[delivery].Item1, crashes[delivery].Item2, request => request.Method == "POST"));
+                proxied.CrashAtAsync(
+                    "REFRESH MATERIALIZED VIEW v",
+                    crashes[delivery].Item1,
+                    crashes[delivery].Item2,
+                    request => request.Method == "POST"));
 
             Assert.Equal(undisturbed.Documents, crashed.Documents);
             Assert.Equal(undisturbed.Counters, crashed.Counters);
@@ -35,7 +40,11 @@ public sealed class CrashLaws
 
     [Property(MaxTest = 5, Replay = "9,3")]
     public Property Passing_faults_change_neither_an_index_nor_its_counters() =>
-        Prop.ForAll(Views.ToArbitrary(), LogRows.Deliveries.ToArbitrary(), Gen.Choose(0, 9999).ToArbitrary(), async (view, deliveries, seed) =>
+        Prop.ForAll(
+            Views.ToArbitrary(),
+            LogRows.Deliveries.ToArbitrary(),
+            Gen.Choose(0, 9999).ToArbitrary(),
+            async (view, deliveries, seed) =>
         {
             await using var proxied = await ProxiedFlint.StartAsync();
             var undisturbed = await RunAsync(proxied.Flint, view, deliveries, _ => Task.CompletedTask);

@@ -26,9 +26,15 @@ public sealed class DeadLetterTests(SharedFlint shared) : IClassFixture<SharedFl
 
         Assert.Equal(["[1]", "[4]"], await flint.RowsAsync("SELECT id FROM v"));
         var counters = (await flint.StatusAsync("v")).Counters;
-        Assert.Equal((5, 2, 1, 1, 1), (counters.RowsRead, counters.RowsProcessed, counters.Undecodable, counters.FailedInExpression, counters.Rejected));
-        var letters = (await flint.Service.GetDeadLettersAsync(flint.IndexName("v"), 10)).OrderBy(letter => letter.Position).ToList();
-        Assert.Equal([DeadLetterStage.Undecodable, DeadLetterStage.Expression, DeadLetterStage.Rejected], letters.Select(letter => letter.Stage));
+        Assert.Equal(
+            (5, 2, 1, 1, 1),
+            (counters.RowsRead, counters.RowsProcessed, counters.Undecodable, counters.FailedInExpression, counters.Rejected));
+        var letters = (await flint.Service.GetDeadLettersAsync(flint.IndexName("v"), 10))
+            .OrderBy(letter => letter.Position)
+            .ToList();
+        Assert.Equal(
+            [DeadLetterStage.Undecodable, DeadLetterStage.Expression, DeadLetterStage.Rejected],
+            letters.Select(letter => letter.Stage));
         Assert.Equal(["{\"id\": oops", Row(2, "6"), """{"id":3,"v":"seven"}"""], letters.Select(letter => letter.Payload));
         Assert.Equal(Row(1, "5").Length + 1, letters[0].Position);
         Assert.Contains("no twos", letters[1].Reason);
@@ -43,7 +49,8 @@ public sealed class DeadLetterTests(SharedFlint shared) : IClassFixture<SharedFl
         var flint = await shared.InNewDatabaseAsync();
         flint.Write("t/1.json", Row(1, "a"), Row(2, "a"), Row(3, "a"), Row(2, "b"));
         await flint.SqlAsync(Table);
-        await flint.SqlAsync($"CREATE MATERIALIZED VIEW v AS SELECT {FailsOnTwo} AS v, count(*) AS n FROM t GROUP BY 1 {options}");
+        await flint.SqlAsync(
+            $"CREATE MATERIALIZED VIEW v AS SELECT {FailsOnTwo} AS v, count(*) AS n FROM t GROUP BY 1 {options}");
 
         await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
 
@@ -93,7 +100,8 @@ public sealed class DeadLetterTests(SharedFlint shared) : IClassFixture<SharedFl
         var (flint, proxy) = proxied;
         flint.Write("t/1.json", Row(1, "old"), Row(2, "only"));
         await flint.SqlAsync(Table);
-        await flint.SqlAsync("CREATE MATERIALIZED VIEW v AS SELECT * FROM t WITH (incremental_refresh = true, id_expression = 'id')");
+        await flint.SqlAsync(
+            "CREATE MATERIALIZED VIEW v AS SELECT * FROM t WITH (incremental_refresh = true, id_expression = 'id')");
         proxy.FailNext(ProxyFaults.Items(_ => 400, "never_seen_before_exception"));
         await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
         flint.Write("t/2.json", Row(1, "new"));

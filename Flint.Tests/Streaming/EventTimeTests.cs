@@ -26,7 +26,8 @@ public sealed class EventTimeTests(SharedFlint shared) : IClassFixture<SharedFli
         var clock = new ShiftedClock();
         await using var flint = await TestFlint.StartAsync(services: services => services.AddSingleton<TimeProvider>(clock));
         flint.Write("t/1.json", At(10));
-        await CreateAsync(flint, $"incremental_refresh = true, watermark_delay = '1 hour', idle_timeout = '1 hour', {OneFilePerBatch}");
+        await CreateAsync(
+            flint, $"incremental_refresh = true, watermark_delay = '1 hour', idle_timeout = '1 hour', {OneFilePerBatch}");
         await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
 
         flint.Write("t/2.json", At(20));
@@ -89,7 +90,8 @@ public sealed class EventTimeTests(SharedFlint shared) : IClassFixture<SharedFli
         Assert.Equal(3, (await flint.StatusAsync("v")).Counters.Late);
         Assert.Equal([At(5), At(5), At(5)], letters.Select(letter => letter.Payload));
         Assert.Equal(3, letters.DistinctBy(letter => letter.Position).Count());
-        Assert.Contains(refresh.Warnings, warning => warning.StartsWith("3 of the rows read are not in the index", StringComparison.Ordinal));
+        Assert.Contains(
+            refresh.Warnings, warning => warning.StartsWith("3 of the rows read are not in the index", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -98,7 +100,8 @@ public sealed class EventTimeTests(SharedFlint shared) : IClassFixture<SharedFli
         var flint = await shared.InNewDatabaseAsync();
         await flint.SqlAsync($"CREATE TABLE t {LogRow.Table} LOCATION '{{dir}}'");
 
-        var refusal = await flint.RefusalAsync("CREATE MATERIALIZED VIEW v AS SELECT host FROM t WHERE time > now() WITH (auto_refresh = true)");
+        var refusal = await flint.RefusalAsync(
+            "CREATE MATERIALIZED VIEW v AS SELECT host FROM t WHERE time > now() WITH (auto_refresh = true)");
 
         Assert.Contains("time", refusal.Message);
         Assert.Empty(await flint.RowsAsync("SHOW FLINT INDEXES"));

@@ -4,14 +4,16 @@ using FsCheck.Fluent;
 namespace Flint.Tests.Streaming;
 
 /// <summary>A streaming aggregate over <see cref="LogRow"/>s.</summary>
-public sealed record GeneratedView(string Mode, bool Windowed, bool ByHost, string Aggregates, bool Filtered, string Having, int FilesPerBatch)
+public sealed record GeneratedView(
+    string Mode, bool Windowed, bool ByHost, string Aggregates, bool Filtered, string Having, int FilesPerBatch)
 {
     public const int WindowSeconds = 60;
     public const int DelaySeconds = 20;
 
     private static readonly string[] AllAggregates =
     [
-        "count(*)", "count(n)", "sum(n)", "min(n)", "max(host)", "avg(n)", "count_if(n > 1)", "bool_or(n > 2)", "round(var_pop(n), 6)",
+        "count(*)", "count(n)", "sum(n)", "min(n)", "max(host)", "avg(n)", "count_if(n > 1)", "bool_or(n > 2)",
+        "round(var_pop(n), 6)",
         "count(DISTINCT n)", "sort_array(collect_set(n))", "sort_array(collect_list(n))", "approx_count_distinct(host)",
         "percentile_approx(n, 0.5)", "max_by(n * 2, n)",
     ];
@@ -39,7 +41,8 @@ public sealed record GeneratedView(string Mode, bool Windowed, bool ByHost, stri
 
     public string Query(string table)
     {
-        string[] keys = [.. Windowed ? [$"TUMBLE(time, '{WindowSeconds} seconds')"] : Array.Empty<string>(), .. ByHost ? ["host"] : Array.Empty<string>()];
+        var window = Windowed ? $"TUMBLE(time, '{WindowSeconds} seconds')" : null;
+        var keys = new[] { window, ByHost ? "host" : null }.OfType<string>().ToArray();
         return $"SELECT {(Windowed ? "window.end AS stop, " : "")}{(ByHost ? "host, " : "")}{Aggregates} FROM {table} " +
             $"{(Filtered ? "WHERE n >= 0" : "")} {(keys.Length > 0 ? $"GROUP BY {string.Join(", ", keys)}" : "")} {Having}";
     }

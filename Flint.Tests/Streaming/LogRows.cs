@@ -13,7 +13,8 @@ public sealed record LogRow(int? Second, string Host, int? N)
 
     public static string Time(int second) => Midnight.AddSeconds(second).ToString("yyyy-MM-dd'T'HH:mm:ss.ffffff'Z'");
 
-    public override string ToString() => JsonSerializer.Serialize(new { time = Second is { } second ? Time(second) : null, host = Host, n = N });
+    public override string ToString() =>
+        JsonSerializer.Serialize(new { time = Second is { } second ? Time(second) : null, host = Host, n = N });
 }
 
 internal static class LogRows

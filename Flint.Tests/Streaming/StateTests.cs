@@ -97,7 +97,8 @@ public sealed class StateTests(SharedFlint shared) : IClassFixture<SharedFlint>
         flint.Write("sites/1.json", """{"host": "a", "city": "Oslo"}""");
         await flint.SqlAsync($"CREATE TABLE t {LogRow.Table} LOCATION '{{dir}}/t'");
         await flint.SqlAsync("CREATE TABLE sites (host STRING, city STRING) USING json LOCATION '{dir}/sites'");
-        await flint.SqlAsync("CREATE MATERIALIZED VIEW v AS SELECT n, city FROM t JOIN sites USING (host) WITH (incremental_refresh = true)");
+        await flint.SqlAsync(
+            "CREATE MATERIALIZED VIEW v AS SELECT n, city FROM t JOIN sites USING (host) WITH (incremental_refresh = true)");
 
         Assert.True(await proxied.CrashAtAsync("REFRESH MATERIALIZED VIEW v", 0, applied: false, request => request.IsBulk));
         flint.Write("sites/1.json", """{"host": "a", "city": "Lima"}""");
@@ -112,7 +113,9 @@ public sealed class StateTests(SharedFlint shared) : IClassFixture<SharedFlint>
     {
         var flint = await shared.InNewDatabaseAsync();
         var labels = string.Join(", ", Enumerable.Range(0, 1500).Select(key => $"\"key{key}\": {key}"));
-        flint.Write("t/1.json", "{\"labels\": {" + labels + """}, "codes": [1, null], "peer": {"ip": "x"}, "price": 12345678901234567890.123456}""");
+        flint.Write(
+            "t/1.json",
+            "{\"labels\": {" + labels + """}, "codes": [1, null], "peer": {"ip": "x"}, "price": 12345678901234567890.123456}""");
         await flint.SqlAsync("""
             CREATE TABLE t (labels MAP<STRING, INT>, codes ARRAY<INT>, peer STRUCT<ip: STRING, port: INT>, price DECIMAL(30, 6))
             USING json LOCATION '{dir}/t'
@@ -120,7 +123,8 @@ public sealed class StateTests(SharedFlint shared) : IClassFixture<SharedFlint>
         await flint.SqlAsync("CREATE MATERIALIZED VIEW v AS SELECT * FROM t WITH (incremental_refresh = true)");
         await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
 
-        Assert.Equal(Assert.Single(await flint.RowsAsync("SELECT * FROM t")), Assert.Single(await flint.RowsAsync("SELECT * FROM v")));
+        Assert.Equal(
+            Assert.Single(await flint.RowsAsync("SELECT * FROM t")), Assert.Single(await flint.RowsAsync("SELECT * FROM v")));
     }
 
     private static string[] CheckpointFiles(TestFlint flint, string folder) =>

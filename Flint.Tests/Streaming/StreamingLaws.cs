@@ -19,7 +19,9 @@ public sealed class StreamingLaws(SharedFlint shared) : IClassFixture<SharedFlin
             flint.Write("on_time/all.json", onTime.Select(row => row.ToString()));
             await flint.SqlAsync($"CREATE TABLE on_time {LogRow.Table} LOCATION '{{dir}}/on_time'");
             var closed = view.Mode == "append" ? $"WHERE stop <= TIMESTAMP '{LogRow.Time(watermark)}'" : "";
-            Assert.Equal(await flint.RowsAsync($"SELECT * FROM ({view.Query("on_time")}) {closed}"), await flint.RowsAsync("SELECT * FROM v"));
+            Assert.Equal(
+                await flint.RowsAsync($"SELECT * FROM ({view.Query("on_time")}) {closed}"),
+                await flint.RowsAsync("SELECT * FROM v"));
 
             var all = deliveries.SelectMany(files => files).SelectMany(rows => rows).ToList();
             var timeless = view.Windowed ? all.Count(row => view.Keeps(row) && row.Second is null) : 0;
@@ -27,7 +29,11 @@ public sealed class StreamingLaws(SharedFlint shared) : IClassFixture<SharedFlin
             Assert.Equal((all.Count, late, timeless), (counters.RowsRead, counters.Late, counters.NoEventTime));
             Assert.Equal(all.Count - late - timeless, counters.RowsProcessed);
             Assert.Equal(late + timeless, (await flint.SqlAsync($"SHOW DEAD LETTERS FOR {flint.IndexName("v")}")).Rows.Length);
-            Assert.Equal([0, 0, 0], (await flint.SqlAsync("VERIFY MATERIALIZED VIEW v")).Rows[0].EnumerateArray().Skip(1).Select(count => count.GetInt32()));
+            Assert.Equal(
+                [0, 0, 0],
+                (await flint.SqlAsync("VERIFY MATERIALIZED VIEW v")).Rows[0].EnumerateArray()
+                    .Skip(1)
+                    .Select(count => count.GetInt32()));
         });
 
     [Property(MaxTest = 10, Replay = "3,5")]
@@ -42,7 +48,8 @@ public sealed class StreamingLaws(SharedFlint shared) : IClassFixture<SharedFlin
 
             var counts = new Dictionary<int, int>();
             var watermark = int.MinValue;
-            foreach (var seconds in deliveries.Select(files => files.SelectMany(rows => rows).Select(row => row.Second).OfType<int>().ToList()))
+            foreach (var seconds in deliveries.Select(
+                files => files.SelectMany(rows => rows).Select(row => row.Second).OfType<int>().ToList()))
             {
                 var ends = seconds.SelectMany(second => Enumerable.Range(0, 3).Select(hop => WindowEnd(second, 20) + (20 * hop)));
                 foreach (var end in ends.Where(end => end > watermark))
@@ -65,7 +72,11 @@ public sealed class StreamingLaws(SharedFlint shared) : IClassFixture<SharedFlin
             from rows in LogRows.Near(150, 150).ArrayOf(24)
             from jitters in Gen.Choose(0, GeneratedView.DelaySeconds).ArrayOf(24)
             from size in Gen.Choose(1, 12)
-            select rows.Zip(jitters).OrderBy(pair => pair.First.Second + pair.Second).Select(pair => pair.First).Chunk(size).ToArray();
+            select rows.Zip(jitters)
+                .OrderBy(pair => pair.First.Second + pair.Second)
+                .Select(pair => pair.First)
+                .Chunk(size)
+                .ToArray();
 
         return Prop.ForAll(GeneratedView.Any.ToArbitrary(), arrivals.ToArbitrary(), async (view, files) =>
         {
@@ -85,12 +96,14 @@ public sealed class StreamingLaws(SharedFlint shared) : IClassFixture<SharedFlin
         Prop.ForAll(LogRows.Deliveries.ToArbitrary(), Gen.Choose(1, 3).ToArbitrary(), async (deliveries, filesPerBatch) =>
         {
             var flint = await StartAsync($$$"""
-                SELECT host, n FROM t WITH (incremental_refresh = true, extra_options = '{"t": {"maxFilesPerTrigger": "{{{filesPerBatch}}}"}}')
+                SELECT host, n FROM t
+                WITH (incremental_refresh = true, extra_options = '{"t": {"maxFilesPerTrigger": "{{{filesPerBatch}}}"}}')
                 """);
             await DeliverAsync(flint, deliveries);
 
             var expected = deliveries.SelectMany(files => files).SelectMany(rows => rows).Select(row => (row.Host, row.N));
-            var actual = (await flint.SqlAsync("SELECT * FROM v")).Rows.Select(row => (row[0].GetString(), row[1].Deserialize<int?>()));
+            var actual = (await flint.SqlAsync("SELECT * FROM v")).Rows.Select(
+                row => (row[0].GetString(), row[1].Deserialize<int?>()));
             Assert.Equal(expected.Order(), actual.Order());
         });
 
@@ -101,7 +114,10 @@ public sealed class StreamingLaws(SharedFlint shared) : IClassFixture<SharedFlin
         var (onTime, late, watermark) = (new List<LogRow>(), 0, -100_000);
         foreach (var rows in deliveries.Select(files => files.SelectMany(file => file).Where(view.Keeps).ToList()))
         {
-            var isLate = rows.ToLookup(row => view.HasLateRows && row.Second is { } second && WindowEnd(second, GeneratedView.WindowSeconds) <= watermark);
+            var isLate = rows.ToLookup(
+                row => view.HasLateRows
+                    && row.Second is { } second
+                    && WindowEnd(second, GeneratedView.WindowSeconds) <= watermark);
             onTime.AddRange(isLate[false]);
             late += isLate[true].Count();
             watermark = rows.Select(row => row.Second - GeneratedView.DelaySeconds).Append(watermark).Max().Value;

@@ -35,7 +35,7 @@ internal sealed class BulkDelivery(FlintRuntime runtime, Generation generation, 
         {
             // A failed request travels as an element: a failing stage would log what the job reports in its own words.
             await ChannelSource.FromReader(requests.Reader)
-                .SelectAsyncUnordered(runtime.Options.OpenSearch.MaxBulksInFlight, request => Settled.OfAsync(_writer.WriteAsync(generation, request, abort.Token)))
+                .SelectAsyncUnordered(runtime.Options.OpenSearch.MaxBulksInFlight, request => SendAsync(request, abort.Token))
                 .TakeWhile(Tally, inclusive: true)
                 .RunWith(Sink.LastOrDefault<Settled<BulkReceipt>>(), runtime.Materializer)
                 .ThrowIfFailedAsync();
@@ -50,7 +50,8 @@ internal sealed class BulkDelivery(FlintRuntime runtime, Generation generation, 
         return await evaluation;
     }
 
-    private T Produce<T>(Func<IDocumentSink, CancellationToken, T> evaluate, ChannelWriter<BulkRequest> requests, CancellationToken cancellation)
+    private T Produce<T>(
+        Func<IDocumentSink, CancellationToken, T> evaluate, ChannelWriter<BulkRequest> requests, CancellationToken cancellation)
     {
         try
         {
@@ -64,6 +65,9 @@ internal sealed class BulkDelivery(FlintRuntime runtime, Generation generation, 
             requests.Complete();
         }
     }
+
+    private Task<Settled<BulkReceipt>> SendAsync(BulkRequest request, CancellationToken cancellation) =>
+        Settled.OfAsync(_writer.WriteAsync(generation, request, cancellation));
 
     private bool Tally(Settled<BulkReceipt> reply)
     {
@@ -87,7 +91,8 @@ internal sealed class BulkDelivery(FlintRuntime runtime, Generation generation, 
         return true;
     }
 
-    private sealed class RequestFiller(BulkBuilder builder, ChannelWriter<BulkRequest> requests, CancellationToken cancellation) : IDocumentSink
+    private sealed class RequestFiller(BulkBuilder builder, ChannelWriter<BulkRequest> requests, CancellationToken cancellation)
+        : IDocumentSink
     {
         public void Write(ReadOnlySpan<byte> id, long version, ReadOnlySpan<byte> document, long origin)
         {

@@ -22,14 +22,16 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
     private string Fresh => $"SELECT {plan.StateColumns} FROM {Partials} WHERE _aside IS NULL";
 
     /// <summary>Whether windows close, and so rows can be late.</summary>
-    public static bool FollowsWatermark(IndexPlan plan, OutputMode mode) => plan is AggregatePlan { Windowed: true } && mode != OutputMode.Complete;
+    public static bool FollowsWatermark(IndexPlan plan, OutputMode mode) =>
+        plan is AggregatePlan { Windowed: true } && mode != OutputMode.Complete;
 
     public Evaluated Run()
     {
         var before = work.Progress.Time.Watermark;
         var horizon = Watermarks.Micros(work.Plan.Now) + Watermarks.Micros(work.Build.Definition.Options.MaxClockSkew);
         var bySplit = work.Input.Splits.Any(split => split.Partition != Watermarks.Shared);
-        work.Session.Execute($"CREATE OR REPLACE TEMP TABLE {Partials} AS {plan.Partials(before, horizon, bySplit)}", work.Cancellation);
+        work.Session.Execute(
+            $"CREATE OR REPLACE TEMP TABLE {Partials} AS {plan.Partials(before, horizon, bySplit)}", work.Cancellation);
 
         var (time, ahead) = FollowsWatermark(plan, _mode) ? MoveEventTime() : (work.Progress.Time, 0);
         if (_mode == OutputMode.Append)
@@ -63,7 +65,8 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
 
         if (work.Plan.EndsListing)
         {
-            time = Watermarks.Advance(time, work.Plan.ActivePartitions, work.Build.Definition.Options.WatermarkDelay ?? TimeSpan.Zero);
+            time = Watermarks.Advance(
+                time, work.Plan.ActivePartitions, work.Build.Definition.Options.WatermarkDelay ?? TimeSpan.Zero);
         }
 
         if (work.Plan.Idle)
@@ -88,7 +91,8 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
         var stored = _state.Read(_ => true);
         if (!plan.Ranked && plan.Keys.Count > 0)
         {
-            var sameGroup = string.Join(" AND ", plan.Keys.Select((_, key) => $"stored.k{key} IS NOT DISTINCT FROM fresh.k{key}"));
+            var sameGroup = string.Join(
+                " AND ", plan.Keys.Select((_, key) => $"stored.k{key} IS NOT DISTINCT FROM fresh.k{key}"));
             stored = $"SELECT stored.* FROM ({stored}) stored SEMI JOIN ({Fresh}) fresh ON {sameGroup}";
         }
 

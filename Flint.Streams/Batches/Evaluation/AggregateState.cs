@@ -32,9 +32,12 @@ internal sealed class AggregateState(AggregatePlan plan, BatchWork work)
     }
 
     /// <summary>The greatest end of an open window, among those that end by the given time.</summary>
-    public long? LastEndUpTo(long limit) => WindowEnds($"SELECT * FROM ({Read(_ => true)}) WHERE _wend <= {Timestamp(limit)}").Last;
+    public long? LastEndUpTo(long limit) =>
+        WindowEnds($"SELECT * FROM ({Read(_ => true)}) WHERE _wend <= {Timestamp(limit)}").Last;
 
-    /// <summary>Writes the batch's partials of open windows to a scratch file, merged with the small files if there are many.</summary>
+    /// <summary>
+    /// Writes the batch's partials of open windows to a scratch file, merged with the small files if there are many.
+    /// </summary>
     public (IReadOnlyList<StateFile> Kept, NewState? Added) Add(string fresh, long? watermark)
     {
         var open = work.Progress.State.Where(file => watermark is null || file.LastEnd > watermark).ToList();

@@ -23,7 +23,9 @@ internal sealed record BatchWork(
 
     public Progress Progress => Build.Progress;
 
-    /// <summary>Takes the place of the event time that the batch would reach. A verification ends where the index stands.</summary>
+    /// <summary>
+    /// Takes the place of the event time that the batch would reach. A verification ends where the index stands.
+    /// </summary>
     public StreamTime? FinalTime { get; init; }
 }
 

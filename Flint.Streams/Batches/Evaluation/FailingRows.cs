@@ -21,11 +21,15 @@ internal sealed class FailingRows(EngineSession session, IndexPlan plan, double 
     {
         foreach (var scan in plan.Streams)
         {
-            session.Execute($"CREATE OR REPLACE TEMP TABLE staged_{scan.Relation} AS SELECT *, {RowKey.Sql} AS _key FROM {scan.Relation} ORDER BY _key", cancellation);
+            var keyed = $"SELECT *, {RowKey.Sql} AS _key FROM {scan.Relation} ORDER BY _key";
+            session.Execute($"CREATE OR REPLACE TEMP TABLE staged_{scan.Relation} AS {keyed}", cancellation);
         }
 
         var allKeys = string.Join(" UNION ALL ", plan.Streams.Select(scan => $"SELECT _key FROM staged_{scan.Relation}"));
-        session.ForEachRow($"SELECT DISTINCT _key FROM ({allKeys}) ORDER BY _key", (rows, row) => _keys.Add(rows.GetInt64(0, row)), cancellation);
+        session.ForEachRow(
+            $"SELECT DISTINCT _key FROM ({allKeys}) ORDER BY _key",
+            (rows, row) => _keys.Add(rows.GetInt64(0, row)),
+            cancellation);
         if (_keys.Count > 0 && Probe("false") is null)
         {
             Search(0, _keys.Count - 1);
@@ -60,11 +64,13 @@ internal sealed class FailingRows(EngineSession session, IndexPlan plan, double 
 
     private string? Probe(string chosen)
     {
-        var streams = plan.Streams.Select(scan => $"{scan.Relation} AS (SELECT * EXCLUDE (_key) FROM staged_{scan.Relation} WHERE {chosen})");
+        var streams = plan.Streams.Select(
+            scan => $"{scan.Relation} AS (SELECT * EXCLUDE (_key) FROM staged_{scan.Relation} WHERE {chosen})");
         var query = plan is AggregatePlan aggregate ? aggregate.Partials(null, 0, bySplit: false) : ((RowPlan)plan).Sql;
         try
         {
-            session.Execute($"CREATE OR REPLACE TEMP TABLE probe AS WITH {string.Join(", ", streams)} SELECT * FROM ({query})", cancellation);
+            session.Execute(
+                $"CREATE OR REPLACE TEMP TABLE probe AS WITH {string.Join(", ", streams)} SELECT * FROM ({query})", cancellation);
             return null;
         }
         catch (RowEvaluationException failure)

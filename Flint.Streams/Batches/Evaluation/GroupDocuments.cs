@@ -16,14 +16,19 @@ internal sealed class GroupDocuments(AggregatePlan plan, BatchWork work)
         var keys = KeyWriter(idColumn);
         work.Session.ForEachRow(
             Results(partials),
-            (rows, row) => work.Documents.Write(IdOf(rows, row, idColumn, keys), work.Progress.NextVersion, json.Format(rows, row), RowKey.None),
+            (rows, row) => work.Documents.Write(
+                IdOf(rows, row, idColumn, keys), work.Progress.NextVersion, json.Format(rows, row), RowKey.None),
             work.Cancellation);
     }
 
-    /// <summary>Deletes the documents that the earlier partials gave and the later ones do not, as when a group leaves HAVING.</summary>
+    /// <summary>
+    /// Deletes the documents that the earlier partials gave and the later ones do not, as when a group leaves HAVING.
+    /// </summary>
     public void DeleteThoseThatLeft(string before, string after)
     {
-        var unlessNamed = plan.Keys.Select((_, key) => $"k{key}").Append("_part").Select(column => $"CASE WHEN _id IS NULL THEN {column} END");
+        var unlessNamed = plan.Keys.Select((_, key) => $"k{key}")
+            .Append("_part")
+            .Select(column => $"CASE WHEN _id IS NULL THEN {column} END");
         var identity = $"SELECT _id, {string.Join(", ", unlessNamed)}";
         var keys = KeyWriter(idColumn: 0);
         work.Session.ForEachRow(

@@ -5,7 +5,8 @@ namespace Flint.Streams.Batches.Evaluation;
 
 internal static class SessionRows
 {
-    public static void ForEachRow(this EngineSession session, string sql, Action<ResultReader, int> read, CancellationToken cancellation)
+    public static void ForEachRow(
+        this EngineSession session, string sql, Action<ResultReader, int> read, CancellationToken cancellation)
     {
         using var rows = session.Query(sql, cancellation);
         while (rows.NextChunk())

@@ -16,9 +16,13 @@ internal static class Watermarks
         Math.Clamp(micros, Micros(DateTimeOffset.MinValue), Micros(DateTimeOffset.MaxValue)) * TimeSpan.TicksPerMicrosecond);
 
     public static StreamTime Observe(StreamTime time, string partition, long newest) =>
-        time.Newest.TryGetValue(partition, out var known) && known >= newest ? time : time with { Newest = time.Newest.SetItem(partition, newest) };
+        time.Newest.TryGetValue(partition, out var known) && known >= newest
+            ? time
+            : time with { Newest = time.Newest.SetItem(partition, newest) };
 
-    /// <summary>Moves the watermark as far as the slowest active partition allows, or the newest time if none is active.</summary>
+    /// <summary>
+    /// Moves the watermark as far as the slowest active partition allows, or the newest time if none is active.
+    /// </summary>
     public static StreamTime Advance(StreamTime time, IReadOnlyList<string> activePartitions, TimeSpan delay)
     {
         if (time.Newest.IsEmpty || !activePartitions.All(time.Newest.ContainsKey))
@@ -26,7 +30,9 @@ internal static class Watermarks
             return time;
         }
 
-        var reached = activePartitions.Count == 0 ? time.Newest.Values.Max() : activePartitions.Min(partition => time.Newest[partition]);
+        var reached = activePartitions.Count == 0
+            ? time.Newest.Values.Max()
+            : activePartitions.Min(partition => time.Newest[partition]);
         return RaiseTo(time, WholeMilliseconds(reached) - WholeMilliseconds(Micros(delay)));
     }
 

@@ -18,7 +18,9 @@ internal static class WholeEvaluator
             for (var row = 0; row < rows.RowCount; row++)
             {
                 var document = json.Format(rows, row);
-                var id = rows.IsNull(idColumn, row) ? ids.OfContent(document, rows.GetInt64(copyColumn, row)) : rows.GetUtf8(idColumn, row);
+                var id = rows.IsNull(idColumn, row)
+                    ? ids.OfContent(document, rows.GetInt64(copyColumn, row))
+                    : rows.GetUtf8(idColumn, row);
                 work.Documents.Write(id, work.Progress.NextVersion, document, RowKey.None);
             }
         }

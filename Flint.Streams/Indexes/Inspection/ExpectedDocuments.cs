@@ -8,7 +8,8 @@ using Flint.Streams.Runtime;
 namespace Flint.Streams.Indexes.Inspection;
 
 /// <summary>The ids that differ between an index and what it should hold.</summary>
-internal sealed record Comparison(long Matching, IReadOnlyList<string> Missing, IReadOnlyList<string> Extra, IReadOnlyList<string> Different)
+internal sealed record Comparison(
+    long Matching, IReadOnlyList<string> Missing, IReadOnlyList<string> Extra, IReadOnlyList<string> Different)
 {
     public IEnumerable<string> Examples() =>
         from kind in new[] { (Name: "Missing", Ids: Missing), (Name: "Extra", Ids: Extra), (Name: "Different", Ids: Different) }
@@ -33,7 +34,8 @@ internal sealed class ExpectedDocuments : IDocumentTarget, IDocumentSink
     public void Write(ReadOnlySpan<byte> id, long version, ReadOnlySpan<byte> document, long origin) =>
         Add(id, new Candidate(RowKey.Position(origin).Split, version, Fingerprint(document)));
 
-    public void Delete(ReadOnlySpan<byte> id, long version, long origin) => Add(id, new Candidate(RowKey.Position(origin).Split, version, Absent));
+    public void Delete(ReadOnlySpan<byte> id, long version, long origin) =>
+        Add(id, new Candidate(RowKey.Position(origin).Split, version, Absent));
 
     public async Task<Comparison> CompareAsync(IAsyncEnumerable<Hit> index)
     {
@@ -42,7 +44,8 @@ internal sealed class ExpectedDocuments : IDocumentTarget, IDocumentSink
         await foreach (var hit in index)
         {
             var fingerprint = Fingerprint(hit.Source.Span);
-            if (!_candidates.Remove(hit.Id, out var candidates) || candidates.TrueForAll(candidate => candidate.Fingerprint == Absent))
+            if (!_candidates.Remove(hit.Id, out var candidates)
+                || candidates.TrueForAll(candidate => candidate.Fingerprint == Absent))
             {
                 extra.Add(hit.Id);
             }

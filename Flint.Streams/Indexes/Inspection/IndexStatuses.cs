@@ -39,10 +39,14 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
         {
             var state = (await indexes.InspectAsync(name.Key(), cancellation)).State;
             var live = state.Live ?? throw Admission.Missing(name);
-            var archive = new DeadLetterArchive(Checkpoints.Open(runtime, live.Address(), state.Epoch), runtime.Scratch.Root, runtime.Options.DeadLetterRetention);
+            var archive = new DeadLetterArchive(
+                Checkpoints.Open(runtime, live.Address(), state.Epoch),
+                runtime.Scratch.Root,
+                runtime.Options.DeadLetterRetention);
             try
             {
-                return [.. (await archive.ReadAsync(live.Progress.DeadLetters, cancellation)).Reverse().Take(limit).Select(kept => kept.Letter)];
+                var letters = await archive.ReadAsync(live.Progress.DeadLetters, cancellation);
+                return [.. letters.Reverse().Take(limit).Select(kept => kept.Letter)];
             }
             catch (Exception fault) when (fault is FlintException or IOException)
             {
@@ -59,9 +63,13 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
     {
         var progress = (state.Live ?? state.Next)?.Progress;
         var silence = runtime.Time.GetUtcNow() - activity.WorkingSince;
-        var stall = silence > runtime.Options.MonitorInterval ? $"Stalled: no progress for {silence.Value.TotalSeconds:F0} s. {activity.Description}" : null;
+        var stall = silence > runtime.Options.MonitorInterval
+            ? $"Stalled: no progress for {silence.Value.TotalSeconds:F0} s. {activity.Description}"
+            : null;
         var ahead = progress?.Counts.AheadOfClock ?? 0;
-        string[] outliers = ahead == 0 ? [] : [$"{ahead} of the rows read lie more than max_clock_skew ahead of the clock, and did not move the watermark."];
+        string[] outliers = ahead == 0
+            ? []
+            : [$"{ahead} of the rows read lie more than max_clock_skew ahead of the clock, and did not move the watermark."];
         return status with
         {
             State = state.Phase == IndexPhase.Active && activity.Refreshing ? "refreshing" : Admission.StateName(state),
@@ -83,7 +91,8 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
         { Phase: IndexPhase.Deleted } => "Dropped. It keeps its data until VACUUM.",
         { Phase: IndexPhase.Creating } => "Being created.",
         { Phase: IndexPhase.Vacuuming } => "Being removed.",
-        { Live.Definition.Options.AutoRefresh: true } => runtime.Options.RunJobs ? "Starting." : "Idle: this process runs no jobs.",
+        { Live.Definition.Options.AutoRefresh: true } =>
+            runtime.Options.RunJobs ? "Starting." : "Idle: this process runs no jobs.",
         _ => "Waiting for REFRESH.",
     };
 

@@ -12,7 +12,8 @@ internal sealed class Resending(IndexContext context)
     {
         var live = context.Live;
         using var scratch = context.Runtime.Scratch.NewFolder();
-        var archive = new DeadLetterArchive(context.CheckpointOf(live.Address()), scratch.Root, context.Runtime.Options.DeadLetterRetention);
+        var archive = new DeadLetterArchive(
+            context.CheckpointOf(live.Address()), scratch.Root, context.Runtime.Options.DeadLetterRetention);
         var letters = await archive.ReadAsync(live.Progress.DeadLetters, context.Cancellation);
         var refusals = await context.Patience.RunAsync(() => SendAsync(letters));
 
@@ -26,7 +27,8 @@ internal sealed class Resending(IndexContext context)
         await context.RecordAsync(new DeadLettersResent(letters.Count - remaining.Count, files));
         if (refusals.Count > 0)
         {
-            context.Warnings.Add($"OpenSearch rejected {refusals.Count} again, and they stay dead letters. {refusals.Values.First()}");
+            context.Warnings.Add(
+                $"OpenSearch rejected {refusals.Count} again, and they stay dead letters. {refusals.Values.First()}");
         }
     }
 
@@ -45,7 +47,8 @@ internal sealed class Resending(IndexContext context)
 
             if (builder.IsFull || (place == letters.Count - 1 && builder.Count > 0))
             {
-                var receipt = await new BulkWriter(context.Runtime.OpenSearch).WriteAsync(generation, builder.Take(), context.Cancellation);
+                var receipt = await new BulkWriter(context.Runtime.OpenSearch)
+                    .WriteAsync(generation, builder.Take(), context.Cancellation);
                 foreach (var document in receipt.Rejected)
                 {
                     refusals[document.Tag] = document.Reason;

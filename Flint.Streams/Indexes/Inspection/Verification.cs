@@ -9,11 +9,18 @@ using Flint.Streams.Runtime;
 
 namespace Flint.Streams.Indexes.Inspection;
 
-/// <summary>VERIFY: evaluates all consumed input again, as one batch without state, and compares the index with the result.</summary>
+/// <summary>
+/// VERIFY: evaluates all consumed input again, as one batch without state, and compares the index with the result.
+/// </summary>
 internal sealed class Verification(IndexContext context)
 {
     private static readonly Column[] Columns =
-        [new("matching", SqlType.BigInt), new("missing", SqlType.BigInt), new("extra", SqlType.BigInt), new("different", SqlType.BigInt)];
+    [
+        new("matching", SqlType.BigInt),
+        new("missing", SqlType.BigInt),
+        new("extra", SqlType.BigInt),
+        new("different", SqlType.BigInt),
+    ];
 
     private FlintRuntime Runtime => context.Runtime;
 
@@ -56,10 +63,12 @@ internal sealed class Verification(IndexContext context)
         var lookups = await LookupCopies.WriteAsync(Runtime, sources.Query, now, scratch, context.Cancellation);
         if (lookups.Paths.Count > 0)
         {
-            context.Warnings.Add("Lookup tables were read as they are now. Rows that were joined before one changed count as different.");
+            context.Warnings.Add(
+                "Lookup tables were read as they are now. Rows that were joined before one changed count as different.");
         }
 
-        var evaluation = new BatchEvaluation(Runtime, sources.Query, live with { Progress = Progress.From(live.Start) }, input, scratch)
+        var evaluation = new BatchEvaluation(
+            Runtime, sources.Query, live with { Progress = Progress.From(live.Start) }, input, scratch)
         {
             LookupPaths = lookups.Paths,
             Excluded = await FindLateRowsAsync(live, input),
@@ -72,20 +81,25 @@ internal sealed class Verification(IndexContext context)
         from cursor in live.Progress.Of(table).Cursors
         let start = live.Start.GetValueOrDefault(table)?.Cursors.GetValueOrDefault(cursor.Key)?.End ?? 0
         orderby cursor.Value.Name
-        select new InputRange(cursor.Key, cursor.Value.Name, start, cursor.Value.End, cursor.Value.Mark, cursor.Value.End - start);
+        select new InputRange(
+            cursor.Key, cursor.Value.Name, start, cursor.Value.End, cursor.Value.Mark, cursor.Value.End - start);
 
     private async Task<IReadOnlySet<RecordPosition>> FindLateRowsAsync(Build live, BatchInput input)
     {
-        var archive = new DeadLetterArchive(context.CheckpointOf(live.Address()), Runtime.Scratch.Root, Runtime.Options.DeadLetterRetention);
+        var archive = new DeadLetterArchive(
+            context.CheckpointOf(live.Address()), Runtime.Scratch.Root, Runtime.Options.DeadLetterRetention);
         var late = (await archive.ReadAsync(live.Progress.DeadLetters, context.Cancellation))
             .Where(kept => kept.Letter.Stage == DeadLetterStage.Late)
             .ToList();
         if (late.Count < live.Progress.Counts.Late)
         {
-            context.Warnings.Add($"{live.Progress.Counts.Late - late.Count} late rows are no longer kept, so their windows count as different.");
+            context.Warnings.Add(
+                $"{live.Progress.Counts.Late - late.Count} late rows are no longer kept, so their windows count as different.");
         }
 
         var splits = input.Splits.Index().ToLookup(split => split.Item.Range.Incarnation, split => split.Index);
-        return late.SelectMany(kept => splits[kept.Incarnation!].Select(split => new RecordPosition(split, kept.Letter.Position!.Value))).ToHashSet();
+        return late
+            .SelectMany(kept => splits[kept.Incarnation!], (kept, split) => new RecordPosition(split, kept.Letter.Position!.Value))
+            .ToHashSet();
     }
 }

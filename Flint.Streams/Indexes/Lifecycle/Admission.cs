@@ -31,13 +31,14 @@ internal static class Admission
         return command switch
         {
             Create { Mode: CreateMode.IfNotExists } => false,
-            Create { Mode: CreateMode.New } => throw Exists(isDropped
-                ? $"Flint index {name.FlintName()} already exists: it is dropped but keeps its data. Run VACUUM {name}, or use CREATE OR REPLACE."
-                : $"Flint index {name.FlintName()} already exists. Use CREATE OR REPLACE to change it."),
+            Create { Mode: CreateMode.New } => throw Exists($"Flint index {name.FlintName()} already exists. " + (isDropped
+                ? $"It is dropped but keeps its data. Run VACUUM {name}, or use CREATE OR REPLACE."
+                : "Use CREATE OR REPLACE to change it.")),
             Create or Declare => true,
             Vacuum => isDropped ? true : throw WrongState(state, $"VACUUM removes only dropped indexes. Run DROP {name} first."),
             Recover when isDropped && !current.Options.AutoRefresh => false,
-            _ when isDropped => throw WrongState(state, $"It has been dropped. Run VACUUM {name} to remove it, or CREATE OR REPLACE to build it again."),
+            _ when isDropped => throw WrongState(
+                state, $"It has been dropped. Run VACUUM {name} to remove it, or CREATE OR REPLACE to build it again."),
             Refresh { Full: false } when jobsRun && StateName(state) == "refreshing" =>
                 throw WrongState(state, $"It refreshes itself. To rebuild it, run REFRESH {name} FULL."),
             Alter when state.Next?.Definition.IsSameAs(current) == false =>
@@ -47,7 +48,8 @@ internal static class Admission
     }
 
     /// <summary>Flint's name for the state, leaving aside a refresh that is running for a caller or a schedule.</summary>
-    public static string StateName(IndexState state) => state is { Phase: IndexPhase.Active, Live.Definition.Options.Mode: RefreshMode.Auto }
+    public static string StateName(IndexState state) =>
+        state is { Phase: IndexPhase.Active, Live.Definition.Options.Mode: RefreshMode.Auto }
         ? "refreshing"
         : state.Phase.ToString().ToLowerInvariant();
 

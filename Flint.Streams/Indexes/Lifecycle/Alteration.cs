@@ -19,7 +19,8 @@ internal sealed class Alteration(IndexContext context)
         // A full refresh has no output mode, so one can be chosen on the way to streaming, which starts afresh anyway.
         if (changed.Find(key => IndexOptions.ShapesDocuments(key) && (key != "output_mode" || live.Streamed)) is { } shaping)
         {
-            throw Invalid($"Changing {shaping} takes a rebuild. Use CREATE OR REPLACE, which builds beside the live index and then swaps.");
+            throw Invalid(
+                $"Changing {shaping} takes a rebuild. Use CREATE OR REPLACE, which builds beside the live index and then swaps.");
         }
 
         var catalog = await context.Runtime.Catalog.ReadAsync(context.Cancellation);
@@ -38,7 +39,8 @@ internal sealed class Alteration(IndexContext context)
         {
             await Checkpoints.RequireWritableAsync(context, definition.Checkpoint);
             await new Settlement(context).ReserveAsync(definition);
-            await context.Patience.RunAsync(() => CopyCheckpointAsync(context.Live, context.Live with { Definition = definition }));
+            await context.Patience.RunAsync(
+                () => CopyCheckpointAsync(context.Live, context.Live with { Definition = definition }));
         }
 
         await context.RecordAsync(new DefinitionAltered(definition, context.Now));

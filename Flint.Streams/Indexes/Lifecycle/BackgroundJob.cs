@@ -60,12 +60,14 @@ internal sealed class BackgroundJob(IndexContext context)
             await WaitUntilAsync(startedAt + (Options.RefreshInterval ?? TimeSpan.Zero));
             context.Activity.Waiting("Waiting for new input.");
             var untilIdle = batches.Planner.TimeUntilIdle();
-            await arrivals.WaitAsync(untilIdle < UntilNextCheck() ? untilIdle.Value : UntilNextCheck(), context.Runtime.Time, context.Draining);
+            await arrivals.WaitAsync(
+                untilIdle < UntilNextCheck() ? untilIdle.Value : UntilNextCheck(), context.Runtime.Time, context.Draining);
             await Task.Delay(Gathering, context.Draining);
         }
     }
 
-    // Between runs it holds no source and no state. The next run follows from the journal, so a restart neither skips nor adds one.
+    // Between runs it holds no source and no state. The next run follows from the journal, so a restart neither skips nor adds
+    // one.
     private async Task FollowScheduleAsync()
     {
         while (true)
@@ -87,7 +89,8 @@ internal sealed class BackgroundJob(IndexContext context)
     {
         while (due - context.Now is { Ticks: > 0 } remaining)
         {
-            context.Activity.Waiting(due == DateTimeOffset.MaxValue ? "Waiting for its scheduler." : $"Waiting for its next run, at {due:u}.");
+            context.Activity.Waiting(
+                due == DateTimeOffset.MaxValue ? "Waiting for its scheduler." : $"Waiting for its next run, at {due:u}.");
             await Task.Delay(remaining < UntilNextCheck() ? remaining : UntilNextCheck(), context.Runtime.Time, context.Draining);
             await MonitorAsync();
         }

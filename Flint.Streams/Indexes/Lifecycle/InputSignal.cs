@@ -2,13 +2,16 @@ using Flint.Streams.Sources;
 
 namespace Flint.Streams.Indexes.Lifecycle;
 
-/// <summary>Set when any source may have new input. Reset it before looking, so that nothing falls between a look and a wait.</summary>
+/// <summary>
+/// Set when any source may have new input. Reset it before looking, so that nothing falls between a look and a wait.
+/// </summary>
 internal sealed class InputSignal : IDisposable
 {
     private readonly List<IDisposable> _watches;
     private volatile TaskCompletionSource _arrived = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    public InputSignal(IEnumerable<ITableSource> sources) => _watches = [.. sources.Select(source => source.Watch(() => _arrived.TrySetResult()))];
+    public InputSignal(IEnumerable<ITableSource> sources) =>
+        _watches = [.. sources.Select(source => source.Watch(() => _arrived.TrySetResult()))];
 
     public void Reset() => _arrived = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
 

@@ -11,7 +11,8 @@ namespace Flint.Streams.Indexes.Lifecycle;
 /// <summary>Builds a new generation, hidden, and makes it the live one. Readers see the old one until then.</summary>
 internal sealed class Rebuilding(IndexContext context)
 {
-    private Build Next => context.State.Next ?? throw new InvalidOperationException($"{context.Key} has no generation under way.");
+    private Build Next =>
+        context.State.Next ?? throw new InvalidOperationException($"{context.Key} has no generation under way.");
 
     /// <summary>If it fails or is cancelled, nothing of the new generation is left.</summary>
     /// <param name="fill">False leaves it empty, as CREATE does.</param>
@@ -22,7 +23,9 @@ internal sealed class Rebuilding(IndexContext context)
         await CompleteAsync(fill);
     });
 
-    /// <summary>Completes the generation that a crash or a declaration left. If this is cancelled, it stays to be completed.</summary>
+    /// <summary>
+    /// Completes the generation that a crash or a declaration left. If this is cancelled, it stays to be completed.
+    /// </summary>
     public async Task ResumeAsync()
     {
         try
@@ -45,7 +48,8 @@ internal sealed class Rebuilding(IndexContext context)
 
         using var sources = new IndexSources(context.Runtime, catalog, definition);
         var start = definition.Options.IsStreaming
-            ? await context.Patience.RunAsync(() => sources.StartAsync(keepStart ? context.State.Live : null, context.Cancellation))
+            ? await context.Patience.RunAsync(
+                () => sources.StartAsync(keepStart ? context.State.Live : null, context.Cancellation))
             : ImmutableSortedDictionary<string, InputProgress>.Empty;
         var number = await context.Patience.RunAsync(FindFreeNumberAsync);
         await context.RecordAsync(new BuildStarted(number, NewToken(), definition, sources.Shapes, start, context.Now));
@@ -57,7 +61,8 @@ internal sealed class Rebuilding(IndexContext context)
         {
             if (await MustStartAfreshAsync())
             {
-                await context.RecordAsync(new BuildStarted(await FindFreeNumberAsync(), NewToken(), Next.Definition, Next.Tables, Next.Start, context.Now));
+                await context.RecordAsync(new BuildStarted(
+                    await FindFreeNumberAsync(), NewToken(), Next.Definition, Next.Tables, Next.Start, context.Now));
             }
 
             await CreateIndexAsync(Next);
@@ -72,18 +77,22 @@ internal sealed class Rebuilding(IndexContext context)
 
     // A full refresh pins none of its input, so a second attempt must not meet the documents of the first.
     private async Task<bool> MustStartAfreshAsync() => (Next.Progress.Open is not null || Next.Progress.Batches > 0)
-        && (!Next.Streamed || !await context.Runtime.Generations.ExistsAsync(context.GenerationOf(Next.Address()), context.Cancellation));
+        && (!Next.Streamed || !await context.Runtime.Generations.ExistsAsync(
+            context.GenerationOf(Next.Address()), context.Cancellation));
 
     private Task CreateIndexAsync(Build build)
     {
         context.Activity.Doing($"Creating generation {build.Number}.");
         var meta = context.Runtime.Metadata is null ? FlintMetadata.Of(build.Definition, "creating", lastRefresh: null) : [];
         return context.Runtime.Generations.CreateAsync(
-            context.GenerationOf(build.Address()), IndexDefiner.MappingsOf(build.Definition), build.Definition.Options.IndexSettings, meta, context.Cancellation);
+            context.GenerationOf(build.Address()), IndexDefiner.MappingsOf(
+                build.Definition), build.Definition.Options.IndexSettings, meta, context.Cancellation);
     }
 
     private async Task<int> FindFreeNumberAsync() =>
-        (await context.Runtime.Generations.ListNumbersAsync(context.Key, context.Cancellation)).Append(context.State.LastGeneration).Max() + 1;
+        (await context.Runtime.Generations.ListNumbersAsync(context.Key, context.Cancellation))
+            .Append(context.State.LastGeneration)
+            .Max() + 1;
 
     private async Task OrAbandonAsync(Func<Task> build)
     {

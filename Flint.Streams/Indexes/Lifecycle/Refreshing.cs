@@ -24,11 +24,14 @@ internal sealed class Refreshing(IndexContext context)
             throw;
         }
 
-        var (counts, earlier) = (context.Live.Progress.Counts, before.Number == context.Live.Number ? before.Progress.Counts : new());
+        var (counts, earlier) =
+            (context.Live.Progress.Counts, before.Number == context.Live.Number ? before.Progress.Counts : new());
         if (counts.CountBad() + counts.Late - earlier.CountBad() - earlier.Late is > 0 and var letters)
         {
             var name = SqlText.Identifier(before.Definition.Name.FlintName());
-            context.Warnings.Add($"{letters} of the rows read {(letters == 1 ? "is" : "are")} not in the index. SHOW DEAD LETTERS FOR {name} says why.");
+            context.Warnings.Add(
+                $"{letters} of the rows read {(letters == 1 ? "is" : "are")} not in the index. " +
+                $"SHOW DEAD LETTERS FOR {name} says why.");
         }
 
         context.Warnings.AddRange([.. context.Activity.Report.InputNotices, .. context.Activity.Report.RowNotices]);
@@ -67,7 +70,8 @@ internal sealed class Refreshing(IndexContext context)
         }
 
         var lost = IndexOperations.IndexLost(context.Live.Definition.Name);
-        context.Warnings.Add(mode == DiscoveryMode.Manual ? $"{context.Key} was gone from OpenSearch, and has been rebuilt." : throw lost);
+        context.Warnings.Add(
+            mode == DiscoveryMode.Manual ? $"{context.Key} was gone from OpenSearch, and has been rebuilt." : throw lost);
         return true;
     }
 

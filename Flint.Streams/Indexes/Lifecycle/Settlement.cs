@@ -37,7 +37,8 @@ internal sealed class Settlement(IndexContext context)
     public Task TryMirrorAsync() => TryAsync(MirrorAsync);
 
     /// <summary>Claims the name and the checkpoint location of a definition that is about to be built.</summary>
-    public Task ReserveAsync(IndexDefinition definition) => ListAsync(State.Live?.Definition ?? definition, definition.Checkpoint, context.Cancellation);
+    public Task ReserveAsync(IndexDefinition definition) =>
+        ListAsync(State.Live?.Definition ?? definition, definition.Checkpoint, context.Cancellation);
 
     private async Task SettleAsync(CancellationToken cancellation)
     {
@@ -71,7 +72,8 @@ internal sealed class Settlement(IndexContext context)
             var numbers = await Runtime.Generations.ListNumbersAsync(context.Key, cancellation);
             if (numbers.Any(number => number < live.Number))
             {
-                await Runtime.Generations.DeleteOthersAsync(context.Key, [.. numbers.Where(number => number >= live.Number)], cancellation);
+                await Runtime.Generations.DeleteOthersAsync(
+                    context.Key, [.. numbers.Where(number => number >= live.Number)], cancellation);
             }
         }
     }
@@ -91,7 +93,9 @@ internal sealed class Settlement(IndexContext context)
             }
             catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or FlintException)
             {
-                context.Warnings.Add($"An old checkpoint in '{discarded.CheckpointLocation}' could not be deleted, and can be by hand: {fault.Message}");
+                context.Warnings.Add(
+                    $"An old checkpoint in '{discarded.CheckpointLocation}' could not be deleted, and can be by hand: " +
+                    $"{fault.Message}");
             }
         }
     }
@@ -103,7 +107,11 @@ internal sealed class Settlement(IndexContext context)
         if (Runtime.Scheduler is { } scheduler)
         {
             await (State is { Phase: IndexPhase.Active, Live.Definition: { Options.Mode: RefreshMode.Scheduled } scheduled }
-                ? scheduler.ScheduleAsync(context.Key, $"REFRESH {scheduled.Name}", scheduled.Options.RefreshInterval ?? Runtime.Options.ScheduleInterval, cancellation)
+                ? scheduler.ScheduleAsync(
+                    context.Key,
+                    $"REFRESH {scheduled.Name}",
+                    scheduled.Options.RefreshInterval ?? Runtime.Options.ScheduleInterval,
+                    cancellation)
                 : scheduler.UnscheduleAsync(context.Key, cancellation));
         }
     }
@@ -138,12 +146,14 @@ internal sealed class Settlement(IndexContext context)
     private async Task ListAsync(IndexDefinition? definition, string? comingCheckpoint, CancellationToken cancellation)
     {
         var listed = (await Runtime.Catalog.ReadAsync(cancellation)).Indexes.GetValueOrDefault(context.Key);
-        List<string> checkpoints = [.. State.Builds().Select(build => build.Definition.Checkpoint).Append(comingCheckpoint).OfType<string>().Distinct()];
+        List<string> checkpoints = [.. State.Builds().Select(
+            build => build.Definition.Checkpoint).Append(comingCheckpoint).OfType<string>().Distinct()];
         if (definition is null && listed is not null)
         {
             await Runtime.Catalog.ChangeAsync(new IndexUnlisted(context.Key), cancellation);
         }
-        else if (definition is not null && !(listed is not null && listed.Definition.IsSameAs(definition) && listed.Checkpoints.SequenceEqual(checkpoints)))
+        else if (definition is not null
+            && !(listed is not null && listed.Definition.IsSameAs(definition) && listed.Checkpoints.SequenceEqual(checkpoints)))
         {
             await Runtime.Catalog.ChangeAsync(new IndexListed(definition, checkpoints), cancellation);
         }

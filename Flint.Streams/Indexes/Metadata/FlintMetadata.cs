@@ -8,7 +8,9 @@ using Flint.Sql.Types;
 
 namespace Flint.Streams.Indexes.Metadata;
 
-/// <summary>An index's definition as Flint keeps it in the mapping's <c>_meta</c>, where OpenSearch Dashboards reads it.</summary>
+/// <summary>
+/// An index's definition as Flint keeps it in the mapping's <c>_meta</c>, where OpenSearch Dashboards reads it.
+/// </summary>
 internal static class FlintMetadata
 {
     public static JsonObject Of(IndexDefinition definition, string state, DateTimeOffset? lastRefresh)
@@ -20,14 +22,17 @@ internal static class FlintMetadata
             ["name"] = name.Kind == IndexKind.Skipping ? name.FlintName() : name.Name ?? name.Owner.ToString(),
             ["kind"] = name.KindName(),
             ["source"] = definition.Query ?? name.Owner.ToString(),
-            ["indexedColumns"] = new JsonArray([.. definition.Columns.Select((column, place) => ToJson(column, definition.Indexed.ElementAtOrDefault(place)))]),
+            ["indexedColumns"] = new JsonArray(
+                [.. definition.Columns.Select((column, place) => ToJson(column, definition.Indexed.ElementAtOrDefault(place)))]),
             ["latestId"] = StateLogIndex.IdOf(name.Key()),
             ["options"] = ToJson(definition.Options.Values),
             ["properties"] = PropertiesOf(definition, state, lastRefresh),
         };
     }
 
-    /// <summary>Column types stay text, in <see cref="Column.DeclaredAs"/>, until the definition is checked against a catalog.</summary>
+    /// <summary>
+    /// Column types stay text, in <see cref="Column.DeclaredAs"/>, until the definition is checked against a catalog.
+    /// </summary>
     /// <returns>Null if it is not what Flint writes.</returns>
     public static IndexDefinition? Read(JsonObject meta)
     {
@@ -40,21 +45,31 @@ internal static class FlintMetadata
             _ => null,
         };
         var isView = kind == IndexKind.MaterializedView;
-        if (kind is null || name is null || source is null || (isView ? name : source).Split('.', 3) is not [var catalog, var database, var owner])
+        if (kind is null
+            || name is null
+            || source is null
+            || (isView ? name : source).Split('.', 3) is not [var catalog, var database, var owner])
         {
             return null;
         }
 
         var columns = (meta["indexedColumns"] as JsonArray ?? []).OfType<JsonObject>().ToList();
         return new IndexDefinition(
-            new IndexName(kind.Value, new TableName(Unquote(catalog), Unquote(database), Unquote(owner)), kind == IndexKind.Covering ? Unquote(name) : null),
+            new IndexName(
+                kind.Value,
+                new TableName(Unquote(catalog), Unquote(database), Unquote(owner)),
+                kind == IndexKind.Covering ? Unquote(name) : null),
             new Scope(Unquote(catalog), Unquote(database)),
             isView ? source : null,
-            isView ? [] : [.. columns.Select(column => new IndexedColumn(NameOf(column).Split('.'), column["kind"]?.ToString(), ReadTexts(column["parameters"])))],
+            isView
+                ? []
+                : [.. columns.Select(column => new IndexedColumn(
+                    NameOf(column).Split('.'), column["kind"]?.ToString(), ReadTexts(column["parameters"])))],
             (meta["properties"] as JsonObject)?["filterCondition"]?.ToString(),
             new IndexOptions(ReadTexts(meta["options"])))
         {
-            Columns = [.. columns.Select(column => new Column(NameOf(column), SqlType.String) { DeclaredAs = column["columnType"]?.ToString() })],
+            Columns = [.. columns.Select(
+                column => new Column(NameOf(column), SqlType.String) { DeclaredAs = column["columnType"]?.ToString() })],
         };
     }
 

@@ -5,7 +5,9 @@ using Flint.Streams.Indexes.Lifecycle;
 
 namespace Flint.Streams.Indexes.Metadata;
 
-/// <summary>An index's entry in Flint's log index. The journal is the authority; this is for the tools that read Flint's.</summary>
+/// <summary>
+/// An index's entry in Flint's log index. The journal is the authority; this is for the tools that read Flint's.
+/// </summary>
 internal static class StateDocument
 {
     private const int LongestError = 1000;
@@ -18,7 +20,9 @@ internal static class StateDocument
             ["version"] = "1.1",
             ["latestId"] = StateLogIndex.IdOf(context.Key),
             ["type"] = "flintindexstate",
-            ["state"] = state.Phase == IndexPhase.Active && context.Activity.Report.Refreshing ? "refreshing" : Admission.StateName(state),
+            ["state"] = state.Phase == IndexPhase.Active && context.Activity.Report.Refreshing
+                ? "refreshing"
+                : Admission.StateName(state),
             ["applicationId"] = "unknown",
             ["jobId"] = "unknown",
             ["dataSourceName"] = context.Runtime.Options.DataSourceName ?? "",
@@ -35,7 +39,8 @@ internal static class StateDocument
 
 internal sealed class OpenSearchStateLog(StateLogIndex log) : IIndexStateLog
 {
-    public Task WriteAsync(string index, JsonObject entry, CancellationToken cancellation) => log.WriteAsync(index, entry, cancellation);
+    public Task WriteAsync(string index, JsonObject entry, CancellationToken cancellation) =>
+        log.WriteAsync(index, entry, cancellation);
 
     public Task<JsonObject?> ReadAsync(string index, CancellationToken cancellation) => log.ReadAsync(index, cancellation);
 

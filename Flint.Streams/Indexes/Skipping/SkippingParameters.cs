@@ -34,7 +34,9 @@ internal static class SkippingParameters
     private static string Rate(SkippingColumnSyntax column, int position)
     {
         var text = column.Arguments.ElementAtOrDefault(position) ?? "0.03";
-        return double.TryParse(text, out var rate) && rate is > 0 and < 1 ? text : throw Invalid(column, text, "a rate between 0 and 1");
+        return double.TryParse(text, out var rate) && rate is > 0 and < 1
+            ? text
+            : throw Invalid(column, text, "a rate between 0 and 1");
     }
 
     private static SqlException Invalid(SkippingColumnSyntax column, string text, string expected) =>
