@@ -197,6 +197,32 @@ public sealed class RotationTests : IDisposable
         Assert.Contains("app.log", error.Message);
     }
 
+    [Fact]
+    public async Task A_file_that_is_copied_and_written_again_during_a_scan_is_read_from_its_copy_at_the_next_try()
+    {
+        _bench.Write("app.log", "one\n");
+        var reader = await _bench.LinesAsync();
+        var planned = await reader.DiscoverAsync();
+        using var input = await reader.Source.OpenAsync(planned.Batches[0], 0, default);
+        File.Copy(_bench.PathOf("app.log"), _bench.PathOf("app.log.1"));
+        _bench.Write("app.log", "uno\ndos\n");
+
+        Assert.Equal(ErrorKind.Unavailable, Assert.ThrowsAny<FlintException>(() => reader.Scan(input.Input)).Kind);
+        Assert.Equal(["one"], await reader.ReadAsync(planned));
+    }
+
+    [Fact]
+    public async Task A_file_that_grows_and_is_removed_during_a_scan_is_read_as_planned()
+    {
+        _bench.Write("app.log", "one\n");
+        var reader = await _bench.LinesAsync();
+        using var input = await reader.Source.OpenAsync((await reader.DiscoverAsync()).Batches[0], 0, default);
+        _bench.Append("app.log", "two\n");
+        File.Delete(_bench.PathOf("app.log"));
+
+        Assert.Equal("one", Assert.Single(reader.Scan(input.Input)).Row);
+    }
+
     [Property(Replay = "1,3", MaxTest = 60, EndSize = 40)]
     public async Task However_rotation_and_restarts_fall_between_planning_and_reading_each_line_is_read_once(Step[] steps)
     {

@@ -1,3 +1,4 @@
+using Flint.Checkpoint.Input;
 using Flint.Engine.Scans;
 using Flint.Streams.Sources.Files;
 
@@ -18,6 +19,8 @@ internal sealed record KnownFile(string Incarnation, string Path, long End, File
 
     /// <summary>The part of the path that rotation keeps: <c>/logs/app</c> of <c>/logs/app.log.1</c>.</summary>
     public string Stem => Path.IndexOf('.', Folder.Length + 1) is > 0 and var dot ? Path[..dot] : Path;
+
+    public static KnownFile Of(InputRange range) => new(range.Incarnation, range.Name, range.End, FileMark.Parse(range.Mark));
 
     /// <summary>The stems of the files that this path may be a rotated copy of.</summary>
     public static IEnumerable<string> StemsOf(string path)

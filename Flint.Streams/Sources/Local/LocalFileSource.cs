@@ -144,14 +144,13 @@ internal sealed class LocalFileSource : IFileSource
             return Unpack(id, range, file, resources);
         }
 
-        if (resources.Count >= MaxOpenFiles)
+        var held = resources.Count < MaxOpenFiles ? new OpenFile(file) : null;
+        if (held is not null)
         {
-            return Table.Split(id, range, new ReopenedFile(file));
+            resources.Add(held);
         }
 
-        var bytes = new OpenFile(file);
-        resources.Add(bytes);
-        return Table.Split(id, range, bytes);
+        return Table.Split(id, range, new PlannedBytes(KnownFile.Of(range), file, (IByteSource?)held ?? new ReopenedFile(file)));
     }
 
     /// <summary>

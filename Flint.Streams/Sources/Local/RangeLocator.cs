@@ -13,7 +13,7 @@ internal sealed class RangeLocator(FileSelection selection, CancellationToken ca
 
     public (LocalFile File, Likeness Likeness) Find(InputRange range)
     {
-        var planned = new KnownFile(range.Incarnation, range.Name, range.End, FileMark.Parse(range.Mark));
+        var planned = KnownFile.Of(range);
         foreach (var file in Candidates(planned))
         {
             var likeness = planned.Compare(file);
