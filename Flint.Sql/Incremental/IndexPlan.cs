@@ -11,7 +11,14 @@ internal sealed record IndexPlanOptions(
     OutputMode Mode,
     bool HasWatermark,
     SqlFragment? IdExpression,
-    DateTimeOffset Now);
+    DateTimeOffset Now)
+{
+    /// <summary>
+    /// No condition, join or generator drops a streamed row of a <see cref="RowPlan"/>. This gives the id of a record that
+    /// has only a key, as a tombstone does.
+    /// </summary>
+    public bool WithoutFilters { get; init; }
+}
 
 /// <summary>How an index's documents follow from its tables.</summary>
 internal abstract record IndexPlan

@@ -74,18 +74,18 @@ internal static class IndexPlanner
     {
         if (!options.Streaming)
         {
-            return RowLineage.IsPlain(result.Plan) ? Rows(result, context) : Whole(result);
+            return RowLineage.IsPlain(result.Plan) ? Rows(result, options, context) : Whole(result);
         }
 
         StreamRules.Check(result, context.StatementAt);
         var aggregate = StreamPath.From(result.Plan).OfType<AggregateStep>().LastOrDefault();
-        return aggregate is null ? Rows(result, context) : new StreamingAggregate(result, aggregate, options, context);
+        return aggregate is null ? Rows(result, options, context) : new StreamingAggregate(result, aggregate, options, context);
     }
 
-    private static RowPlan Rows(IndexResult result, PlanningContext context)
+    private static RowPlan Rows(IndexResult result, IndexPlanOptions options, PlanningContext context)
     {
         var lineage = new RowLineage(context);
-        var traced = lineage.Trace(result.Plan);
+        var traced = lineage.Trace(options.WithoutFilters ? StreamPath.WithoutFilters(result.Plan) : result.Plan);
         var part = traced.Part(result.Values);
         var translated = PlanWriter.Translate(traced.Plan, [.. result.Reads, .. traced.Origin, part]);
         var sql = $"SELECT {result.SelectList}, {traced.Origin[0].ToSql()} AS _split, {traced.Origin[1].ToSql()} AS _pos, " +

@@ -1,4 +1,5 @@
 using Flint.Sql.Planning.Steps;
+using Flint.Sql.Syntax;
 
 namespace Flint.Sql.Incremental;
 
@@ -22,6 +23,17 @@ internal static class StreamPath
     public static IEnumerable<Step> WithBranches(Step plan) =>
         From(plan).SelectMany(step => step is SetStep set ? set.Inputs.SelectMany(WithBranches).Prepend(set) : [step]);
 
+    /// <summary>The plan, changed so that every streamed row gives at least one row.</summary>
+    public static Step WithoutFilters(Step step) => step switch
+    {
+        FilterStep or JoinStep { Kind: JoinKind.Semi or JoinKind.Anti } => WithoutFilters(Next(step)!),
+        SetStep set => set with
+        {
+            Branches = [.. set.Branches.Select(branch => branch with { Input = WithoutFilters(branch.Input) })],
+        },
+        _ => Next(step) is { } input ? Over(Padding(step), WithoutFilters(input)) : step,
+    };
+
     public static Step? Next(Step step) => step switch
     {
         UnaryStep unary => unary.Input,
@@ -34,5 +46,13 @@ internal static class StreamPath
     {
         JoinStep join => StreamsLeft(join) ? join with { Left = input } : join with { Right = input },
         _ => (UnaryStep)step with { Input = input },
+    };
+
+    private static Step Padding(Step step) => step switch
+    {
+        JoinStep join => join with { Kind = StreamsLeft(join) ? JoinKind.Left : JoinKind.Right },
+        ExplodeStep explode => explode with { Outer = true },
+        TimeWindowStep window => window with { KeepsTimeless = true },
+        _ => step,
     };
 }

@@ -70,6 +70,19 @@ public sealed class IndexPlannerTests : IDisposable
     }
 
     [Fact]
+    public void Without_filters_a_row_that_has_only_a_key_still_gives_its_id()
+    {
+        var query = QueryHarness.Parse(
+            "SELECT k, city, explode(tags) FROM t JOIN sites USING (k) SEMI JOIN sites USING (k) WHERE n > 0");
+        var options = new IndexPlanOptions(true, OutputMode.Append, false, new("upper(k)", new(1, 1)), QueryHarness.Now);
+        var plan = (RowPlan)IndexPlanner.PlanView(query, _tables, options with { WithoutFilters = true });
+        _tables.Bind(plan.Lookups);
+        _tables.Bind(plan.Streams, ["{'k': 'gone'}"]);
+
+        Assert.Equal(["['GONE']"], _tables.Read($"SELECT _id FROM ({plan.Sql})", "id STRING"));
+    }
+
+    [Fact]
     public void Ties_in_a_ranking_go_to_the_least_key()
     {
         var plan = (AggregatePlan)_tables.PlanStream(
