@@ -48,7 +48,7 @@ internal sealed class DemoCommand(Terminal terminal, int? seconds)
             },
             StorePort = configuration.StorePort ?? FreeOrAny(HostConfiguration.DefaultStorePort),
             Verbosity = configuration.Verbosity ?? LogLevel.Warning,
-            Declarations = [.. configuration.Declarations, new Declaration("The demo", script)],
+            Declarations = configuration.Declarations.With(new Declaration("The demo", script)),
             DeclaresJobs = true,
         };
 

@@ -38,7 +38,7 @@ internal static class SqlCommand
 
             async Task RunLocallyAsync(Node node)
             {
-                if (configuration.Declarations.Count > 0)
+                if (configuration.Declarations.All.Count > 0)
                 {
                     terminal.Warn(await node.ApplyAsync(configuration.Declarations, CancellationToken.None));
                 }

@@ -15,7 +15,7 @@ internal sealed record HostConfiguration(
     HttpOptions Http,
     int? StorePort,
     LogLevel? Verbosity,
-    IReadOnlyList<Declaration> Declarations,
+    Declarations Declarations,
     IReadOnlyList<string> Warnings)
 {
     public const int DefaultStorePort = 9270;
@@ -36,7 +36,7 @@ internal sealed record HostConfiguration(
         CompatibleKeys.Translate(HoconResolver.Resolve(assignments, environment), reader);
         var configuration = Read(reader, environment);
         reader.Finish();
-        return configuration with { DeclaresJobs = file is not null || configuration.Declarations.Count > 0 };
+        return configuration with { DeclaresJobs = file is not null || configuration.Declarations.All.Count > 0 };
     }
 
     public static HostConfiguration Read(SettingsReader reader, Func<string, string?> environment)
@@ -51,7 +51,7 @@ internal sealed record HostConfiguration(
             HttpSection.Read(flint, environment),
             flint.Get<int?>("store.port", setting => Whole(0, ushort.MaxValue)(setting), null),
             flint.Get<LogLevel?>("log-level", setting => ReadLogLevel(setting), null),
-            DeclarationSections.Read(flint),
+            Declarations.Read(flint),
             reader.Warnings)
         {
             HasDataDirectory = flint.Find("data-dir") is not null,

@@ -1,4 +1,6 @@
 using Flint.OpenSearch;
+using Flint.OpenSearch.Client;
+using Flint.Sql.Errors;
 using static Flint.Host.Configuration.SettingValues;
 
 namespace Flint.Host.Configuration;
@@ -35,7 +37,31 @@ internal static class OpenSearchSection
             section.Report(section.Find("password")!, $"is set without a user. Set {section.Key}.username too.");
         }
 
+        if (options.CaCertificate is not null)
+        {
+            TryConnectionSetting(section, section.Find("ca-certificate")!, options with { Headers = defaults.Headers });
+        }
+
+        foreach (var (path, header) in section["headers"].Entries())
+        {
+            var alone = new Dictionary<string, string> { [string.Join('.', path)] = Text(header) };
+            TryConnectionSetting(section, header, defaults with { Headers = alone });
+        }
+
         return options;
+    }
+
+    // Setting up a connection pool sends nothing, and finds what the client would otherwise refuse after start-up has begun.
+    private static void TryConnectionSetting(Section section, Setting setting, OpenSearchOptions options)
+    {
+        try
+        {
+            Connections.Open(options).Dispose();
+        }
+        catch (FlintException refusal)
+        {
+            section.Report(setting, $"is wrong. {refusal.Message}");
+        }
     }
 
     private static RetryOptions ReadRetry(Section retry, RetryOptions defaults) => new()

@@ -8,14 +8,14 @@ namespace Flint.Host.Configuration;
 internal static class OptionLists
 {
     /// <summary>Nested keys become dotted names, such as <c>kafka.bootstrap.servers</c>.</summary>
-    public static void AppendFlat(PlacedSql sql, string keyword, Section section)
+    public static void AddFlat(ConfiguredSql sql, string keyword, Section section)
     {
         var options = section.Entries().Select(entry => (string.Join('.', entry.Path), TextOf(entry.Setting), entry.Setting));
-        Append(sql, keyword, [.. options]);
+        Add(sql, keyword, [.. options]);
     }
 
     /// <summary>Nested keys become JSON, which is what <c>index_settings</c> and its like hold.</summary>
-    public static void AppendIndexOptions(PlacedSql sql, Section section)
+    public static void AddIndexOptions(ConfiguredSql sql, Section section)
     {
         var options = new List<(string, string, Setting)>();
         foreach (var option in section.Entries().GroupBy(entry => entry.Path[0]))
@@ -27,19 +27,23 @@ internal static class OptionLists
             options.Add((option.Key, value, last));
         }
 
-        Append(sql, "WITH", options);
+        Add(sql, "WITH", options);
     }
 
-    private static void Append(PlacedSql sql, string keyword, IReadOnlyList<(string Name, string Value, Setting Setting)> options)
+    private static void Add(
+        ConfiguredSql sql, string keyword, IReadOnlyList<(string Name, string Value, Setting Setting)> options)
     {
         var separator = $"{keyword} (";
         foreach (var (name, value, setting) in options)
         {
-            sql.Append(separator).AppendAt(setting.KeyAt.Position, $"{SqlText.Literal(name)} = {SqlText.Literal(value)}");
+            sql.Add($"{separator}{SqlText.Literal(name)} = {SqlText.Literal(value)}", setting.KeyAt);
             separator = ", ";
         }
 
-        sql.Append(options.Count > 0 ? ") " : "");
+        if (options.Count > 0)
+        {
+            sql.Add(")");
+        }
     }
 
     private static string TextOf(Setting setting) => setting.Text ?? string.Join(',', setting.Items!);

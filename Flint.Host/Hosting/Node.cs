@@ -1,5 +1,4 @@
 using System.Data.Common;
-using Akka.Hosting;
 using Flint.Host.Configuration;
 using Flint.Sql.Errors;
 using Flint.Streams;
@@ -43,10 +42,6 @@ internal sealed class Node : IAsyncDisposable
                 new HostApplicationBuilderSettings { ContentRootPath = AppContext.BaseDirectory });
             builder.Services.AddTerminalHosting(log).AddFlint(options);
             node._host = builder.Build();
-
-            // Akka would stop on a signal by itself: before requests have drained, and when Ctrl+C only cancels a statement.
-            node._host.Services.GetRequiredService<AkkaConfigurationBuilder>()
-                .AddHocon("akka.coordinated-shutdown.run-by-clr-shutdown-hook = off", HoconAddMode.Prepend);
             await node._host.StartAsync(ct);
             node._started = true;
             return node;
@@ -66,16 +61,16 @@ internal sealed class Node : IAsyncDisposable
     }
 
     /// <summary>Makes the configured tables and jobs exist, and gives warnings.</summary>
-    public async Task<IReadOnlyList<string>> ApplyAsync(IReadOnlyList<Declaration> declarations, CancellationToken ct)
+    public async Task<IReadOnlyList<string>> ApplyAsync(Declarations declarations, CancellationToken ct)
     {
-        var applying = Service.ApplyAsync(declarations, ct);
-        await BlameConfigurationAsync(applying);
+        var applying = Service.ApplyAsync(declarations.All, ct);
+        await BlameAsync(declarations, applying);
         return await applying;
     }
 
     /// <summary>As <see cref="ApplyAsync"/>, without changing anything.</summary>
-    public Task CheckAsync(IReadOnlyList<Declaration> declarations, CancellationToken ct) =>
-        BlameConfigurationAsync(Service.CheckAsync(declarations, ct));
+    public Task CheckAsync(Declarations declarations, CancellationToken ct) =>
+        BlameAsync(declarations, Service.CheckAsync(declarations.All, ct));
 
     public async ValueTask DisposeAsync()
     {
@@ -101,7 +96,7 @@ internal sealed class Node : IAsyncDisposable
         }
     }
 
-    private static async Task BlameConfigurationAsync(Task work)
+    private static async Task BlameAsync(Declarations declarations, Task work)
     {
         try
         {
@@ -109,7 +104,7 @@ internal sealed class Node : IAsyncDisposable
         }
         catch (FlintException mistake) when (mistake.Kind is not (ErrorKind.Unavailable or ErrorKind.Failed))
         {
-            throw new ConfigurationException(mistake.Message);
+            throw declarations.Explain(mistake);
         }
     }
 }

@@ -25,8 +25,8 @@ internal sealed record Terminal(TextReader Input, TextWriter Output, TextWriter 
         var output = new StreamWriter(stdout, utf8, bufferSize: 1 << 16) { NewLine = "\n" };
         var error = TextWriter.Synchronized(new StreamWriter(Console.OpenStandardError(), utf8) { AutoFlush = true });
 
-        // Whatever a library prints must not end up among the results.
-        Console.SetOut(error);
+        // Whatever a library prints must not end up among the results. What matters is also logged or thrown.
+        Console.SetOut(TextWriter.Null);
         return new Terminal(new StreamReader(stdin, utf8), output, error)
         {
             Interactive = !Console.IsInputRedirected,

@@ -10,8 +10,8 @@ internal sealed class TerminalLog(TextWriter error, LogLevel level) : ILoggerPro
     {
         _ when level <= LogLevel.Debug || categoryName.StartsWith("Flint", StringComparison.Ordinal) => level,
 
-        // It repeats, with a stack trace, the failure to start that the command goes on to report.
-        "Microsoft.Extensions.Hosting.Internal.Host" => LogLevel.Critical,
+        // They repeat, with a stack trace, the failure to start that the command goes on to report.
+        "Microsoft.Extensions.Hosting.Internal.Host" or "Akka.Hosting.AkkaHostedService" => LogLevel.None,
         _ => level > LogLevel.Warning ? level : LogLevel.Warning,
     });
 

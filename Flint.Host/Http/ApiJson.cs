@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Flint.Checkpoint.Batches;
@@ -7,12 +8,19 @@ using Flint.Streams;
 namespace Flint.Host.Http;
 
 /// <summary>The API's documents, serialized by generated code so that the first request is as quick as the rest.</summary>
-[JsonSourceGenerationOptions(JsonSerializerDefaults.Web, Converters = [typeof(TimestampConverter)])]
 [JsonSerializable(typeof(Problem))]
 [JsonSerializable(typeof(IndexStatus))]
 [JsonSerializable(typeof(IReadOnlyList<IndexStatus>))]
 [JsonSerializable(typeof(IReadOnlyList<DeadLetter>))]
-internal sealed partial class ApiJson : JsonSerializerContext;
+internal sealed partial class ApiJson : JsonSerializerContext
+{
+    /// <summary>Leaves quotes and letters unescaped, because people read these documents in terminals.</summary>
+    public static ApiJson Readable { get; } = new(new JsonSerializerOptions(JsonSerializerDefaults.Web)
+    {
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        Converters = { new TimestampConverter() },
+    });
+}
 
 /// <summary>Writes times as query results do.</summary>
 internal sealed class TimestampConverter : JsonConverter<DateTimeOffset>

@@ -124,13 +124,13 @@ internal sealed partial class HttpApi(
     private async Task IndexesAsync(HttpContext context, CancellationToken ct)
     {
         var indexes = await (await started.WaitAsync(ct)).GetIndexesAsync(ct);
-        await context.Response.WriteAsJsonAsync(indexes, ApiJson.Default.IReadOnlyListIndexStatus, cancellationToken: ct);
+        await context.Response.WriteAsJsonAsync(indexes, ApiJson.Readable.IReadOnlyListIndexStatus, cancellationToken: ct);
     }
 
     private async Task IndexAsync(HttpContext context, string name, CancellationToken ct)
     {
         var index = await (await started.WaitAsync(ct)).GetIndexAsync(name, ct);
-        await context.Response.WriteAsJsonAsync(index, ApiJson.Default.IndexStatus, cancellationToken: ct);
+        await context.Response.WriteAsJsonAsync(index, ApiJson.Readable.IndexStatus, cancellationToken: ct);
     }
 
     private async Task DeadLettersAsync(HttpContext context, string name, CancellationToken ct)
@@ -144,7 +144,7 @@ internal sealed partial class HttpApi(
         }
 
         var letters = await (await started.WaitAsync(ct)).GetDeadLettersAsync(name, limit, ct);
-        await context.Response.WriteAsJsonAsync(letters, ApiJson.Default.IReadOnlyListDeadLetter, cancellationToken: ct);
+        await context.Response.WriteAsJsonAsync(letters, ApiJson.Readable.IReadOnlyListDeadLetter, cancellationToken: ct);
     }
 
     [LoggerMessage(LogLevel.Error, "{Method} {Path} failed unexpectedly.")]

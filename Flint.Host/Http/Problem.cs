@@ -45,6 +45,6 @@ internal sealed record Problem(int Status, string Code, string Detail)
     public Task WriteAsync(HttpContext context)
     {
         context.Response.StatusCode = Status;
-        return context.Response.WriteAsJsonAsync(this, ApiJson.Default.Problem, "application/problem+json");
+        return context.Response.WriteAsJsonAsync(this, ApiJson.Readable.Problem, "application/problem+json");
     }
 }

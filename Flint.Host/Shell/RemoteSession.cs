@@ -54,7 +54,7 @@ internal sealed class RemoteSession : ISqlSession, IDisposable
         {
             if (!response.IsSuccessStatusCode)
             {
-                throw JsonSerializer.Deserialize(body, ApiJson.Default.Problem) is { Code: not null, Detail: not null } problem
+                throw JsonSerializer.Deserialize(body, ApiJson.Readable.Problem) is { Code: not null, Detail: not null } problem
                     ? problem.ToException()
                     : new JsonException();
             }

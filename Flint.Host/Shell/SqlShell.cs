@@ -1,7 +1,7 @@
-using Flint.Host.Configuration;
 using Flint.Host.Hosting;
 using Flint.Sql.Errors;
 using Flint.Sql.Parsing;
+using Flint.Sql.Syntax;
 
 namespace Flint.Host.Shell;
 
@@ -23,8 +23,7 @@ internal sealed class SqlShell(ISqlSession session, RowFormat format, Terminal t
         {
             foreach (var statement in SqlParser.ParseScript(script))
             {
-                var answer = await session.ExecuteAsync(
-                    new PlacedSql().AppendAt(statement.At, statement.Text).ToString(), stop.Token);
+                var answer = await session.ExecuteAsync(InItsPlace(statement), stop.Token);
                 await format.WriteAsync(answer);
                 terminal.Warn(answer.Warnings);
             }
@@ -76,6 +75,10 @@ internal sealed class SqlShell(ISqlSession session, RowFormat format, Terminal t
 
         return false;
     }
+
+    // Padded, so that the position in an error is the position in the script.
+    private static string InItsPlace(Statement statement) =>
+        new string('\n', statement.At.Line - 1) + new string(' ', statement.At.Column - 1) + statement.Text;
 
     private void PointAt(string script, TextPosition at)
     {

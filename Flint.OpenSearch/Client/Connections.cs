@@ -19,7 +19,7 @@ internal static class Connections
             // A redirect would carry headers and documents to an address that nobody configured.
             AllowAutoRedirect = false,
             UseCookies = false,
-            UseProxy = !options.Url!.IsLoopback,
+            UseProxy = options.Url is { IsLoopback: false },
             AutomaticDecompression = options.Compression ? DecompressionMethods.GZip : DecompressionMethods.None,
 
             // Managed clusters move behind their names, and only a new connection looks the name up again.
@@ -48,7 +48,7 @@ internal static class Connections
     private static AuthenticationHeaderValue? BasicCredentials(OpenSearchOptions options)
     {
         var pair = options.Username is null
-            ? Uri.UnescapeDataString(options.Url!.UserInfo)
+            ? Uri.UnescapeDataString(options.Url?.UserInfo ?? "")
             : $"{options.Username}:{options.Password}";
         return pair.Length == 0
             ? null

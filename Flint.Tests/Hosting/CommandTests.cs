@@ -113,22 +113,25 @@ public sealed class CommandTests(SearchServer search) : IClassFixture<SearchServ
     }
 
     [Theory]
-    [InlineData("check")]
-    [InlineData("run")]
-    public async Task A_wrong_job_is_placed_in_the_file_and_nothing_is_created(string command)
+    [InlineData("check", "stauts", "auto_refresh", "line 5, column 19: flint.jobs.wrong: .*stauts")]
+    [InlineData("run", "stauts", "auto_refresh", "line 5, column 19: flint.jobs.wrong: .*stauts")]
+    [InlineData("run", "status", "auto_refesh", "line 3, column 13: flint.jobs.wrong: .*auto_refesh")]
+    public async Task A_wrong_job_is_placed_in_the_file_and_nothing_is_created(
+        string command, string column, string option, string error)
     {
         var config = _workspace.Write("flint.conf", $$"""
             include "{{WebLogs}}"
             flint.jobs.wrong {
+              options { {{option}} = true }
               kind = materialized-view
-              query = "SELECT stauts FROM access"
+              query = "SELECT {{column}} FROM access"
             }
             """);
 
         var outcome = await _workspace.RunAsync(command, "--config", config);
 
         Assert.Equal(2, outcome.ExitCode);
-        Assert.Matches(@"^error: .*flint.conf, line 2: flint.jobs.wrong: .*stauts.*\(line 4, column 19\)\n$", outcome.Error);
+        Assert.Matches($@"^error: .*flint.conf, {error}.*\n$", outcome.Error);
         Assert.Equal("", (await _workspace.RunAsync("sql", "--format", "jsonl", "-e", "SHOW TABLES")).Success());
     }
 

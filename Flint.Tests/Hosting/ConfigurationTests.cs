@@ -60,6 +60,8 @@ public sealed class ConfigurationTests : IDisposable
     [InlineData("flint.memory-limit = 5", "must be at least")]
     [InlineData("flint.opensearch.url = \"search:9200\"", "must be an address that begins with http://")]
     [InlineData("flint.opensearch.password = x", "is set without a user")]
+    [InlineData("flint.opensearch.ca-certificate = flint.conf", "flint.conf' holds no certificate")]
+    [InlineData("flint.opensearch.headers.X-Team = \"a\\nb: c\"", "column 36: flint.opensearch.headers.X-Team is wrong.")]
     [InlineData("flint.http.host = 0.0.0.0", "needs a token")]
     [InlineData("flint.http.token = \"\"", "flint.http.token is empty")]
     [InlineData("flint.jobs.a {}", "line 1, column 1: flint.jobs.a needs 'kind'")]
@@ -116,7 +118,7 @@ public sealed class ConfigurationTests : IDisposable
               options { auto_refresh = true, index_settings { number_of_shards = 2, codec = "7" } }
             }
             flint.jobs.c { kind = covering-index, table = web.my-logs, columns = ["@timestamp", a.b], where = "n > 1;" }
-            """).Declarations.Select(declaration => SqlParser.ParseStatement(declaration.Sql)).ToList();
+            """).Declarations.All.Select(declaration => SqlParser.ParseStatement(declaration.Sql)).ToList();
 
         var table = Assert.IsType<CreateTable>(statements[0]);
         Assert.Equal(["web", "my-logs"], table.Name.Parts);
@@ -131,13 +133,18 @@ public sealed class ConfigurationTests : IDisposable
 
     [Theory]
     [InlineData("flint.jobs.v {\n  kind = materialized-view\n  query = \"\"\"SELECT 1\n    FROM t WHERE )\"\"\"\n}", 4, 18)]
-    [InlineData("\nflint.jobs.v { kind = materialized-view, query = \"SELECT )\" }", 2, 58)]
+    [InlineData("flint.jobs.v { kind = materialized-view, query = \"SELECT )\" }", 1, 58)]
     [InlineData("\n\nflint.tables.t { format = json, schema = \"a INT, b WRONG\" }", 3, 52)]
     public void A_mistake_in_configured_SQL_is_placed_in_the_file(string text, int line, int column)
     {
-        var mistake = Assert.Throws<SqlException>(() => SqlParser.ParseStatement(Load(text).Declarations[0].Sql));
+        var declarations = Load(text).Declarations;
+        var (origin, sql) = declarations.All[0];
+        var mistake = Assert.Throws<SqlException>(() => SqlParser.ParseStatement(sql));
 
-        Assert.Equal(new TextPosition(line, column), mistake.At);
+        var explained = declarations.Explain(
+            new FlintException(mistake.Kind, mistake.Code, $"{origin}: {mistake.Message}", mistake));
+
+        Assert.Contains($"flint.conf, line {line}, column {column}: flint.", explained.Message);
     }
 
     [Theory]
@@ -194,7 +201,8 @@ public sealed class ConfigurationTests : IDisposable
         var (defaults, loaded) = (Load(""), Load(reference));
 
         Assert.Empty(KnownKeys().Where(key => !key.EndsWith(".NAME", StringComparison.Ordinal)).Except(shown));
-        Assert.All(Load(withExamples).Declarations, declaration => Assert.NotNull(SqlParser.ParseStatement(declaration.Sql)));
+        var examples = Load(withExamples, "flint.opensearch.verify-certificate=false").Declarations.All;
+        Assert.All(examples, declaration => Assert.NotNull(SqlParser.ParseStatement(declaration.Sql)));
         Assert.Equal(JsonSerializer.Serialize(defaults.Service), JsonSerializer.Serialize(loaded.Service));
         Assert.Equal(defaults.Http, loaded.Http with { Port = null, AllowedHosts = [], AllowedRoots = [] });
     }
