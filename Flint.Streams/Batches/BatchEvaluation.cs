@@ -4,6 +4,7 @@ using Flint.Checkpoint.Batches;
 using Flint.Engine;
 using Flint.Engine.Scans;
 using Flint.Sql.Incremental;
+using Flint.Sql.Planning;
 using Flint.Sql.Syntax;
 using Flint.Streams.Batches.Documents;
 using Flint.Streams.Batches.Evaluation;
@@ -70,15 +71,36 @@ internal sealed class BatchEvaluation(
 
     private Evaluated EvaluateRows(RowPlan plan, BatchWork work)
     {
-        var rows = new RowEvaluator(plan, work);
-        var evaluated = rows.Run();
+        var evaluated = new RowEvaluator(plan, work).Run();
         if (plan.HasId && input.Tombstones.Any())
         {
-            input.BindTombstones(work.Session, plan);
-            rows.DeleteTombstoned();
+            // A tombstone has no values, so the query's conditions would drop it before it had named its document.
+            var unfiltered = (RowPlan)query.Plan(input.Plan.Now, withoutFilters: true);
+            input.BindTombstones(work.Session, unfiltered);
+            foreach (var lookup in unfiltered.Lookups)
+            {
+                BindPinnedOrEmpty(work.Session, lookup, plan);
+            }
+
+            new RowEvaluator(unfiltered, work).DeleteTombstoned();
         }
 
         return evaluated;
+    }
+
+    /// <summary>A pinned copy has the columns that the real plan needs, so it serves only a scan of just those.</summary>
+    private void BindPinnedOrEmpty(EngineSession session, TableScan lookup, IndexPlan pinnedFor)
+    {
+        var (_, path) = pinnedFor.Lookups.Zip(LookupPaths)
+            .FirstOrDefault(pin => pin.First.Table.Name == lookup.Table.Name && pin.First.Columns.SequenceEqual(lookup.Columns));
+        if (path is null)
+        {
+            session.BindScan(lookup, new ScanInput(TableFormat.Documents(lookup.Table.Columns), []));
+        }
+        else
+        {
+            session.BindParquet(lookup.Relation, [path]);
+        }
     }
 
     private IReadOnlyDictionary<RecordPosition, string> FindFailingRows(IndexPlan plan, CancellationToken cancellation)

@@ -22,12 +22,15 @@ internal sealed class IndexQuery(
     /// <summary>The name under which an index keeps its progress in a table.</summary>
     public static string TableOf(TableScan scan) => scan.Table.Name.ToLowerInvariant();
 
-    public IndexPlan Plan(DateTimeOffset now)
+    public IndexPlan Plan(DateTimeOffset now, bool withoutFilters = false)
     {
         var options = definition.Options;
         var idAt = written?.Options.FirstOrDefault(option => option.Key == "id_expression")?.At;
         var id = definition.Name.Kind == IndexKind.Skipping ? null : Fragment(options.IdExpression, idAt);
-        return Plan(new IndexPlanOptions(options.IsStreaming, options.OutputMode, options.WatermarkDelay is not null, id, now));
+        return Plan(new IndexPlanOptions(options.IsStreaming, options.OutputMode, options.WatermarkDelay is not null, id, now)
+        {
+            WithoutFilters = withoutFilters,
+        });
     }
 
     /// <summary>The same query in a form that takes rows one by one, if it has one over the same scans.</summary>

@@ -109,16 +109,25 @@ public sealed class KafkaIndexTests(SharedFlint shared) : IClassFixture<SharedFl
     [InlineData("SELECT id FROM t", "id", "1")]
     [InlineData("SELECT id FROM t", "concat('order-', id)", """{"id":1}""")]
     [InlineData("SELECT key, id FROM t WHERE id > 0", "key", "one")]
+    [InlineData("SELECT key, id FROM t WHERE id > 0", "upper(key)", "one")]
+    [InlineData("SELECT id FROM t WHERE name = 'x'", "concat('order-', id)", """{"id":1}""")]
+    [InlineData("SELECT id FROM t", "concat_ws('-', id)", "1")]
+    [InlineData("SELECT key, id FROM t JOIN names USING (name) WHERE rank = 1", "upper(key)", "one")]
     public async Task A_tombstone_deletes_the_document_of_its_key(string query, string id, string key)
     {
-        var flint = await KeyedViewAsync(await shared.InNewDatabaseAsync(), query, id);
+        var flint = await shared.InNewDatabaseAsync();
+        flint.Write("names.csv", "x,1");
+        await flint.SqlAsync("CREATE TABLE names (name STRING, rank INT) USING csv LOCATION '{dir}'");
+        await KeyedViewAsync(flint, query, id);
         await _kafka.SendAsync("""{"id":1,"name":"x"}""", key: key);
         await _kafka.SendAsync("""{"id":2,"name":"x"}""", key: "2");
         await flint.SqlAsync(Refresh);
         await _kafka.SendAsync(null, key: key);
+        await _kafka.SendAsync(null, key: "");
         await flint.SqlAsync(Refresh);
 
         Assert.Equal(["[2]"], await flint.RowsAsync("SELECT id FROM v"));
+        Assert.Equal(0, (await flint.StatusAsync("v")).Counters.DeadLetters);
     }
 
     [Fact]

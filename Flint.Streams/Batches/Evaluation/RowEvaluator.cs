@@ -44,7 +44,7 @@ internal sealed class RowEvaluator(RowPlan plan, BatchWork work)
         using var rows = work.Session.Query(plan.Sql, work.Cancellation);
         while (rows.NextChunk())
         {
-            foreach (var row in Enumerable.Range(0, rows.RowCount).Where(row => !rows.IsNull(_idColumn, row)))
+            foreach (var row in Enumerable.Range(0, rows.RowCount).Where(row => HasId(rows, row)))
             {
                 var at = PositionOf(rows, row);
                 unnamed.Remove(at);
@@ -52,11 +52,13 @@ internal sealed class RowEvaluator(RowPlan plan, BatchWork work)
             }
         }
 
-        foreach (var (at, key) in unnamed)
+        foreach (var (at, key) in unnamed.Where(tombstone => tombstone.Value.Length > 0))
         {
             work.Documents.Delete(Encoding.UTF8.GetBytes(key), VersionOf(at), RowKey.Of(at));
         }
     }
+
+    private bool HasId(ResultReader rows, int row) => !rows.IsNull(_idColumn, row) && !rows.GetUtf8(_idColumn, row).IsEmpty;
 
     private RecordPosition PositionOf(ResultReader rows, int row) =>
         new((int)rows.GetInt64(SplitColumn, row), rows.GetInt64(PositionColumn, row));
