@@ -10,8 +10,11 @@ internal static class SqlCommand
 {
     public static Command Define(SharedOptions shared, Terminal terminal)
     {
-        var text = new Option<string>(
-            "--execute", "-e") { Description = "Statements, separated by semicolons.", HelpName = "TEXT" };
+        var text = new Option<string>("--execute", "-e")
+        {
+            Description = "Statements, separated by semicolons.",
+            HelpName = "TEXT",
+        };
         var file = new Option<string>("--file", "-f") { Description = "A file of statements.", HelpName = "FILE" };
         var server = new Option<string>("--server") { Description = "Send them to this running service.", HelpName = "URL" };
         var database = new Option<string>("--database") { Description = "The database to start in.", HelpName = "NAME" };

@@ -38,8 +38,10 @@ internal sealed class Workspace : IDisposable
     {
         var stop = new CancellationTokenSource();
         var log = new Transcript();
-        var terminal = new Terminal(
-            TextReader.Null, new Transcript(), log) { ListenForStop = () => new StopRequest(false, stop.Token) };
+        var terminal = new Terminal(TextReader.Null, new Transcript(), log)
+        {
+            ListenForStop = () => new StopRequest(listenForSignals: false, stop.Token),
+        };
         return new RunningService(InvokeAsync(["run", .. arguments], terminal, Timeout.InfiniteTimeSpan), log, stop);
     }
 
