@@ -34,6 +34,11 @@ internal static class Moments
         new("regr_slope", "y, x", "The slope of the least-squares line.", Slope),
         new("regr_intercept", "y, x", "Where the least-squares line meets the y axis.",
             call => Formula("({0}).f1 - {1} * ({0}).f2", OfPairs(call, 0, 1), Slope(call))),
+        new("regr_count", "y, x", "The rows that have both values.",
+            call => new Call(SqlType.BigInt, "CAST(coalesce(({0}).f0, 0) AS BIGINT)", OfPairs(call, 0, 1))),
+        new("regr_avgy", "y, x", "The mean of y in the rows that have both.", call => Formula("({0}).f1", OfPairs(call, 0, 1))),
+        new("regr_avgx", "y, x", "The mean of x in the rows that have both.", call => Formula("({0}).f2", OfPairs(call, 0, 1))),
+        new("regr_r2", "y, x", "The share of y's variance that the least-squares line explains.", Determination),
         new("skewness", "number", "How lopsided the values are.", call => Standardized(call, power: 3)),
         new("kurtosis", "number", "How heavy the tails are, beyond those of a normal distribution.",
             call => Formula("{0} - 3", Standardized(call, power: 4))),
@@ -49,6 +54,9 @@ internal static class Moments
 
     private static Call Correlation(AggregateCall call) =>
         Formula("({0}).f3 / nullif(sqrt(({1}).f3 * ({2}).f3), 0)", OfPairs(call, 0, 1), OfPairs(call, 0, 0), OfPairs(call, 1, 1));
+
+    private static Call Determination(AggregateCall call) => Formula(
+        "CASE WHEN ({0}).f3 <> 0 THEN coalesce(pow({1}, 2), 1) END", OfPairs(call, 1, 1), Correlation(call));
 
     private static Call Slope(AggregateCall call) =>
         Formula("({0}).f3 / nullif(({1}).f3, 0)", OfPairs(call, 0, 1), OfPairs(call, 1, 1));

@@ -84,7 +84,7 @@ internal static class QueryParser
     public static SelectItemSyntax SelectItem(TokenReader tokens)
     {
         var value = ExpressionParser.Parse(tokens);
-        if (tokens.Accept("AS"))
+        if (tokens.Accept("AS") || (value is CallSyntax && tokens.Current.Is("(")))
         {
             return new(value, tokens.Current.Is("(") ? RelationParser.ColumnNames(tokens) : [tokens.Name("an alias")]);
         }

@@ -167,7 +167,8 @@ internal sealed class PlanWriter
         if (count > 1)
         {
             var half = count / 2;
-            return $"({Combine(set, columns, first, half)}) {set.Operator.ToString().ToUpperInvariant()} ALL " +
+            var quantifier = set.All || set.Operator == SetOperator.Union ? "ALL" : "DISTINCT";
+            return $"({Combine(set, columns, first, half)}) {set.Operator.ToString().ToUpperInvariant()} {quantifier} " +
                 $"({Combine(set, columns, first + half, count - half)})";
         }
 

@@ -60,6 +60,13 @@ public sealed class QueryTests : IDisposable
     ]
     [InlineData("SELECT CAST(CAST('1 02' AS INTERVAL DAY TO HOUR) AS INT)", "[26]")]
     [InlineData("SELECT req.peer.port, t.req.verb FROM default.t WHERE v < 6", "[80,'GET'] [null,'PUT'] [null,null]")]
+    [InlineData("SELECT a, b FROM (SELECT 1 a, 1 b) GROUP BY CUBE(a, b)", "[1,1] [1,null] [null,1] [null,null]")]
+    [InlineData("SELECT * FROM (SELECT 1 id, 1 a) UNPIVOT (value FOR name IN (a))", "[1,'a',1]")]
+    [InlineData("SELECT DISTINCT t.k FROM t ORDER BY t.k DESC LIMIT 1", "['b']")]
+    [InlineData("SELECT 1 UNION ALL SELECT 2.5 UNION ALL SELECT 'x'", "['1.0'] ['2.5'] ['x']")]
+    [InlineData("SELECT struct(1 AS a) UNION SELECT struct(1 AS b)", "[{'a':1}]")]
+    [InlineData("SELECT explode(map(1, 2)) (a, b)", "[1,2]")]
+    [InlineData("SELECT regr_count(v, length(k)), regr_avgy(v * 3, length(k)), regr_r2(1, v) FROM t", "[3,8.0,1.0]")]
     public void A_query_gives_Sparks_rows(string query, string rows) =>
         Assert.Equal(rows, string.Join(' ', _tables.Rows(query).Order(StringComparer.Ordinal)));
 
@@ -84,6 +91,8 @@ public sealed class QueryTests : IDisposable
     [InlineData("SELECT sum(v) OVER (ORDER BY v ROWS BETWEEN 1 FOLLOWING AND 1 PRECEDING) FROM t", "starts after its end")]
     [InlineData("SELECT sum(v) OVER w FROM t WINDOW w AS w", "Define the window")]
     [InlineData("WITH unused AS (SELECT nothing FROM t) SELECT 1", "no column 'nothing'")]
+    [InlineData("SELECT DISTINCT upper(k) AS big FROM t ORDER BY upper(k)", "After DISTINCT")]
+    [InlineData("SELECT t.k FROM (SELECT DISTINCT k FROM t)", "no column 't.k'")]
     public void A_mistake_is_refused_with_its_cause(string query, string cause) =>
         Assert.Contains(cause, Assert.Throws<SqlException>(() => _tables.Plan(query)).Reason);
 

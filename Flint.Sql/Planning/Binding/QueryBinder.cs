@@ -4,6 +4,7 @@ using Flint.Sql.Errors;
 using Flint.Sql.Expressions;
 using Flint.Sql.Planning.Steps;
 using Flint.Sql.Syntax;
+using Flint.Sql.Types;
 
 namespace Flint.Sql.Planning.Binding;
 
@@ -19,7 +20,7 @@ internal static class QueryBinder
         OrderedSyntax ordered => Ordered(ordered, surroundings),
         WithSyntax named => With(named, surroundings),
         ValuesSyntax values => Values(values, surroundings),
-        SetOperationSyntax operation => SetOperation(operation, surroundings),
+        SetOperationSyntax operation => new SetBinder(operation, surroundings).Bind(),
         _ => throw new UnreachableException($"There is no rule for {query.GetType().Name}."),
     };
 
@@ -84,57 +85,26 @@ internal static class QueryBinder
                 "A subquery cannot stand in VALUES. Use SELECT … UNION ALL.");
         }
 
-        var columns = CommonColumns(rows, "The rows of VALUES", promotesText: false, surroundings.Context, syntax.At);
-        var plan = new ValuesStep(columns, [.. rows.Select(row => CastTo(columns, row))]);
-        var relation = new Relation(plan, new Scope([.. columns.Select((column, i) => new Field($"col{i + 1}", column))]));
+        var columns = ColumnTypes(rows, syntax.At).ConvertAll(surroundings.Context.NewColumn);
+        var cells = rows.ConvertAll(row => row.Select((value, i) => Cast.Implicit(value, columns[i].Type)).ToList());
+        var fields = columns.Select((column, i) => new Field($"col{i + 1}", column));
+        var relation = new Relation(new ValuesStep(columns, cells), new Scope([.. fields]));
         return syntax.Alias is null ? relation : relation.As(syntax.Alias);
     }
 
-    private static Relation SetOperation(SetOperationSyntax syntax, Surroundings surroundings)
+    private static List<SqlType> ColumnTypes(List<IReadOnlyList<Expr>> rows, TextPosition at)
     {
-        var context = surroundings.Context;
-        var keyword = syntax.Operator.ToString().ToUpperInvariant();
-        var inputs = syntax.Inputs.Select(input => Bind(input, surroundings)).ToList();
-        var rows = inputs.ConvertAll(input => (IReadOnlyList<Expr>)[.. input.Scope.Visible.Select(field => field.Value)]);
-        var columns = CommonColumns(rows, $"The sides of {keyword}", promotesText: true, context, syntax.At);
-        var fields = inputs[0].Scope.Visible.Select((field, i) => new Field(field.Name, columns[i].Spelled(field.Name))).ToList();
-        var branches = inputs.Select((input, i) => new Projection(input.Plan, CastTo(columns, rows[i]))).ToList();
-        if (syntax.Operator != SetOperator.Union)
-        {
-            fields.ForEach(field => Keys.Comparable(field.Value, keyword, syntax.At));
-
-            // Without its own duplicates the left side keeps a row at most once.
-            branches[0] = syntax.All ? branches[0] : Grouping.Distinct(branches[0], keyword, context, syntax.At);
-        }
-
-        var result = new Projection(
-            new SetStep(syntax.Operator, branches, columns, syntax.At), [.. fields.Select(field => field.Value)]);
-        if (syntax is { Operator: SetOperator.Union, All: false })
-        {
-            result = Grouping.Distinct(result, keyword, context, syntax.At);
-        }
-
-        return new Relation(result.Input, new Scope([.. fields.Select((field, i) => field with { Value = result.Values[i] })]));
-    }
-
-    private static List<PlanColumn> CommonColumns(
-        List<IReadOnlyList<Expr>> rows, string what, bool promotesText, PlanningContext context, TextPosition at)
-    {
-        if (rows.Find(row => row.Count != rows[0].Count) is { } uneven)
+        if (rows.Find(row => row.Count != rows[0].Count || row.Count == 0) is { } uneven)
         {
             throw new SqlException("NUM_COLUMNS_MISMATCH", at,
-                $"{what} need the same number of columns, but have {rows[0].Count} and {uneven.Count}.");
+                $"Every row of VALUES needs the same columns, at least one, but they have {rows[0].Count} and {uneven.Count}.");
         }
 
         return [.. rows[0].Select((_, i) =>
         {
             var types = rows.Select(row => row[i].Type).Distinct().ToList();
-            var type = Coercion.Widest(types, promotesText) ?? throw new SqlException("INCOMPATIBLE_COLUMN_TYPE", at,
-                $"{what} have {string.Join(" and ", types)} in column {i + 1}. Cast them to one type.");
-            return context.NewColumn(type);
+            return Coercion.Widest(types, promoteText: false) ?? throw new SqlException("INCOMPATIBLE_COLUMN_TYPE", at,
+                $"The rows of VALUES have {string.Join(" and ", types)} in column {i + 1}. Cast them to one type.");
         })];
     }
-
-    private static IReadOnlyList<Expr> CastTo(List<PlanColumn> columns, IReadOnlyList<Expr> row) =>
-        [.. row.Select((value, i) => Cast.Implicit(value, columns[i].Type))];
 }

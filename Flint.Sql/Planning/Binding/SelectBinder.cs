@@ -18,6 +18,11 @@ internal sealed class SelectBinder(SelectSyntax select, IReadOnlyList<SortKeySyn
 
     public Relation Bind(Relation input)
     {
+        if (select.Distinct)
+        {
+            return Distinct(input);
+        }
+
         var steps = new StepBuilder(_context, input.Plan);
         var binder = new ExpressionBinder(surroundings, input.Scope) { Windows = select.Windows };
         if (select.Where is not null)
@@ -60,14 +65,12 @@ internal sealed class SelectBinder(SelectSyntax select, IReadOnlyList<SortKeySyn
         var meansAll = orderBy is [{ Value: NameSyntax { Parts: [var word] } name }]
             && word.Equals("all", StringComparison.OrdinalIgnoreCase)
             && binder.TryResolve(name) is null;
-        var keys = meansAll
-            ? list.Outputs.Select(output => (orderBy[0], output.Value))
-            : orderBy.Select(key => (key, list.AtOrdinal(key.Value, "ORDER BY") ?? binder.Bind(key.Value)));
-        return
-        [
-            .. keys.Select(pair =>
-                new SortKey(Keys.Comparable(pair.Item2, "ORDER BY", OrderAt), pair.Item1.Descending, pair.Item1.NullsFirst)),
-        ];
+        return meansAll
+            ? [.. list.Outputs.Select(output => Key(orderBy[0], output.Value))]
+            : [.. orderBy.Select(key => Key(key, list.AtOrdinal(key.Value, "ORDER BY") ?? binder.Bind(key.Value)))];
+
+        static SortKey Key(SortKeySyntax key, Expr value) =>
+            new(Keys.Comparable(value, "ORDER BY", key.Value.At), key.Descending, key.NullsFirst);
     }
 
     private List<Expr> GroupingKeys(SelectList list, ExpressionBinder binder)
@@ -128,34 +131,61 @@ internal sealed class SelectBinder(SelectSyntax select, IReadOnlyList<SortKeySyn
         }
 
         clauses.Generator?.Explode(steps);
-
-        // A window stays a function of its start, so that an outer query can still group by the start.
-        List<Expr> values =
-            [.. clauses.Outputs.Select(output => output.Value is TimeWindowValue ? output.Value : steps.Define(output.Value))];
-        var order = clauses.Order;
-        if (select.Distinct)
+        var fields = Materialize(clauses.Outputs, steps);
+        if (clauses.Order.Count > 0)
         {
-            var distinct = Grouping.Distinct(new Projection(steps.Build(), values), "DISTINCT", _context, select.At);
-            (steps, values, input) = (new StepBuilder(_context, distinct.Input), [.. distinct.Values], Scope.Empty);
-            order = order.ConvertAll(key => key with { Value = OverSelected(key.Value, clauses.Outputs, distinct.Values) });
-        }
-
-        if (order.Count > 0)
-        {
-            var keys = order.ConvertAll(key => key with { Value = steps.Define(Ordering.Key(key.Value)) });
+            var keys = clauses.Order.ConvertAll(key => key with { Value = steps.Define(Ordering.Key(key.Value)) });
             steps.Add(rows => new OrderStep(rows, keys, Limit: null, Offset: 0, OrderAt));
         }
 
-        var fields = clauses.Outputs.Select((output, i) => new Field(output.Name, values[i]));
-        return new Relation(steps.Build(), new Scope([.. fields]) { FileNames = input.FileNames });
+        return new Relation(steps.Build(), new Scope(fields) { FileNames = input.FileNames });
     }
 
-    private Expr OverSelected(Expr key, IReadOnlyList<Output> outputs, IReadOnlyList<Expr> columns) => key.Rewrite(part =>
-        outputs.Select(output => output.Value).ToList().IndexOf(part) is var position and >= 0 ? columns[position]
-        : part is PlanColumn start && columns.OfType<TimeWindowValue>().Any(window => window.Start.Equals(start)) ? start
-        : part is PlanColumn or WindowCall ? throw new SqlException("UNRESOLVED_COLUMN", OrderAt,
-            "After DISTINCT, ORDER BY can only use what the select list has. Select the sort key too.")
-        : null);
+    /// <summary>
+    /// Gives each output a column. Two with equal values still get one each, since ROLLUP or PIVOT can part them.
+    /// </summary>
+    private List<Field> Materialize(IReadOnlyList<Output> outputs, StepBuilder steps)
+    {
+        var owners = new Dictionary<PlanColumn, Field>();
+        return [.. outputs.Select(output =>
+        {
+            // A window stays a function of its start, so that an outer query can still group by the start.
+            if (output.Value is TimeWindowValue)
+            {
+                return new Field(output.Name, output.Value);
+            }
+
+            var column = steps.Define(output.Value);
+            var field = new Field(output.Name, column);
+            var isOwn = owners.TryAdd(column, field) || (output.Value is PlanColumn && owners[column].IsNamed(output.Name));
+            return isOwn ? field : field with { Value = steps.Assign(_context.NewColumn(column.Type), column) };
+        })];
+    }
+
+    /// <summary>
+    /// After DISTINCT only the outputs can be sorted by. A column that is selected as it is keeps its qualifier.
+    /// </summary>
+    private Relation Distinct(Relation input)
+    {
+        var rows = new SelectBinder(select with { Distinct = false }, [], surroundings).Bind(input);
+        var values = new Projection(rows.Plan, [.. rows.Scope.Fields.Select(field => field.Value)]);
+        var distinct = Grouping.Distinct(values, "DISTINCT", _context, select.At);
+        var fields = rows.Scope.Fields.Select((field, i) => new Field(field.Name, distinct.Values[i])
+        {
+            Qualifier = input.Scope.Fields
+                .FirstOrDefault(source => source.IsNamed(field.Name) && source.Value.Equals(field.Value))?.Qualifier ?? [],
+        });
+        try
+        {
+            var relation = new Relation(distinct.Input, new Scope([.. fields]));
+            return new SelectBinder(SelectSyntax.Star(select.At), orderBy, surroundings).Bind(relation);
+        }
+        catch (SqlException unknown) when (unknown.Code == "UNRESOLVED_COLUMN")
+        {
+            throw new SqlException(unknown.Code, unknown.At,
+                $"After DISTINCT, ORDER BY sees only the select list. {unknown.Reason}");
+        }
+    }
 
     /// <summary>The clauses that apply after grouping.</summary>
     private sealed record UpperClauses(IReadOnlyList<Output> Outputs, Generator? Generator, Expr? Having, List<SortKey> Order)

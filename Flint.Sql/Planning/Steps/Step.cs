@@ -117,13 +117,13 @@ internal sealed record OrderStep(Step Input, IReadOnlyList<SortKey> Keys, int? L
 /// <summary>A plan, and the values that are wanted of each of its rows.</summary>
 internal sealed record Projection(Step Input, IReadOnlyList<Expr> Values);
 
-/// <summary>UNION ALL, INTERSECT ALL or EXCEPT ALL. The forms without ALL add an <see cref="AggregateStep"/>.</summary>
+/// <summary>A set operation. A union here keeps its duplicates: an <see cref="AggregateStep"/> above it removes them.</summary>
 internal sealed record SetStep(
     SetOperator Operator,
+    bool All,
     IReadOnlyList<Projection> Branches,
     IReadOnlyList<PlanColumn> Columns,
-    TextPosition At)
-    : Step
+    TextPosition At) : Step
 {
     public override IEnumerable<Step> Inputs => Branches.Select(branch => branch.Input);
 
