@@ -4,12 +4,27 @@ using Flint.Sql.Syntax;
 
 namespace Flint.Sql.Translation;
 
-/// <summary>How much of a value is read: all of it, or some fields of a struct.</summary>
+/// <summary>How much of a value is read: all of it, some fields of a struct, or a part of each element of an array.</summary>
 internal sealed class ValueUsage
 {
+    private const int ElementPosition = -1;
+
     public bool IsWhole { get; set; }
 
-    public SortedDictionary<int, ValueUsage> Fields { get; } = [];
+    public SortedDictionary<int, ValueUsage> Parts { get; } = [];
+
+    public ValueUsage Element => Part(ElementPosition);
+
+    public ValueUsage Part(int position) => Parts.TryGetValue(position, out var part) ? part : Parts[position] = new ValueUsage();
+
+    public void Include(ValueUsage other)
+    {
+        IsWhole |= other.IsWhole;
+        foreach (var (position, part) in other.Parts)
+        {
+            Part(position).Include(part);
+        }
+    }
 }
 
 /// <summary>
@@ -40,7 +55,9 @@ internal sealed class ColumnUsage
     {
         List<Expr> reads = step switch
         {
-            ExtendStep extend => [.. Needed(extend.Definitions).Select(definition => definition.Value)],
+            ExtendStep extend =>
+                [.. Needed(extend.Definitions).Where(definition => !PassesOn(definition)).Select(used => used.Value)],
+            ExplodeStep explode => PassesOn(explode) ? [] : [explode.Array],
             AggregateStep aggregate =>
                 [.. aggregate.Keys, .. Needed(aggregate.Accumulations).Select(definition => definition.Value)],
             SetStep set => [.. Needed(set).SelectMany(i => set.Branches.Select(branch => branch.Values[i]))],
@@ -60,6 +77,26 @@ internal sealed class ColumnUsage
         }
     }
 
+    /// <summary>
+    /// A column that only renames a value, or takes a field of it, reads no more of it than is read of the column.
+    /// </summary>
+    private bool PassesOn(Definition definition)
+    {
+        var source = Path(definition.Value);
+        source?.Include(Of(definition.Column));
+        return source is not null;
+    }
+
+    private bool PassesOn(ExplodeStep explode)
+    {
+        if (Needs(explode.Element))
+        {
+            Path(explode.Array)!.Element.Include(Of(explode.Element));
+        }
+
+        return Needs(explode.Element);
+    }
+
     private void Mark(IEnumerable<Expr> values)
     {
         foreach (var value in values)
@@ -77,11 +114,8 @@ internal sealed class ColumnUsage
 
     private ValueUsage? Path(Expr value) => value switch
     {
-        PlanColumn column => Entry(_columns, column),
-        FieldAccess access when Path(access.Operand) is { } parent => Entry(parent.Fields, access.Ordinal),
+        PlanColumn column => _columns.TryGetValue(column, out var usage) ? usage : _columns[column] = new ValueUsage(),
+        FieldAccess access => Path(access.Operand)?.Part(access.Ordinal),
         _ => null,
     };
-
-    private static ValueUsage Entry<TKey>(IDictionary<TKey, ValueUsage> usages, TKey key) =>
-        usages.TryGetValue(key, out var usage) ? usage : usages[key] = new ValueUsage();
 }

@@ -5,7 +5,6 @@ using Flint.Sql.Expressions;
 using Flint.Sql.Planning;
 using Flint.Sql.Planning.Steps;
 using Flint.Sql.Syntax;
-using Flint.Sql.Types;
 
 namespace Flint.Sql.Translation;
 
@@ -136,7 +135,7 @@ internal sealed class PlanWriter
     private string Explode(ExplodeStep explode, ImmutableList<Expr> conditions)
     {
         var array = explode.Array.ToSql();
-        var padded = $"CASE WHEN len({array}) > 0 THEN {array} ELSE CAST([NULL] AS {EngineTypes.NameOf(explode.Array.Type)}) END";
+        var padded = $"CASE WHEN len({array}) > 0 THEN {array} ELSE [NULL] END";
         var ordinal = _usage.Needs(explode.Ordinal)
             ? $", CAST(unnest(range(len({array}))) AS INTEGER) AS {explode.Ordinal.ToSql()}"
             : "";

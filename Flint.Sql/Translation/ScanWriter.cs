@@ -35,24 +35,36 @@ internal static class ScanWriter
             $"SELECT {string.Join(", ", items)} FROM {relation}");
     }
 
-    private static SqlType Prune(SqlType type, ValueUsage usage) => type is StructType row && !usage.IsWhole
-        ? new StructType(
-            [.. usage.Fields.Select(used => row.Fields[used.Key] with { Type = Prune(row.Fields[used.Key].Type, used.Value) })])
-        : type;
+    private static SqlType Prune(SqlType type, ValueUsage usage) => type switch
+    {
+        _ when usage.IsWhole => type,
+        ArrayType array => new ArrayType(Prune(array.Element, usage.Element)),
+        _ =>
+            new StructType(
+                [.. UsedFields(type, usage).Select(used => used.Field with { Type = Prune(used.Field.Type, used.Usage) })]),
+    };
 
-    /// <summary>Gives the fields of a pruned struct the names that they have in the whole one.</summary>
+    /// <summary>Gives the fields of pruned structs the names that they have in the whole ones.</summary>
     private static string Restore(string value, SqlType type, ValueUsage usage)
     {
-        if (type is not StructType row || usage.IsWhole)
+        if (Prune(type, usage) == type)
         {
             return value;
         }
 
-        var fields = usage.Fields.Select((used, position) =>
+        if (type is ArrayType array)
+        {
+            return $"list_transform({value}, lambda element: {Restore("element", array.Element, usage.Element)})";
+        }
+
+        var fields = UsedFields(type, usage).Select((used, position) =>
         {
             var field = $"struct_extract({value}, '{EngineTypes.FieldName(position)}')";
-            return $"{EngineTypes.FieldName(used.Key)} := {Restore(field, row.Fields[used.Key].Type, used.Value)}";
+            return $"{EngineTypes.FieldName(used.Ordinal)} := {Restore(field, used.Field.Type, used.Usage)}";
         });
         return $"struct_pack({string.Join(", ", fields)})";
     }
+
+    private static IEnumerable<(int Ordinal, Column Field, ValueUsage Usage)> UsedFields(SqlType row, ValueUsage usage) =>
+        usage.Parts.Select(part => (part.Key, ((StructType)row).Fields[part.Key], part.Value));
 }

@@ -127,6 +127,22 @@ public sealed class QueryTests : IDisposable
         Assert.Equal(filters, string.Join(" | ", _tables.Plan(query).Scans.Select(scan => string.Join(' ', scan.Filters))));
 
     [Fact]
+    public void Only_the_needed_fields_of_exploded_structs_are_read()
+    {
+        _tables.WithTable(
+            "calls",
+            "records ARRAY<STRUCT<id: INT, verb: STRING, hops: ARRAY<STRUCT<ip: STRING, port: INT>>>>",
+            "{'records': [{'id': 1, 'verb': 'GET', 'hops': [{'ip': 'i', 'port': 80}]}, null]}",
+            "{}");
+
+        var plan = _tables.Plan(
+            "SELECT r.verb, port FROM calls LATERAL VIEW OUTER explode(records) AS r LATERAL VIEW OUTER inline(r.hops)");
+
+        Assert.Equal("array<struct<verb:string,hops:array<struct<port:int>>>>", plan.Scans[0].Columns[0].Type.ToString());
+        Assert.Equal(["['GET',80]", "[null,null]", "[null,null]"], _tables.Rows(plan).Order(StringComparer.Ordinal));
+    }
+
+    [Fact]
     public void Insert_fills_the_tables_columns_and_refuses_what_does_not_fit()
     {
         var target = new TableSymbol("c.d.target", SqlParser.ParseColumns("id TINYINT, name STRING, day DATE"), []);
