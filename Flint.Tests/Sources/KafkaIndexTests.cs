@@ -152,6 +152,26 @@ public sealed class KafkaIndexTests(SharedFlint shared) : IClassFixture<SharedFl
     }
 
     [Fact]
+    public async Task A_recreated_topic_is_named_in_the_status_and_its_records_overwrite_no_document()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        await _kafka.SendAsync("""{"id":1}""");
+        await _kafka.SendAsync("""{"id":2}""");
+        await CreateTableAsync(flint, "startingOffsets 'earliest'");
+        await flint.SqlAsync("CREATE MATERIALIZED VIEW v AS SELECT id FROM t WITH (incremental_refresh = true)");
+        await flint.SqlAsync(Refresh);
+
+        using var recreated = new KafkaBroker(ownCluster: true) { Topic = _kafka.Topic };
+        await recreated.SendAsync("""{"id":3}""");
+        await flint.SqlAsync("DROP TABLE t");
+        await CreateTableAsync(flint, "failOnDataLoss 'false'", recreated);
+        await flint.SqlAsync(Refresh);
+
+        Assert.Equal(["[1]", "[2]", "[3]"], await flint.RowsAsync("SELECT * FROM v"));
+        Assert.Matches("was recreated.*from offset 2", Assert.Single((await flint.StatusAsync("v")).Notices));
+    }
+
+    [Fact]
     public async Task A_broken_record_is_a_dead_letter_with_its_partition_and_offset()
     {
         var flint = await KeyedViewAsync(await shared.InNewDatabaseAsync(), "SELECT id FROM t", id: "id");
@@ -178,9 +198,9 @@ public sealed class KafkaIndexTests(SharedFlint shared) : IClassFixture<SharedFl
 
     private static string At(string time) => $$"""{"time":"2024-03-01T{{time}}:00Z"}""";
 
-    private Task CreateTableAsync(TestFlint flint, string options) => flint.SqlAsync($"""
+    private Task CreateTableAsync(TestFlint flint, string options, KafkaBroker? kafka = null) => flint.SqlAsync($"""
         CREATE TABLE t (id INT, name STRING, time TIMESTAMP) USING kafka
-        OPTIONS (kafka.bootstrap.servers '{_kafka.Servers}', subscribe '{_kafka.Topic}', {options})
+        OPTIONS (kafka.bootstrap.servers '{(kafka ?? _kafka).Servers}', subscribe '{_kafka.Topic}', {options})
         """);
 
     private async Task<TestFlint> KeyedViewAsync(TestFlint flint, string query, string id)

@@ -186,6 +186,15 @@ public sealed class KafkaSourceTests : IDisposable
         Assert.Contains(kafka.Servers, error.Message);
     }
 
+    [Fact]
+    public async Task A_failed_handshake_is_named_instead_of_the_timeout_that_follows_from_it()
+    {
+        using var plaintext = new KafkaBroker(ownCluster: true);
+        var error = await Assert.ThrowsAsync<FlintException>(
+            () => ReaderAsync(plaintext, "kafka.security.protocol=SSL", "kafkaConsumer.pollTimeoutMs=3000"));
+        Assert.Contains("SSL", error.Message);
+    }
+
     [Property(Replay = "1,3")]
     public void Batches_cover_each_partition_exactly_and_respect_the_limit(NonNegativeInt[] backlogs, PositiveInt limit)
     {

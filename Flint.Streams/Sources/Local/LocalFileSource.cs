@@ -27,6 +27,7 @@ internal sealed class LocalFileSource : IFileSource
     private IDisposable? _watcher;
     private int _subscribers;
     private TimeSpan _rest;
+    private long _listedAt;
 
     public LocalFileSource(FileTable table, FolderWatchers watchers, ScratchSpace scratch, TimeProvider time)
     {
@@ -57,6 +58,7 @@ internal sealed class LocalFileSource : IFileSource
 
             // A first listing also opens every file, which says little about the next.
             _rest = progress.Cursors.IsEmpty ? TimeSpan.Zero : _time.GetElapsedTime(started) * RestPerListing;
+            _listedAt = _time.GetTimestamp();
             if (discovery.AwaitsSettling)
             {
                 _pulse.Nudge((Table.Settings.SettleTime / 4) + Debounce + _rest);
@@ -186,7 +188,7 @@ internal sealed class LocalFileSource : IFileSource
             var folder = File.Exists(Selection.Root) ? Path.GetDirectoryName(Selection.Root)! : Selection.Root;
             if (_subscribers > 0 && _watcher is null && Directory.Exists(folder))
             {
-                _watcher = _watchers.TryWatch(folder, Selection.IsNested, () => _pulse.Nudge(Debounce + _rest));
+                _watcher = _watchers.TryWatch(folder, Selection.IsNested, NoteChange);
                 if (_watcher is not null)
                 {
                     return Debounce;
@@ -196,6 +198,12 @@ internal sealed class LocalFileSource : IFileSource
             var interval = Table.Settings.ListingInterval;
             return (_watcher is null && PollInterval < interval ? PollInterval : interval) + (_rest * RestPerListing);
         }
+    }
+
+    private void NoteChange()
+    {
+        var restLeft = _rest - _time.GetElapsedTime(_listedAt);
+        _pulse.Nudge(restLeft > Debounce ? restLeft : Debounce);
     }
 
     private void StopWatching()
