@@ -21,9 +21,9 @@ internal sealed class NameScope(FlintOptions options, CatalogState catalog, Scop
 
     public string RequireCatalog(string name, TextPosition at) =>
         FindCatalog(name) ?? throw new SqlException("CATALOG_NOT_FOUND", at,
-        $"There is no catalog {name}; there are {string.Join(", ", Catalogs)}. " +
-        $"Add flint.catalogs.{name}.type = files to the configuration.",
-        ErrorKind.NotFound);
+            $"There is no catalog {name}; there are {string.Join(", ", Catalogs)}. " +
+            $"Add flint.catalogs.{name}.type = files to the configuration.",
+            ErrorKind.NotFound);
 
     public Scope Database(QualifiedName name) => name.Parts switch
     {

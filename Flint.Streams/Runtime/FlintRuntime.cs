@@ -32,8 +32,7 @@ internal sealed class FlintRuntime : IDisposable
         Metadata = services.GetService<IIndexMetadataStore>();
         Scheduler = services.GetService<IRefreshScheduler>();
         StateLog = services.GetService<IIndexStateLog>()
-            ?? (options.DataSourceName is { } dataSource ? new OpenSearchStateLog(
-                new StateLogIndex(OpenSearch, dataSource)) : null);
+            ?? (options.DataSourceName is { } name ? new OpenSearchStateLog(new StateLogIndex(OpenSearch, name)) : null);
     }
 
     public FlintOptions Options { get; }

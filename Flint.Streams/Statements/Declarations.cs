@@ -61,8 +61,8 @@ internal sealed class Declarations(
             .ToHashSet();
         foreach (var removed in _before.AllIndexes().Where(index => index.Declared && !declared.Contains(index.Name.Key())))
         {
-            if ((await indexes.InspectAsync(
-                removed.Name.Key(), cancellation)).State.Phase is IndexPhase.Active or IndexPhase.Failed)
+            var snapshot = await indexes.InspectAsync(removed.Name.Key(), cancellation);
+            if (snapshot.State.Phase is IndexPhase.Active or IndexPhase.Failed)
             {
                 await indexes.RunAsync(new Drop(removed.Name), cancellation);
                 warnings.Add(

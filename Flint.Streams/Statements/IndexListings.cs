@@ -34,8 +34,10 @@ internal sealed class IndexListings(StatementContext context, IndexDirectory ind
             _ => Listings.Texts("output_col_name", "data_type"),
         };
         var rows = index?.Columns.Select((column, place) =>
-            new[] { column.Name, FlintMetadata.TypeOf(
-                column), index.Indexed.ElementAtOrDefault(place)?.Strategy ?? "indexed" }[..headers.Length]);
+        {
+            var strategy = index.Indexed.ElementAtOrDefault(place)?.Strategy ?? "indexed";
+            return new[] { column.Name, FlintMetadata.TypeOf(column), strategy }[..headers.Length];
+        });
         return SqlResult.Of(headers, rows ?? [], _warnings);
     }
 
@@ -83,8 +85,13 @@ internal sealed class IndexListings(StatementContext context, IndexDirectory ind
     {
         var letters = await _statuses.ReadDeadLettersAsync(
             Require(context.Catalog, show.FlintName).Name, show.Limit ?? DeadLettersShown, context.Cancellation);
-        Column[] headers = [.. Listings.Texts("stage", "source"), new(
-            "position", SqlType.BigInt), .. Listings.Texts("reason", "payload"), new("time", SqlType.Timestamp)];
+        Column[] headers =
+        [
+            .. Listings.Texts("stage", "source"),
+            new("position", SqlType.BigInt),
+            .. Listings.Texts("reason", "payload"),
+            new("time", SqlType.Timestamp),
+        ];
         var rows = letters.Select(letter => new object?[]
         {
             JsonSerializer.SerializeToElement(letter.Stage), letter.Source, letter.Position, letter.Reason, letter.Payload,

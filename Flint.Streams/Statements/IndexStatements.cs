@@ -16,8 +16,7 @@ internal sealed class IndexStatements(StatementContext context, IndexDirectory i
         context.RequireAllowed(definition.Options.CheckpointLocation);
         var result = await indexes.RunAsync(new Create(definition, create.Mode), context.Cancellation);
         return definition.Options.ExtraOptions.ContainsKey("sink")
-            ? SqlResult.Done(
-                [.. result.Warnings, "The sink's extra_options have no effect here. Set them under flint.opensearch in the configuration."])
+            ? SqlResult.Done([.. result.Warnings, "The sink's extra_options have no effect here. Configure flint.opensearch."])
             : result;
     }
 

@@ -66,8 +66,7 @@ internal sealed class BackgroundJob(IndexContext context)
         }
     }
 
-    // Between runs it holds no source and no state. The next run follows from the journal, so a restart neither skips nor adds
-    // one.
+    // Between runs it holds no source and no state. The journal says when the next is due, so a restart does not move it.
     private async Task FollowScheduleAsync()
     {
         while (true)

@@ -85,8 +85,11 @@ internal sealed class Rebuilding(IndexContext context)
         context.Activity.Doing($"Creating generation {build.Number}.");
         var meta = context.Runtime.Metadata is null ? FlintMetadata.Of(build.Definition, "creating", lastRefresh: null) : [];
         return context.Runtime.Generations.CreateAsync(
-            context.GenerationOf(build.Address()), IndexDefiner.MappingsOf(
-                build.Definition), build.Definition.Options.IndexSettings, meta, context.Cancellation);
+            context.GenerationOf(build.Address()),
+            IndexDefiner.MappingsOf(build.Definition),
+            build.Definition.Options.IndexSettings,
+            meta,
+            context.Cancellation);
     }
 
     private async Task<int> FindFreeNumberAsync() =>

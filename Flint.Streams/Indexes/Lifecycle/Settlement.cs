@@ -94,8 +94,7 @@ internal sealed class Settlement(IndexContext context)
             catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or FlintException)
             {
                 context.Warnings.Add(
-                    $"An old checkpoint in '{discarded.CheckpointLocation}' could not be deleted, and can be by hand: " +
-                    $"{fault.Message}");
+                    $"The folder _flint-{discarded.Token} of an old checkpoint was left; delete it by hand. {fault.Message}");
             }
         }
     }
@@ -146,8 +145,12 @@ internal sealed class Settlement(IndexContext context)
     private async Task ListAsync(IndexDefinition? definition, string? comingCheckpoint, CancellationToken cancellation)
     {
         var listed = (await Runtime.Catalog.ReadAsync(cancellation)).Indexes.GetValueOrDefault(context.Key);
-        List<string> checkpoints = [.. State.Builds().Select(
-            build => build.Definition.Checkpoint).Append(comingCheckpoint).OfType<string>().Distinct()];
+        var checkpoints = State.Builds()
+            .Select(build => build.Definition.Checkpoint)
+            .Append(comingCheckpoint)
+            .OfType<string>()
+            .Distinct()
+            .ToList();
         if (definition is null && listed is not null)
         {
             await Runtime.Catalog.ChangeAsync(new IndexUnlisted(context.Key), cancellation);
