@@ -34,6 +34,8 @@ internal sealed class TestFlint : IAsyncDisposable
 
     public FlintService Service => _host.Services.GetRequiredService<FlintService>();
 
+    public ActorSystem Actors => _host.Services.GetRequiredService<ActorSystem>();
+
     public string Database { get; private set; }
 
     public string Folder => Path.Combine(_root, Database);
@@ -154,7 +156,7 @@ internal sealed class TestFlint : IAsyncDisposable
     /// <param name="whileDown">Runs between the two.</param>
     public async Task CrashAsync(Action whileDown = null)
     {
-        var system = (ExtendedActorSystem)_host.Services.GetRequiredService<ActorSystem>();
+        var system = (ExtendedActorSystem)Actors;
         system.Guardian.Stop();
         await system.WhenTerminated;
         _host.Dispose();
@@ -185,14 +187,6 @@ internal sealed class TestFlint : IAsyncDisposable
         _services?.Invoke(builder.Services);
         _host = builder.Build();
         await _host.StartAsync();
-    }
-
-    /// <summary>Leaves the process's signals to the test runner.</summary>
-    private sealed class TestLifetime : IHostLifetime
-    {
-        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
     }
 }
 
