@@ -15,9 +15,11 @@ public sealed class JournalTests(SharedFlint shared) : IClassFixture<SharedFlint
     [Fact]
     public void Every_stored_type_has_a_manifest()
     {
-        var stored = typeof(CatalogState).Assembly.GetTypes().Where(type => !type.IsAbstract && type.IsAssignableTo(typeof(IJournaled)));
+        var stored = typeof(CatalogState).Assembly.GetTypes()
+            .Where(type => !type.IsAbstract && type.IsAssignableTo(typeof(IJournaled)));
 
-        Assert.Equal(stored.Select(type => type.Name).Order(), JournalSerializer.Manifests.Values.Select(type => type.Name).Order());
+        Assert.Equal(
+            stored.Select(type => type.Name).Order(), JournalSerializer.Manifests.Values.Select(type => type.Name).Order());
     }
 
     [Fact]
@@ -27,9 +29,11 @@ public sealed class JournalTests(SharedFlint shared) : IClassFixture<SharedFlint
         var bytes = serializer.ToBinary(new OwnerClaimed(7));
         Assert.Equal(new OwnerClaimed(7), serializer.FromBinary(bytes, "owner-claimed/1"));
 
-        Assert.Equal("JOURNAL_TOO_NEW", Assert.Throws<FlintException>(() => serializer.FromBinary(bytes, "owner-claimed/2")).Code);
+        Assert.Equal(
+            "JOURNAL_TOO_NEW", Assert.Throws<FlintException>(() => serializer.FromBinary(bytes, "owner-claimed/2")).Code);
         bytes[Array.IndexOf(bytes, (byte)'7')] = (byte)'8';
-        Assert.Equal("JOURNAL_DAMAGED", Assert.Throws<FlintException>(() => serializer.FromBinary(bytes, "owner-claimed/1")).Code);
+        Assert.Equal(
+            "JOURNAL_DAMAGED", Assert.Throws<FlintException>(() => serializer.FromBinary(bytes, "owner-claimed/1")).Code);
     }
 
     [Fact]
@@ -40,7 +44,8 @@ public sealed class JournalTests(SharedFlint shared) : IClassFixture<SharedFlint
         await flint.SqlAsync("CREATE MATERIALIZED VIEW w AS SELECT n FROM t");
 
         await flint.CrashAsync(whileDown: () => Execute(flint,
-            $"UPDATE journal SET message = x'0011223344' WHERE persistence_id = 'index-{flint.IndexName("v")}' AND sequence_number = 2"));
+            $"UPDATE journal SET message = x'0011223344' WHERE persistence_id = 'index-{flint.IndexName("v")}' AND " +
+            "sequence_number = 2"));
 
         Assert.Contains("damaged", (await flint.StatusAsync("v")).LastError);
         Assert.Equal("JOURNAL_DAMAGED", (await flint.RefusalAsync("REFRESH MATERIALIZED VIEW v")).Code);

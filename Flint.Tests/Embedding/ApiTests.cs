@@ -92,7 +92,8 @@ public sealed class ApiTests(SharedFlint shared) : IClassFixture<SharedFlint>
 
     private sealed class MemoryDocuments : ConcurrentDictionary<string, JsonObject>, IIndexStateLog, IIndexMetadataStore
     {
-        public Task WriteAsync(string index, JsonObject entry, CancellationToken cancellation) => Task.FromResult(this[index] = entry);
+        public Task WriteAsync(string index, JsonObject entry, CancellationToken cancellation) =>
+            Task.FromResult(this[index] = entry);
 
         public Task<JsonObject> ReadAsync(string index, CancellationToken cancellation) =>
             Task.FromResult(TryGetValue(index, out var entry) ? entry : null);

@@ -56,12 +56,12 @@ public sealed class EmbeddingExample : IDisposable
     [Fact]
     public void The_manual_shows_that_example()
     {
-        var example = File.ReadLines(Repository.PathOf("Flint.Tests/Embedding/EmbeddingExample.cs"))
+        var example = File.ReadLines(Path.Combine(AppContext.BaseDirectory, "Embedding", "EmbeddingExample.cs"))
             .Select(line => line.Trim())
             .SkipWhile(line => line != "// Example begins.")
             .Skip(1)
             .TakeWhile(line => line != "// Example ends.");
-        var shown = File.ReadLines(Repository.PathOf("docs/embedding.md"))
+        var shown = File.ReadLines(Path.Combine(Hosting.Workspace.Examples, "embedding.md"))
             .Select(line => line.Trim())
             .SkipWhile(line => line != "```csharp")
             .Skip(1)
