@@ -9,6 +9,9 @@ internal enum Volatility
     None,
     Clock,
     Random,
+
+    /// <summary>It fails on some values, so it matters for which rows it runs.</summary>
+    Fallible,
 }
 
 /// <summary>
@@ -72,7 +75,7 @@ internal sealed class Call(SqlType type, string template, params IReadOnlyList<E
     private static bool IsRepeatable(string sql) => sql.Length <= LongestRepeated && FitsInLambda(sql);
 
     /// <summary>The engine allows no subquery in a lambda, and would draw a random value anew for each element.</summary>
-    private static bool FitsInLambda(string sql) =>
+    public static bool FitsInLambda(string sql) =>
         !sql.Contains("SELECT ", StringComparison.Ordinal)
         && !sql.Contains("random()", StringComparison.Ordinal)
         && !sql.Contains("uuid()", StringComparison.Ordinal);

@@ -31,6 +31,8 @@ internal abstract class Expr(SqlType type, params IReadOnlyList<Expr> children) 
 
     public bool IsRandom => SelfAndDescendants().Any(node => node is Call { Volatility: Volatility.Random });
 
+    public bool CanFail => SelfAndDescendants().Any(node => node is Call { Volatility: Volatility.Fallible });
+
     /// <summary>What, besides its kind, type and children, identifies this node.</summary>
     protected virtual object? Key => null;
 

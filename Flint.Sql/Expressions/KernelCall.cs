@@ -18,14 +18,17 @@ internal static class KernelCall
             return constant;
         }
 
-        var call = $"{Kernel.HostOf(type)}('{kernel.Name}'{string.Concat(arguments.Select((_, i) => $", {{{i}}}"))})";
+        // The error is never reached. It tells the engine neither to run the call early nor to move it before other filters.
+        var canFail = kernel.CanFail || (!type.IsNested && arguments.All(argument => argument is Literal));
+        var name = canFail ? $"coalesce('{kernel.Name}', error(''))" : $"'{kernel.Name}'";
+        var call = $"{Kernel.HostOf(type)}({name}{string.Concat(arguments.Select((_, i) => $", {{{i}}}"))})";
         if (type is DecimalType { Scale: var scale })
         {
             var unit = $"CAST('{new BigDecimal(1, scale)}' AS DECIMAL({Math.Max(scale, 1)},{scale}))";
             call = $"CAST(CAST({call} AS DECIMAL(38,0)) * {unit} AS {EngineTypes.NameOf(type)})";
         }
 
-        return new Call(type, call, arguments);
+        return new Call(type, call, arguments) { Volatility = canFail ? Volatility.Fallible : Volatility.None };
     }
 
     /// <summary>A kernel with a decimal result, which gets the result's precision and scale as its last two arguments.</summary>

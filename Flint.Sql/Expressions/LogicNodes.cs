@@ -51,7 +51,28 @@ internal sealed class Junction(bool isAnd, IReadOnlyList<Expr> conditions) : Exp
 
     private string Word => isAnd ? " AND " : " OR ";
 
-    public override string ToSql() => $"({string.Join(Word, Children.Select(child => child.ToSql()))})";
+    /// <summary>
+    /// Spark stops at the first condition that decides, while the engine may compute them all. So one that can fail is given only
+    /// the rows that those before it leave open. Those that cannot fail repeat nothing themselves, so nesting does not multiply.
+    /// </summary>
+    public override string ToSql()
+    {
+        var guards = new List<string>();
+        var conditions = new List<string>();
+        foreach (var condition in Children)
+        {
+            var (sql, canFail) = (condition.ToSql(), condition.CanFail);
+            conditions.Add(canFail && guards.Count > 0
+                ? $"CASE WHEN ({string.Join(Word, guards)}) IS DISTINCT FROM {(isAnd ? "false" : "true")} THEN {sql} END"
+                : sql);
+            if (!canFail && Call.FitsInLambda(sql))
+            {
+                guards.Add(sql);
+            }
+        }
+
+        return $"({string.Join(Word, conditions)})";
+    }
 
     protected override string Describe() =>
         new string('(', Children.Count - 1) + Children[0] + string.Concat(Children.Skip(1).Select(child => $"{Word}{child})"));

@@ -130,24 +130,22 @@ internal static class ArrayFunctions
         ? Access.ZeroBased(Sorted(call, direction, "LAST"), Literal.Of(0))
         : new Call(call.Array(0).Element, $"{function}({{0}})", call.Array(0).Value);
 
-    private static Expr Position(FunctionCall call) => KernelCall.Of(SqlType.BigInt, ErrorKernels.Position, call.As(1, SqlType.Int));
-
     private static Expr ElementAt(FunctionCall call) => call[0].Type is MapType
         ? Access.Lookup(MapFunctions.WithKey(call)[0], MapFunctions.WithKey(call)[1])
-        : new Call(call.Array(0).Element, "list_extract({0}, {1})", call.Array(0).Value, Position(call));
+        : new Call(call.Array(0).Element, "list_extract({0}, {1})", call.Array(0).Value, call.Position(1));
 
     private static Call Slice(FunctionCall call) => Same(
         "CASE WHEN {1} > 0 THEN list_slice({0}, {1}, {1} + {2} - 1) " +
         "WHEN len({0}) + {1} < 0 THEN list_slice({0}, 1, 0 * {2}) " +
         "ELSE list_slice({0}, len({0}) + {1} + 1, len({0}) + {1} + {2}) END",
         call.Array(0).Value,
-        Position(call),
+        call.Position(1),
         KernelCall.Of(SqlType.BigInt, ErrorKernels.Length, call.As(2, SqlType.Int)));
 
     private static Call Insert(FunctionCall call)
     {
         var operands = Widened(call, 2);
-        var position = KernelCall.Of(SqlType.BigInt, SequenceKernels.Limited, Position(call));
+        var position = KernelCall.Of(SqlType.BigInt, SequenceKernels.Limited, call.Position(1));
         return Same(
             "CASE WHEN {2} > 0 THEN list_resize({0}, {2} - 1) || [{1}] || list_slice({0}, {2}, len({0})) " +
             "ELSE list_slice({0}, 1, greatest(len({0}) + {2} + 1, 0)) || [{1}] " +

@@ -1,6 +1,7 @@
 using Flint.Sql.Casts;
 using Flint.Sql.Errors;
 using Flint.Sql.Expressions;
+using Flint.Sql.Runtime;
 using Flint.Sql.Types;
 
 namespace Flint.Sql.Functions;
@@ -20,6 +21,9 @@ internal sealed record FunctionCall(string Name, IReadOnlyList<Expr> Arguments, 
     public Expr Number(int index) => Coercion.Number(this[index], Name, At);
 
     public Expr Integer(int index) => Coercion.Integer(this[index], Name, At);
+
+    /// <summary>A position that counts from 1, or back from -1, and fails on 0.</summary>
+    public Expr Position(int index) => KernelCall.Of(SqlType.BigInt, ErrorKernels.Position, As(index, SqlType.Int));
 
     public (Expr Value, SqlType Element) Array(int index) => this[index].Type switch
     {

@@ -29,7 +29,7 @@ internal static class TextFunctions
         new("substring_index(text, separator, count)", "What precedes that separator, or follows it if the count is negative.",
             Computed(Text, TextKernels.SubstringIndex, Text, Text, Int)),
         new("split_part(text, separator, position)", "One part, counted from 1, or from the end if negative.",
-            Computed(Text, TextKernels.SplitPart, Text, Text, Int)),
+            call => KernelCall.Of(Text, TextKernels.SplitPart, call.As(0, Text), call.As(1, Text), call.Position(2))),
         new("trim|ltrim|rtrim([characters, ]text)", "Removes spaces, or the given characters, from both ends or one.",
             call => Trim(call, call.Name, call.Count - 1))
         {

@@ -23,6 +23,7 @@ internal static class ArithmeticKernels
 
     public static void SubtractExactly(KernelRow row) => ReturnExactly(row, (Int128)row.Long(0) - row.Long(1));
 
+    [CanFail]
     public static void MultiplyExactly(KernelRow row) => ReturnExactly(row, (Int128)row.Long(0) * row.Long(1));
 
     public static void Quotient(KernelRow row)
@@ -69,6 +70,7 @@ internal static class ArithmeticKernels
 
     public static void MultiplyInterval(KernelRow row) => ReturnRounded(row, row.Long(0) * row.Double(1));
 
+    [CanFail]
     public static void DivideInterval(KernelRow row) => ReturnRounded(row, row.Long(0) / row.Double(1));
 
     /// <summary>Spark's <c>pmod</c>, which is negative only if both operands are.</summary>

@@ -78,6 +78,7 @@ internal static class CastKernels
         }
     }
 
+    [CanFail]
     public static void TextToInterval(KernelRow row)
     {
         var type = (IntervalType)row.Compiled(1, TypeArgument.Read);

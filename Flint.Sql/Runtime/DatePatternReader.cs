@@ -169,7 +169,7 @@ internal ref struct DatePatternReader(ReadOnlySpan<byte> text)
         var year = _era == 0 ? 1 - (_year ?? 1970) : _year ?? 1970;
         var days = Civil.ToDays(year, _month ?? 1, _day ?? 1);
         var valid = Civil.IsValid(year, _month ?? 1, _day ?? 1);
-        if (_dayOfYear is { } dayOfYear)
+        if (_year is not null && _dayOfYear is { } dayOfYear)
         {
             days = Civil.ToDays(year, 1, 1) + dayOfYear - 1;
             var date = Civil.FromDays(days);
@@ -177,7 +177,8 @@ internal ref struct DatePatternReader(ReadOnlySpan<byte> text)
         }
 
         var hour = _hour ?? (_hourOfHalf ?? 0) + (12 * (_half ?? 0));
-        valid &= (_half is null || hour / 12 == _half) && (_weekday is null || _year is null || _weekday == Civil.Weekday(days));
+        valid &= _half is null || hour / 12 == _half;
+        valid &= _weekday is null || _year is null || _day is null || _weekday == Civil.Weekday(days);
         var timeOfDay = (((hour * 3600) + (_minute * 60) + _second) * TimeSpan.MicrosecondsPerSecond) + _micros;
         valid &= Civil.TryCombine(days, timeOfDay, out micros);
         micros = _offset is { } offset && _zone is null

@@ -38,10 +38,12 @@ internal static class EncodingKernels
     public static void ToBase64(KernelRow row) =>
         row.Return(Convert.ToBase64String(row.Bytes(0), Base64FormattingOptions.InsertLineBreaks));
 
+    [CanFail]
     public static void FromBase64(KernelRow row) => row.Return(ReadBase64(row.Text(0)) ?? throw Malformed(row, "Base64"));
 
     public static void FromHex(KernelRow row) => ReturnIfAny(row, ReadHex(row.Text(0)));
 
+    [CanFail]
     public static void ToBinary(KernelRow row) => row.Return(Read(row) ?? throw Malformed(row, row.Text(1)));
 
     public static void TryToBinary(KernelRow row) => ReturnIfAny(row, Read(row));

@@ -8,6 +8,7 @@ internal static class MapKernels
         StructuralComparisons.StructuralEqualityComparer.Equals, StructuralComparisons.StructuralEqualityComparer.GetHashCode);
 
     /// <summary>True, unless it fails.</summary>
+    [CanFail]
     public static void CheckKeys(KernelRow row)
     {
         var seen = new HashSet<object>(ByContent);

@@ -65,6 +65,7 @@ internal static class MathKernels
 
     public static void BitCount(KernelRow row) => row.Return(long.PopCount(row.Long(0)));
 
+    [CanFail]
     public static void Bit(KernelRow row) => row.Return((uint)row.Int(1) < row.Int(2)
         ? (row.Long(0) >> row.Int(1)) & 1
         : throw KernelRow.Failure("INVALID_PARAMETER_VALUE", $"There is no bit {row.Int(1)}. Use 0 to {row.Int(2) - 1}."));

@@ -22,8 +22,12 @@ internal sealed record NumberPattern(string Prefix, int LeastWhole, int GroupSiz
         var sides = pattern[first..end].Split('.');
         var (whole, fraction) = (sides[0], sides.ElementAtOrDefault(1) ?? "");
         var groupSize = whole.Contains(',') ? whole.Length - whole.LastIndexOf(',') - 1 : 0;
-        var leastWhole = whole.Length > 0 && !pattern[first..end].Contains('0') && sides.Length > 1 ? 1 : whole.Count('0');
-        return new(pattern[..first], leastWhole, groupSize, fraction.Count('0'), fraction.Length, pattern[end..]);
+
+        // With a point but no zero, the digit nearest to the point is always printed.
+        var isBare = sides.Length > 1 && !pattern[first..end].Contains('0');
+        var leastWhole = isBare && whole.Length > 0 ? 1 : whole.Count('0');
+        var leastPlaces = isBare && whole.Length == 0 ? 1 : fraction.Count('0');
+        return new(pattern[..first], leastWhole, groupSize, leastPlaces, fraction.Length, pattern[end..]);
     }
 
     public static void FormatByPattern(KernelRow row) => row.Return(row.Compiled(1, Compile).Print(row));

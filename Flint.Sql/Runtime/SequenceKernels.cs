@@ -8,8 +8,10 @@ internal static class SequenceKernels
     public static void Limited(KernelRow row) => row.Return(WithinLimit(row.Long(0)));
 
     /// <summary>From a start, a stop and a step.</summary>
+    [CanFail]
     public static void Count(KernelRow row) => row.Return(WithinLimit(Steps(row, (Int128)row.Long(1) - row.Long(0)) + 1));
 
+    [CanFail]
     public static void CountMonths(KernelRow row)
     {
         var (start, stop) = (TimeKernels.InMonths(row.Long(0)), TimeKernels.InMonths(row.Long(1)));

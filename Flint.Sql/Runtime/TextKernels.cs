@@ -48,7 +48,7 @@ internal static class TextKernels
     {
         var text = row.Bytes(0);
         var separator = row.Bytes(1);
-        var position = ErrorKernels.NotZero(row.Long(2));
+        var position = row.Long(2);
         var skipped = position > 0 ? position - 1 : (separator.IsEmpty ? 0 : text.Count(separator)) + 1 + position;
         for (; skipped >= 0; skipped--)
         {

@@ -35,6 +35,7 @@ internal static class UrlKernels
         }
     }
 
+    [CanFail]
     public static void Decode(KernelRow row) => row.Return(Decoded(row.Bytes(0)) ?? throw KernelRow.Failure(
         "CANNOT_DECODE_URL", $"{KernelRow.Quote(row.Text(0))} has a % without two hexadecimal digits. try_url_decode gives NULL for it."));
 

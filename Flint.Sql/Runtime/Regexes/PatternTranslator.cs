@@ -36,13 +36,14 @@ internal sealed class PatternTranslator(string pattern, bool forPlainText)
         var result = new StringBuilder();
         while (_scanner.Rest is [not ')', ..])
         {
-            result.Append(_scanner.Take("|") ? "|" : Repeated(ReadAtom()));
+            result.Append(_scanner.Take("|") ? "|" : ReadAtom() is { } atom ? Repeated(atom) : "");
         }
 
         return result.ToString();
     }
 
-    private string ReadAtom()
+    /// <summary>Null for a group that only sets flags.</summary>
+    private string? ReadAtom()
     {
         if (_scanner.Rest[0] is '*' or '+' or '?')
         {
@@ -73,7 +74,7 @@ internal sealed class PatternTranslator(string pattern, bool forPlainText)
             : throw _scanner.Invalid(@"a { starts no count such as {2,3}. To match it, write \{");
     }
 
-    private string ReadGroup()
+    private string? ReadGroup()
     {
         var outerFlags = _scanner.Flags;
         var kind = Array.Find(["?=", "?!", "?<=", "?<!", "?>"], _scanner.Take) ?? "";
@@ -88,7 +89,7 @@ internal sealed class PatternTranslator(string pattern, bool forPlainText)
             _scanner.Flags &= ~(_scanner.Take("-") ? ReadFlags() : PatternFlags.None);
             if (_scanner.Take(")"))
             {
-                return "";
+                return null;
             }
 
             kind = _scanner.Take(":") ? "?:" : throw _scanner.Invalid("a (? starts no known group. A named one is (?<name>…)");
