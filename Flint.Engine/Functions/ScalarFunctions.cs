@@ -1,7 +1,8 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using DuckDB.NET.Data;
-using DuckDB.NET.Native;
+using Flint.Engine.Native;
+using Flint.Engine.Results;
 using Flint.Sql.Errors;
 using Flint.Sql.Runtime;
 using Flint.Sql.Types;
@@ -11,50 +12,35 @@ namespace Flint.Engine.Functions;
 /// <summary>The engine functions through which SQL calls C# kernels: one for each type of result.</summary>
 internal static unsafe class ScalarFunctions
 {
-    private static readonly (SqlType Result, DuckDBType Held)[] Hosts =
+    private const NativeType AnyType = (NativeType)DuckDB.NET.Native.DuckDBType.Any;
+
+    private static readonly SqlType[] Results =
     [
-        (SqlType.Boolean, DuckDBType.Boolean),
-        (SqlType.TinyInt, DuckDBType.TinyInt),
-        (SqlType.SmallInt, DuckDBType.SmallInt),
-        (SqlType.Int, DuckDBType.Integer),
-        (SqlType.BigInt, DuckDBType.BigInt),
-        (SqlType.Float, DuckDBType.Float),
-        (SqlType.Double, DuckDBType.Double),
-        (SqlType.String, DuckDBType.Varchar),
-        (SqlType.Binary, DuckDBType.Blob),
-        (SqlType.Date, DuckDBType.Date),
-        (SqlType.Timestamp, DuckDBType.Timestamp),
-        (new DecimalType(DecimalType.MaxPrecision, 0), DuckDBType.HugeInt),
-        (new ArrayType(SqlType.String), DuckDBType.List),
+        SqlType.Boolean, SqlType.TinyInt, SqlType.SmallInt, SqlType.Int, SqlType.BigInt, SqlType.Float, SqlType.Double,
+        SqlType.String, SqlType.Binary, SqlType.Date, SqlType.Timestamp,
+        new DecimalType(DecimalType.MaxPrecision, 0), new ArrayType(SqlType.String),
     ];
 
     /// <summary>Call it once for a database. All its connections then have the functions.</summary>
-    public static void Register(DuckDBConnection connection) => Register(connection.NativeConnection.DangerousGetHandle());
-
-    public static void Register(nint connection)
+    public static void Register(DuckDBConnection connection)
     {
-        var any = FunctionApi.CreateType((int)DuckDBType.Any);
-        var text = FunctionApi.CreateType((int)DuckDBType.Varchar);
-        foreach (var (result, held) in Hosts)
+        using var any = new LogicalType(DuckDb.CreateLogicalType(AnyType));
+        foreach (var result in Results)
         {
-            var type = held == DuckDBType.List ? FunctionApi.CreateListType(text) : FunctionApi.CreateType((int)held);
+            using var type = LogicalType.Of(result);
             var function = FunctionApi.CreateFunction();
             FunctionApi.SetName(function, Kernel.HostOf(result));
-            FunctionApi.SetVarargs(function, any);
-            FunctionApi.SetReturnType(function, type);
+            FunctionApi.SetVarargs(function, any.Handle);
+            FunctionApi.SetReturnType(function, type.Handle);
             FunctionApi.PassNulls(function);
             FunctionApi.SetCallback(function, &Execute);
-            var refused = FunctionApi.RegisterFunction(connection, function) != 0;
+            var outcome = FunctionApi.RegisterFunction(connection.NativeConnection.DangerousGetHandle(), function);
             FunctionApi.DestroyFunction(ref function);
-            FunctionApi.DestroyType(ref type);
-            if (refused)
+            if (outcome != DuckDb.Success)
             {
                 throw new InvalidOperationException($"The engine refused the function {Kernel.HostOf(result)}.");
             }
         }
-
-        FunctionApi.DestroyType(ref any);
-        FunctionApi.DestroyType(ref text);
     }
 
     [UnmanagedCallersOnly]
@@ -62,16 +48,19 @@ internal static unsafe class ScalarFunctions
     {
         try
         {
-            var rowCount = (int)FunctionApi.RowCount(chunk);
-            var columns = new FunctionVector[FunctionApi.ColumnCount(chunk)];
+            var rowCount = (int)DuckDb.DataChunkGetSize(chunk);
+            var columns = new VectorReader[FunctionApi.ColumnCount(chunk)];
             for (var i = 0; i < columns.Length; i++)
             {
-                columns[i] = new(FunctionApi.Column(chunk, i));
+                var vector = DuckDb.DataChunkGetVector(chunk, i);
+                columns[i] = VectorReader.For("argument", FunctionApi.TypeOf(vector));
+                columns[i].Attach(vector);
             }
 
             if (rowCount > 0)
             {
-                new VectorRow(columns[1..], new(result)).Run(Kernel.Named(Encoding.UTF8.GetString(columns[0].Bytes(0))), rowCount);
+                var kernel = Kernel.Named(Encoding.UTF8.GetString(columns[0].GetBytes(0)));
+                new VectorRow(columns[1..], new(result)).Run(kernel, rowCount);
             }
         }
         catch (Exception failure)

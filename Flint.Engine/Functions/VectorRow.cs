@@ -1,12 +1,13 @@
+using System.Text;
+using Flint.Engine.Native;
+using Flint.Engine.Results;
 using Flint.Sql.Runtime;
 
 namespace Flint.Engine.Functions;
 
 /// <summary>Runs a kernel over a chunk, reading and writing DuckDB's vectors in place.</summary>
-internal sealed class VectorRow(FunctionVector[] arguments, FunctionVector result) : KernelRow
+internal sealed class VectorRow(VectorReader[] arguments, ResultVector result) : KernelRow
 {
-    private const int RowsPerBlock = 64;
-
     private int _row;
     private bool _hasResult;
 
@@ -16,17 +17,11 @@ internal sealed class VectorRow(FunctionVector[] arguments, FunctionVector resul
 
     public void Run(Kernel kernel, int rowCount)
     {
-        var run = kernel.Run;
-        var complete = ulong.MaxValue;
+        var (run, seesNulls) = (kernel.Run, kernel.SeesNulls);
         for (_row = 0; _row < rowCount; _row++)
         {
-            if (_row % RowsPerBlock == 0 && !kernel.SeesNulls)
-            {
-                complete = RowsWithoutNulls(_row / RowsPerBlock);
-            }
-
             _hasResult = false;
-            if ((complete & (1UL << _row)) != 0)
+            if (seesNulls || !HasNull())
             {
                 run(this);
             }
@@ -40,15 +35,15 @@ internal sealed class VectorRow(FunctionVector[] arguments, FunctionVector resul
 
     public override bool IsNull(int argument) => arguments[argument].IsNull(_row);
 
-    public override long Long(int argument) => arguments[argument].Long(_row);
+    public override long Long(int argument) => arguments[argument].GetInt64(_row);
 
-    public override double Double(int argument) => arguments[argument].Double(_row);
+    public override double Double(int argument) => arguments[argument].GetDouble(_row);
 
-    public override BigDecimal Decimal(int argument) => new(arguments[argument].Unscaled(_row), arguments[argument].Scale);
+    public override BigDecimal Decimal(int argument) => new(arguments[argument].GetInt128(_row), arguments[argument].Scale);
 
-    public override ReadOnlySpan<byte> Bytes(int argument) => arguments[argument].Bytes(_row);
+    public override ReadOnlySpan<byte> Bytes(int argument) => arguments[argument].GetBytes(_row);
 
-    public override object? Value(int argument) => arguments[argument].Value(_row);
+    public override object? Value(int argument) => Box(arguments[argument], _row);
 
     public override void Return(long value) => Result().SetLong(_row, value);
 
@@ -60,20 +55,47 @@ internal sealed class VectorRow(FunctionVector[] arguments, FunctionVector resul
 
     public override void ReturnList(IReadOnlyList<string?> values) => Result().SetList(_row, values);
 
-    private FunctionVector Result()
+    private static object? Box(VectorReader vector, long row) => vector.IsNull(row) ? null : vector.Type switch
+    {
+        NativeType.Boolean => vector.GetInt64(row) != 0,
+        NativeType.Float or NativeType.Double => vector.GetDouble(row),
+        NativeType.Decimal => vector.GetInt128(row),
+        NativeType.Varchar => Encoding.UTF8.GetString(vector.GetBytes(row)),
+        NativeType.Blob => vector.GetBytes(row).ToArray(),
+        NativeType.Struct => BoxChildren(vector, row),
+        NativeType.List or NativeType.Map => BoxItems(vector, vector.GetList(row)),
+        _ => vector.GetInt64(row),
+    };
+
+    private static object?[] BoxChildren(VectorReader vector, long row) => Array.ConvertAll(vector.Children, child => Box(child, row));
+
+    private static object?[] BoxItems(VectorReader vector, ListEntry list)
+    {
+        var items = new object?[list.Length];
+        for (var i = 0; i < items.Length; i++)
+        {
+            items[i] = vector.Type == NativeType.Map ? BoxChildren(vector, list.Offset + i) : Box(vector.Children[0], list.Offset + i);
+        }
+
+        return items;
+    }
+
+    private bool HasNull()
+    {
+        foreach (var argument in arguments)
+        {
+            if (argument.IsNull(_row))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private ResultVector Result()
     {
         _hasResult = true;
         return result;
-    }
-
-    private ulong RowsWithoutNulls(int block)
-    {
-        var rows = ulong.MaxValue;
-        foreach (var argument in arguments)
-        {
-            rows &= argument.ValidRows(block);
-        }
-
-        return rows;
     }
 }

@@ -26,7 +26,14 @@ internal sealed class Cast : Expr
             throw Coercion.Mismatch(at, $"{Coercion.Show(value)}, which cannot be cast to {type}.{remedy}");
         }
 
-        return Of(value, type, isTry).Labelled(() => $"{(isTry ? "TRY_CAST" : "CAST")}({value} AS {TypeText.Printed(type)})", value.Name);
+        var word = ((value as Literal)?.Value as string)?.Trim().ToLowerInvariant();
+        if (type.IsTime && word is "epoch" or "now" or "today" or "yesterday" or "tomorrow")
+        {
+            throw new SqlException("UNSUPPORTED_FEATURE", at, $"'{word}' is not supported as a time. Use current_date() or now().");
+        }
+
+        var keyword = isTry ? "TRY_CAST" : "CAST";
+        return Of(value, type, isTry).Labelled(() => $"{keyword}({value} AS {TypeText.Printed(type)})", value.Name);
     }
 
     /// <summary>A cast that is known to be allowed.</summary>

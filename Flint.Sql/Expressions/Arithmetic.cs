@@ -67,7 +67,9 @@ internal static class Arithmetic
     {
         var type = left.Type;
         var isConstant = left is Literal && right is Literal;
-        if (!isConstant && symbol is "+" or "-" or "*" && type != SqlType.BigInt)
+
+        // Wrapping takes the engine five levels, so a long chain would soon pass its limit on depth. A kernel takes one.
+        if (!isConstant && symbol is "+" or "-" or "*" && type != SqlType.BigInt && left is not Call && right is not Call)
         {
             return new Call(type, Wrapped($"(CAST({{0}} AS BIGINT) {symbol} {{1}})", type), left, right);
         }

@@ -25,7 +25,7 @@ internal static class KernelCall
         if (type is DecimalType { Scale: var scale })
         {
             var unit = $"CAST('{new BigDecimal(1, scale)}' AS DECIMAL({Math.Max(scale, 1)},{scale}))";
-            call = $"CAST(CAST({call} AS DECIMAL(38,0)) * {unit} AS {EngineTypes.NameOf(type)})";
+            call = $"CAST({call} * {unit} AS {EngineTypes.NameOf(type)})";
         }
 
         return new Call(type, call, arguments) { Volatility = canFail ? Volatility.Fallible : Volatility.None };

@@ -24,7 +24,7 @@ internal static class Operators
             "<>" or "!=" => new Not(Predicates.Compare(ComparisonOperator.Equal, left, right, at)),
             "||" => FunctionRegistry.Call("concat", [left, right], at, default),
             "&" or "|" or "^" => Bitwise(symbol, left, right, at).Labelled(Display),
-            _ => (TimeArithmetic.Apply(symbol, left, right, at) ?? Arithmetic.Apply(symbol, left, right, at)).Labelled(Display),
+            _ => TimeArithmetic.Apply(symbol, left, right, at) ?? Arithmetic.Apply(symbol, left, right, at).Labelled(Display),
         };
 
         string Display() => $"({left} {symbol} {right})";

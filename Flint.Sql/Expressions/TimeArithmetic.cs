@@ -26,8 +26,8 @@ internal static class TimeArithmetic
                 KernelCall.Of(SqlType.BigInt, ArithmeticKernels.Quotient, left, right),
             _ => null,
         };
-        return result ?? throw Coercion.Mismatch(
-            at, $"{symbol} does not apply here: {Coercion.Show(left)} and {Coercion.Show(right)}. To move a time, add an INTERVAL.");
+        return result?.Labelled(() => Display(symbol, left, right, result.Type)) ?? throw Coercion.Mismatch(
+            at, $"{symbol} does not apply: {Coercion.Show(left)} and {Coercion.Show(right)}. To move a time, add an INTERVAL.");
     }
 
     /// <summary>Whether a type is one that Spark takes as a count of days.</summary>
@@ -35,6 +35,14 @@ internal static class TimeArithmetic
 
     public static Expr AddDays(string symbol, Expr date, Expr days) =>
         KernelCall.Of(SqlType.Date, symbol == "+" ? ArithmeticKernels.Add : ArithmeticKernels.Subtract, date, days);
+
+    private static string Display(string symbol, Expr left, Expr right, SqlType result)
+    {
+        var (time, amount) = left.Type.IsInterval || left.Type.IsIntegral ? (right, left) : (left, right);
+        return !result.IsTime && result != SqlType.String ? $"({left} {symbol} {right})"
+            : amount.Type.IsInterval ? $"{time} {symbol} {amount}"
+            : $"{(symbol == "+" ? "date_add" : "date_sub")}({time}, {amount})";
+    }
 
     private static Expr? Shift(string symbol, Expr time, Expr amount)
     {

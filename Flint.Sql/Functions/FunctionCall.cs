@@ -1,6 +1,7 @@
 using Flint.Sql.Casts;
 using Flint.Sql.Errors;
 using Flint.Sql.Expressions;
+using Flint.Sql.Parsing;
 using Flint.Sql.Runtime;
 using Flint.Sql.Types;
 
@@ -9,6 +10,9 @@ namespace Flint.Sql.Functions;
 /// <summary>A call as written, with the ways to check and cast its arguments.</summary>
 internal sealed record FunctionCall(string Name, IReadOnlyList<Expr> Arguments, TextPosition At, DateTimeOffset Now)
 {
+    /// <summary>The engine's time to plan nearly doubles with each lambda inside another. Some functions add their own.</summary>
+    private const int DeepestLambda = 16;
+
     public int Count => Arguments.Count;
 
     public Expr this[int index] => Arguments[index];
@@ -17,6 +21,10 @@ internal sealed record FunctionCall(string Name, IReadOnlyList<Expr> Arguments, 
 
     /// <summary>All arguments. The last type serves for any further ones.</summary>
     public Expr[] As(params SqlType[] types) => [.. Arguments.Select((_, i) => As(i, types[Math.Min(i, types.Length - 1)]))];
+
+    /// <summary>An argument that Spark does not cast.</summary>
+    public Expr Exactly(int index, SqlType type) =>
+        this[index].Type == type || this[index].Type == SqlType.Void ? As(index, type) : throw Needs(index, $"{type}");
 
     public Expr Number(int index) => Coercion.Number(this[index], Name, At);
 
@@ -39,6 +47,18 @@ internal sealed record FunctionCall(string Name, IReadOnlyList<Expr> Arguments, 
         ? constant.Value
         : throw new SqlException("NON_FOLDABLE_ARGUMENT", At, $"Argument {index + 1} of {Name} must be a constant, not {this[index]}.");
 
+    /// <summary>A constant that is a type, <c>array&lt;int&gt;</c>, or a list of columns, <c>a INT, b STRING</c>.</summary>
+    public SqlType Schema(int index)
+    {
+        var schema = Constant(index, SqlType.String) as string ?? throw Invalid("the schema cannot be NULL.");
+        var isType = schema.Split('<')[0].Trim().ToUpperInvariant() is "STRUCT" or "ARRAY" or "MAP";
+        return Constants.Check(At, () => isType ? SqlParser.ParseType(schema) : new StructType(SqlParser.ParseColumns(schema)));
+    }
+
+    /// <summary>A map of string constants, which may be left out.</summary>
+    public IEnumerable<(string Key, string Value)> Options(int index) =>
+        index >= Count ? [] : Maps.ConstantsOf(this[index]) ?? throw Invalid("write the options as map('name', 'value', …).");
+
     /// <summary>If an argument is constant text, compiles it now, so that a mistake in it is refused before any row is read.</summary>
     public FunctionCall Checking<T>(int index, Func<string, T> compile)
     {
@@ -51,13 +71,20 @@ internal sealed record FunctionCall(string Name, IReadOnlyList<Expr> Arguments, 
     }
 
     /// <summary>Resolves a lambda. It may leave out the parameters after the first <paramref name="least"/>.</summary>
-    public Lambda Lambda(int index, int least, params SqlType[] types) =>
-        this[index] is UnboundLambda lambda && lambda.ParameterCount >= least && lambda.ParameterCount <= types.Length
-            ? lambda.Bind(types)
-            : throw new SqlException(
-                "INVALID_LAMBDA_FUNCTION_CALL",
-                At,
-                $"Argument {index + 1} of {Name} must be a lambda with {(least == types.Length ? least : $"{least} or {types.Length}")} parameters.");
+    public Lambda Lambda(int index, int least, params SqlType[] types)
+    {
+        if (this[index] is not UnboundLambda written || written.ParameterCount < least || written.ParameterCount > types.Length)
+        {
+            var count = least == types.Length ? $"{least}" : $"{least} or {types.Length}";
+            throw new SqlException(
+                "INVALID_LAMBDA_FUNCTION_CALL", At, $"Argument {index + 1} of {Name} must be a lambda with {count} parameters.");
+        }
+
+        var lambda = written.Bind(types);
+        return LambdaDepth(lambda) <= DeepestLambda
+            ? lambda
+            : throw new SqlException("QUERY_TOO_COMPLEX", At, "Lambdas nest too deeply here. Use explode for the outer arrays.");
+    }
 
     /// <summary>Builds a call of another function at the same place.</summary>
     public Expr Invoke(string function, params IReadOnlyList<Expr> arguments) => FunctionRegistry.Call(function, arguments, At, Now);
@@ -67,4 +94,7 @@ internal sealed record FunctionCall(string Name, IReadOnlyList<Expr> Arguments, 
     public SqlException Needs(int index, string what) => Coercion.Mismatch(At, $"{Name} needs {what}, but {Coercion.Show(this[index])}.");
 
     public SqlException Invalid(string reason) => new("INVALID_PARAMETER_VALUE", At, $"{Name}: {reason}");
+
+    private static int LambdaDepth(Expr value) =>
+        value.Children.Select(LambdaDepth).DefaultIfEmpty().Max() + (value is Lambda ? 1 : 0);
 }

@@ -18,6 +18,7 @@ internal static class FunctionRegistry
         ("Maps and structs", MapFunctions.All),
         ("Lambdas", LambdaFunctions.All),
         ("JSON", JsonFunctions.All),
+        ("CSV", CsvFunctions.All),
         ("URLs and addresses", NetworkFunctions.All),
         ("Hashes and encodings", EncodingFunctions.All),
     ];

@@ -1,7 +1,6 @@
 using Flint.Sql.Casts;
 using Flint.Sql.Errors;
 using Flint.Sql.Expressions;
-using Flint.Sql.Parsing;
 using Flint.Sql.Runtime;
 using Flint.Sql.Runtime.Json;
 using Flint.Sql.Types;
@@ -25,6 +24,10 @@ internal static class JsonFunctions
         {
             Display = call => $"to_json({call[0]})",
         },
+        new("schema_of_json(json)", "The type of a constant sample, for `from_json`.", call =>
+            call.Constant(0, SqlType.String) is string sample
+                ? Literal.Of(Constants.Check(call.At, () => JsonSchema.Describe(sample)))
+                : throw call.Invalid("the sample cannot be NULL.")),
         new("json_array_length(json)", "How many elements a JSON array has.",
             Computed(SqlType.Int, JsonKernels.ArrayLength, SqlType.String)),
         new("json_object_keys(json)", "The keys of a JSON object.",
@@ -40,8 +43,7 @@ internal static class JsonFunctions
 
     private static Call FromJson(FunctionCall call)
     {
-        var schema = call.Constant(1, SqlType.String) as string ?? throw call.Invalid("the schema cannot be NULL.");
-        var type = Constants.Check(call.At, () => ParseSchema(schema));
+        var type = call.Schema(1);
         if (!type.IsNested || !HasOnlyTextKeys(type))
         {
             throw call.Invalid($"the schema must be a struct, an array, or a map with string keys, not {type}.");
@@ -55,12 +57,6 @@ internal static class JsonFunctions
         return new(type, $"CAST(CAST(CAST({{0}} AS JSON) AS {held.Replace("BLOB", "VARCHAR")}) AS {held})", fitted);
     }
 
-    /// <summary>A schema is a type, <c>array&lt;int&gt;</c>, or a list of columns, <c>a INT, b STRING</c>.</summary>
-    private static SqlType ParseSchema(string schema) =>
-        schema.Split('<')[0].Trim().ToUpperInvariant() is "STRUCT" or "ARRAY" or "MAP"
-            ? SqlParser.ParseType(schema)
-            : new StructType(SqlParser.ParseColumns(schema));
-
     private static bool HasOnlyTextKeys(SqlType type) => type switch
     {
         MapType map => map.Key == SqlType.String && HasOnlyTextKeys(map.Value),
@@ -71,8 +67,7 @@ internal static class JsonFunctions
 
     private static Literal Options(FunctionCall call, int index)
     {
-        var written = index < call.Count ? Maps.ConstantsOf(call[index]) : [];
-        var options = JsonOptions.Write(written ?? throw call.Invalid("write the options as map('name', 'value', …)."));
+        var options = JsonOptions.Write(call.Options(index));
         Constants.Check(call.At, () => JsonOptions.Read(options));
         return Literal.Of(options);
     }

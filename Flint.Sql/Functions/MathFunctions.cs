@@ -18,7 +18,12 @@ internal static class MathFunctions
         {
             Display = call => $"(+ {call[0]})",
         },
-        new("sign|signum(number)", "-1, 0 or 1.", Computed(Real, MathKernels.Sign, Real)),
+        new("sign(number)", "-1, 0 or 1.", Computed(Real, MathKernels.Sign, Real)),
+        Shouted("signum(number)", "The same as `sign`.", call => call.Invoke("sign", call[0])),
+        new("div(dividend, divisor)", "The whole part of the quotient.", call => call.Apply("div", call[0], call[1]))
+        {
+            Display = call => $"({call[0]} div {call[1]})",
+        },
         new("mod(dividend, divisor)", "The remainder, with the dividend's sign.", call => call.Apply("%", call[0], call[1])),
         new("pmod(dividend, divisor)", "The positive remainder.", call => Arithmetic.Apply("pmod", call[0], call[1], call.At)),
         new("try_add(left, right)", "The sum, or NULL on overflow.", call => Try(call, "+", ArithmeticKernels.TryAdd)),

@@ -39,13 +39,13 @@ internal static class TextFunctions
         },
         new("btrim(text[, characters])", "Removes spaces, or the given characters, from both ends.", call => Trim(call, "trim", 0)),
         new("lpad(text, length[, padding = ' '])", "Pads on the left, or cuts, to a length.",
-            Computed(Text, TextKernels.PadLeft, Text, Int, Text)),
+            OfTextOnly(TextKernels.PadLeft, Text, Int, Text)),
         new("rpad(text, length[, padding = ' '])", "Pads on the right, or cuts, to a length.",
-            Computed(Text, TextKernels.PadRight, Text, Int, Text)),
+            OfTextOnly(TextKernels.PadRight, Text, Int, Text)),
         new("replace(text, search[, replacement = ''])", "Replaces each occurrence.", Native(Text, "replace({0}, {1}, {2})", Text)),
         new("translate(text, from, to)", "Replaces or removes single characters.", Computed(Text, TextKernels.Translate, Text)),
         new("overlay(text, replacement, start[, length = -1])", "Replaces a part, by default one as long as the replacement.",
-            Computed(Text, TextKernels.Overlay, Text, Text, Int)),
+            OfTextOnly(TextKernels.Overlay, Text, Text, Int)),
         new("instr(text, search)", "The first position from 1, or 0.", Native(Int, "CAST(instr({0}, {1}) AS INTEGER)", Text)),
         new("locate|position(search, text[, start = 1])", "The first position from the start on, or 0.",
             Computed(Int, TextKernels.Locate, Text, Text, Int)),
@@ -76,6 +76,10 @@ internal static class TextFunctions
         new("format_number(number, format)", "With thousands separators and that many places, or by a pattern like `#,##0.00`.",
             FormatNumber),
     ];
+
+    /// <summary>For binary values Spark would count bytes and give bytes, so they are refused rather than read as text.</summary>
+    private static Func<FunctionCall, Expr> OfTextOnly(Action<KernelRow> kernel, params SqlType[] parameters) =>
+        call => call[0].Type == SqlType.Binary ? throw call.Needs(0, "a string") : KernelCall.Of(Text, kernel, call.As(parameters));
 
     private static Call ByteCount(FunctionCall call, int factor) => call[0].Type == SqlType.Binary
         ? new(Int, $"CAST(octet_length({{0}}) * {factor} AS INTEGER)", call[0])

@@ -32,13 +32,13 @@ internal static class TimeFunctions
         new("from_unixtime(seconds[, pattern = 'yyyy-MM-dd HH:mm:ss'])", "Prints seconds since 1970.",
             call => Format(call, Cast.Implicit(call.As(0, SqlType.BigInt), Time))),
         new("timestamp_seconds(seconds)", "The time that many seconds after 1970.", call =>
-            call.Number(0) is { Type.IsIntegral: false } fractional ? Cast.Implicit(fractional, Time) : FromCount(call, 1_000_000)),
+            call[0].Type is { IsNumeric: true, IsIntegral: false } ? Cast.Implicit(call[0], Time) : FromCount(call, 1_000_000)),
         new("timestamp_millis(milliseconds)", "The time that many milliseconds after 1970.", call => FromCount(call, 1000)),
         new("timestamp_micros(microseconds)", "The time that many microseconds after 1970.", call => FromCount(call, 1)),
         new("unix_seconds(timestamp)", "Whole seconds since 1970.", call => ToCount(call, 1_000_000)),
         new("unix_millis(timestamp)", "Whole milliseconds since 1970.", call => ToCount(call, 1000)),
         new("unix_micros(timestamp)", "Microseconds since 1970.", call => ToCount(call, 1)),
-        new("unix_date(date)", "Days since 1970.", Computed(Int, CastKernels.Same, Date)),
+        new("unix_date(date)", "Days since 1970.", call => KernelCall.Of(Int, CastKernels.Same, call.Exactly(0, Date))),
         new("date_from_unix_date(days)", "The date that many days after 1970.", Computed(Date, CastKernels.Same, Int)),
         new("year|quarter|month|day|dayofmonth|dayofyear|weekofyear(date)", "A field of a date. Weeks are ISO weeks.",
             call => TimeFields.Named(call, call.Name, 0)),
@@ -106,9 +106,8 @@ internal static class TimeFunctions
     private static Expr FromCount(FunctionCall call, long microsEach) =>
         KernelCall.Of(Time, ArithmeticKernels.MultiplyExactly, call.Integer(0), Literal.Of(microsEach));
 
-    private static Expr ToCount(FunctionCall call, long microsEach) => call[0].Type == Time || call[0].Type == SqlType.Void
-        ? KernelCall.Of(SqlType.BigInt, ArithmeticKernels.FloorQuotient, call[0], Literal.Of(microsEach))
-        : throw call.Needs(0, "a timestamp");
+    private static Expr ToCount(FunctionCall call, long microsEach) =>
+        KernelCall.Of(SqlType.BigInt, ArithmeticKernels.FloorQuotient, call.Exactly(0, Time), Literal.Of(microsEach));
 
     private static Call Truncate(SqlType type, Action<KernelRow> engineUnit, Expr unit, Expr value) =>
         new(type, $"CAST(date_trunc({{0}}, {{1}}) AS {EngineTypes.NameOf(type)})", KernelCall.Of(Text, engineUnit, unit), value);

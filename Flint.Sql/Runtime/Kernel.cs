@@ -32,7 +32,7 @@ internal sealed record Kernel(string Name, Action<KernelRow> Run, bool SeesNulls
 
     public static Kernel Named(string name) => Rendered[name];
 
-    /// <summary>The host of decimal results gives their unscaled digits as a HUGEINT.</summary>
+    /// <summary>The host of decimal results gives their unscaled digits as a DECIMAL(38,0).</summary>
     public static string HostOf(SqlType result) => result switch
     {
         DecimalType => "flint_decimal",

@@ -27,13 +27,14 @@ internal static class TimeText
     public static string FormatDate(long days)
     {
         var (year, month, day) = Civil.FromDays(days);
-        return $"{(year > 9999 ? "+" : "")}{year:0000}-{month:00}-{day:00}";
+        return $"{(year > 9999 ? "+" : "")}{year:D4}-{month:D2}-{day:D2}";
     }
 
     public static string FormatTimestamp(long micros)
     {
-        var time = new TimeOnly(Civil.TimeOfDay(micros) * TimeSpan.TicksPerMicrosecond);
-        return $"{FormatDate(Civil.DayOf(micros))} {time:HH:mm:ss.FFFFFF}";
+        var (seconds, rest) = Math.DivRem(Civil.TimeOfDay(micros), TimeSpan.MicrosecondsPerSecond);
+        var fraction = rest == 0 ? "" : $".{rest:D6}".TrimEnd('0');
+        return $"{FormatDate(Civil.DayOf(micros))} {seconds / 3600:D2}:{seconds / 60 % 60:D2}:{seconds % 60:D2}{fraction}";
     }
 
     /// <summary>The shape that nearly all logs have, <c>yyyy-MM-ddTHH:mm:ss</c>, checked sixteen bytes at once.</summary>

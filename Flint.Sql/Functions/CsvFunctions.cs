@@ -1,0 +1,65 @@
+using Flint.Sql.Casts;
+using Flint.Sql.Expressions;
+using Flint.Sql.Runtime;
+using Flint.Sql.Types;
+
+namespace Flint.Sql.Functions;
+
+internal static class CsvFunctions
+{
+    public static readonly FunctionDefinition[] All =
+    [
+        new("from_csv(line, columns[, options])",
+            "A struct of one line's fields. The options are `sep`, `quote`, `escape`, `nullValue`, `timestampFormat`, `dateFormat`.",
+            FromCsv)
+        {
+            Display = call => $"from_csv({call[0]})",
+        },
+    ];
+
+    private static Expr FromCsv(FunctionCall call)
+    {
+        if (call.Schema(1) is not StructType row || row.Fields.Any(field => field.Type.IsNested))
+        {
+            throw call.Invalid("the schema must list columns that are not arrays, maps or structs.");
+        }
+
+        var options = OptionsOf(call);
+        var split = KernelCall.Of(
+            new ArrayType(SqlType.String),
+            CsvKernels.Split,
+            [call.As(0, SqlType.String), .. new[] { "sep", "quote", "escape", "nullValue" }.Select(name => Literal.Of(options[name]!))]);
+        var fields = LambdaVariable.Hidden("fields", split.Type);
+        var values = row.Fields.Select((field, i) => Convert(Access.ZeroBased(fields, Literal.Of(i)), field.Type));
+        return Call.Let(fields, split, Conditionals.UnlessNull(fields, Structs.Pack(row, [.. values])));
+
+        Expr Convert(Expr text, SqlType type) => type.IsTime && options[$"{type}Format"] is { } pattern
+            ? call.Invoke($"to_{type}", text, Literal.Of(pattern))
+            : Cast.Of(text, type, isTry: true);
+    }
+
+    private static Dictionary<string, string?> OptionsOf(FunctionCall call)
+    {
+        var options = new Dictionary<string, string?>(StringComparer.OrdinalIgnoreCase)
+        {
+            ["sep"] = ",",
+            ["quote"] = "\"",
+            ["escape"] = "\\",
+            ["nullValue"] = "",
+            ["timestampFormat"] = null,
+            ["dateFormat"] = null,
+        };
+        foreach (var (written, value) in call.Options(2))
+        {
+            var name = written.Equals("delimiter", StringComparison.OrdinalIgnoreCase) ? "sep" : written;
+            options[name] = options.ContainsKey(name)
+                ? value
+                : throw call.Invalid($"the option {written} is not supported. Use {string.Join(", ", options.Keys)}.");
+        }
+
+        options["sep"] = options["sep"]!.Replace(@"\t", "\t");
+        return options["sep"] != "" && options["quote"]!.Length <= 1 && options["escape"]!.Length <= 1
+            ? options
+            : throw call.Invalid("sep cannot be empty, and quote and escape are at most one character.");
+    }
+}
