@@ -29,10 +29,9 @@ internal static class DecimalArithmetic
         if (symbol is "+" or "-" or "*" && whole + scale <= DecimalType.MaxPrecision && !(left is Literal && right is Literal))
         {
             // Nothing can be lost. The operands are widened first, because the engine would otherwise compute in their width.
-            var precision = whole + scale;
-            var exact = $"CAST({{0}} AS DECIMAL({precision},{s1})) {symbol} CAST({{1}} AS DECIMAL({precision},{s2}))";
-            var sum = $"CAST({{0}} AS DECIMAL({precision},{scale})) {symbol} CAST({{1}} AS DECIMAL({precision},{scale}))";
-            return new Call(new DecimalType(precision, scale), $"CAST({(symbol == "*" ? exact : sum)} AS DECIMAL({precision},{scale}))", left, right);
+            var type = new DecimalType(whole + scale, scale);
+            var (first, second) = symbol == "*" ? (type with { Scale = s1 }, type with { Scale = s2 }) : (type, type);
+            return new Call(type, $"CAST(CAST({{0}} AS {first}) {symbol} CAST({{1}} AS {second}) AS {type})", left, right);
         }
 
         Action<KernelRow> kernel = symbol switch

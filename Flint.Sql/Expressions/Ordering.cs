@@ -10,11 +10,9 @@ internal static class Ordering
     {
         ArrayType => Access.Transform(value, Flagged),
         StructType row => Call.Sharing(value, shared => Conditionals.UnlessNull(
-            shared, Tuple([.. row.Fields.Select((field, i) => Flagged(new FieldAccess(shared, i, field.Name)))]))),
+            shared, Structs.Tuple([.. row.Fields.Select((field, i) => Flagged(new FieldAccess(shared, i, field.Name)))]))),
         _ => value,
     };
 
-    private static Expr Flagged(Expr value) => Tuple([Predicates.IsNotNull(value), Key(value)]);
-
-    private static Expr Tuple(Expr[] values) => Structs.Pack(new([.. values.Select(value => new Column("", value.Type))]), values);
+    private static Expr Flagged(Expr value) => Structs.Tuple(Predicates.IsNotNull(value), Key(value));
 }

@@ -13,11 +13,19 @@ internal static class Structs
             throw new SqlException("WRONG_NUM_ARGS", at, "A struct needs at least one field.");
         }
 
-        var type = new StructType([.. fields.Select((field, i) => new Column(field.Alias ?? field.Value.Name ?? $"col{i + 1}", field.Value.Type))]);
-        return Pack(type, [.. fields.Select(field => field.Value)])
-            .Labelled(() => $"struct({string.Join(", ", fields.Select(field => field.Alias is null ? $"{field.Value}" : $"{field.Value} AS {field.Alias}"))})");
+        var columns = fields.Select((field, i) => new Column(field.Alias ?? field.Value.Name ?? $"col{i + 1}", field.Value.Type));
+        var written = fields.Select(field => field.Alias is null ? $"{field.Value}" : $"{field.Value} AS {field.Alias}");
+        return Pack(new([.. columns]), [.. fields.Select(field => field.Value)])
+            .Labelled(() => $"struct({string.Join(", ", written)})");
     }
 
-    public static Expr Pack(StructType type, IReadOnlyList<Expr> values) =>
-        new Call(type, $"struct_pack({string.Join(", ", values.Select((_, i) => $"{EngineTypes.FieldName(i)} := {{{i}}}"))})", values);
+    /// <summary>A struct whose field names do not matter.</summary>
+    public static Expr Tuple(params IReadOnlyList<Expr> values) =>
+        Pack(new([.. values.Select(value => new Column("", value.Type))]), values);
+
+    public static Expr Pack(StructType type, IReadOnlyList<Expr> values)
+    {
+        var fields = values.Select((_, i) => $"{EngineTypes.FieldName(i)} := {{{i}}}");
+        return new Call(type, $"struct_pack({string.Join(", ", fields)})", values);
+    }
 }

@@ -161,7 +161,8 @@ internal static class ArrayFunctions
         var wide = ofTimes ? SqlType.Timestamp : SqlType.BigInt;
         var (start, stop) = (Cast.Implicit(values[0], wide), Cast.Implicit(values[1], wide));
         var unit = ofTimes ? TimeSpan.MicrosecondsPerDay : 1;
-        var step = call.Count == 2 ? new Call(SqlType.BigInt, $"CAST(CASE WHEN {{0}} > {{1}} THEN -{unit} ELSE {unit} END AS BIGINT)", start, stop)
+        var towardsStop = $"CAST(CASE WHEN {{0}} > {{1}} THEN -{unit} ELSE {unit} END AS BIGINT)";
+        var step = call.Count == 2 ? new Call(SqlType.BigInt, towardsStop, start, stop)
             : !ofTimes ? Cast.Implicit(values[2], wide)
             : call[2].Type.IsInterval ? call[2]
             : throw call.Needs(2, "an interval as the step");

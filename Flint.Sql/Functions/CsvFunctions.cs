@@ -10,7 +10,7 @@ internal static class CsvFunctions
     public static readonly FunctionDefinition[] All =
     [
         new("from_csv(line, columns[, options])",
-            "A struct of one line's fields. The options are `sep`, `quote`, `escape`, `nullValue`, `timestampFormat`, `dateFormat`.",
+            "A struct of a line's fields. Options: `sep`, `quote`, `escape`, `nullValue`, `timestampFormat`, `dateFormat`.",
             FromCsv)
         {
             Display = call => $"from_csv({call[0]})",

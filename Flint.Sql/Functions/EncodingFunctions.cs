@@ -1,3 +1,4 @@
+using Flint.Sql.Casts;
 using Flint.Sql.Expressions;
 using Flint.Sql.Runtime;
 using Flint.Sql.Types;
@@ -38,8 +39,8 @@ internal static class EncodingFunctions
 
     private static Expr Hash(FunctionCall call, SqlType result, Action<KernelRow> kernel)
     {
-        var values = Structs.Create([.. call.Arguments.Select(value => ((string?)"", value))], call.At);
-        return Casts.Coercion.IsOrderable(values.Type)
+        var values = Structs.Tuple(call.Arguments);
+        return Coercion.IsOrderable(values.Type)
             ? KernelCall.Of(result, kernel, values, Literal.Of(TypeArgument.Write(values.Type)))
             : throw call.Invalid("equal maps may hash differently. Hash their sorted entries instead.");
     }

@@ -36,7 +36,7 @@ internal static class FunctionRegistry
         var complete = definition.Complete(arguments)
             ?? throw new SqlException("WRONG_NUM_ARGS", at, $"{name} cannot take {arguments.Count} arguments. Call it as {usage}.");
         var call = new FunctionCall(name, complete, at, now);
-        if (arguments.Index().Any(argument => argument.Item is UnboundLambda && (argument.Index == 0 || !definition.TakesLambdas)))
+        if (arguments.Where((_, i) => !definition.TakesLambdaAt(i)).Any(argument => argument is UnboundLambda))
         {
             throw new SqlException("INVALID_LAMBDA_FUNCTION_CALL", at, $"{name} takes no lambda there. Call it as {usage}.");
         }

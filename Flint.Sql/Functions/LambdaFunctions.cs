@@ -72,7 +72,7 @@ internal static class LambdaFunctions
     private static Expr Aggregate(FunctionCall call)
     {
         var (array, element) = call.Array(0);
-        var state = call[1] is UnboundLambda ? throw call.Invalid("the start is a value, not a lambda.") : call[1].Type;
+        var state = call[1].Type;
         var merge = call.Lambda(2, 2, state, element);
         if (merge.Type != state)
         {

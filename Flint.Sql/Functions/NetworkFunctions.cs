@@ -10,7 +10,7 @@ internal static class NetworkFunctions
     public static readonly FunctionDefinition[] All =
     [
         new("parse_url(url, part[, key])",
-            "`PROTOCOL`, `HOST`, `PATH`, `QUERY` (or one key of it), `REF`, `FILE`, `AUTHORITY` or `USERINFO`; NULL for a bad URL.",
+            "`PROTOCOL`, `HOST`, `PATH`, `QUERY` (or one key of it), `REF`, `FILE`, `AUTHORITY` or `USERINFO`, or NULL.",
             Computed(SqlType.String, UrlKernels.Part, SqlType.String)),
         new("url_decode(text)", "Decodes `%` escapes and `+`. A bad escape fails.",
             Computed(SqlType.String, UrlKernels.Decode, SqlType.String)),

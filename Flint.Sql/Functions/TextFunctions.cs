@@ -33,9 +33,7 @@ internal static class TextFunctions
         new("trim|ltrim|rtrim([characters, ]text)", "Removes spaces, or the given characters, from both ends or one.",
             call => Trim(call, call.Name, call.Count - 1))
         {
-            Display = call => call.Count == 1
-                ? $"{call.Name}({call[0]})"
-                : $"TRIM({call.Name switch { "ltrim" => "LEADING", "rtrim" => "TRAILING", _ => "BOTH" }} {call[0]} FROM {call[1]})",
+            Display = call => call.Count == 1 ? $"{call.Name}({call[0]})" : $"TRIM({SideOf(call)} {call[0]} FROM {call[1]})",
         },
         new("btrim(text[, characters])", "Removes spaces, or the given characters, from both ends.", call => Trim(call, "trim", 0)),
         new("lpad(text, length[, padding = ' '])", "Pads on the left, or cuts, to a length.",
@@ -127,6 +125,8 @@ internal static class TextFunctions
     private static Call Trim(FunctionCall call, string function, int text) =>
         new(Text, $"{function}({{0}}, {{1}})", call.As(text, Text), call.Count == 1 ? Literal.Of(" ") : call.As(1 - text, Text));
 
+    private static string SideOf(FunctionCall trim) => trim.Name switch { "ltrim" => "LEADING", "rtrim" => "TRAILING", _ => "BOTH" };
+
     private static Expr Mask(FunctionCall call) =>
         Enumerable.Range(1, call.Count - 1).All(i => call.Constant(i, Text) is null or string { Length: 1 })
             ? KernelCall.Of(Text, TextKernels.Mask, call.As(Text))
@@ -134,7 +134,7 @@ internal static class TextFunctions
 
     private static Expr FormatString(FunctionCall call)
     {
-        var values = Structs.Create([.. call.Arguments.Select(value => ((string?)"", value))], call.At);
+        var values = Structs.Tuple(call.Arguments);
         var types = ((StructType)values.Type).Fields.Select(field => field.Type).ToArray();
         call.Checking(0, format => JavaFormat.Compile(format).Check(types));
         return KernelCall.Of(Text, JavaFormat.Format, call.As(0, Text), values, Literal.Of(TypeArgument.Write(values.Type)));

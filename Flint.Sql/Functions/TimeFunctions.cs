@@ -16,7 +16,10 @@ internal static class TimeFunctions
     public static readonly FunctionDefinition[] All =
     [
         new("current_timestamp|now()", "When the query, or the job's batch, began.", Now),
-        new("current_date|curdate()", "Today, in UTC.", call => Cast.Implicit(Now(call), Date)) { Display = _ => "current_date()" },
+        new("current_date|curdate()", "Today, in UTC.", call => Cast.Implicit(Now(call), Date))
+        {
+            Display = _ => "current_date()",
+        },
         new("current_timezone()", "`UTC`.", _ => Literal.Of("UTC")),
         new("to_timestamp|try_to_timestamp(value[, pattern])", "Reads a timestamp; NULL if it does not match.", ToTimestamp),
         new("to_date(value[, pattern])", "Reads a date; NULL if it does not match.",

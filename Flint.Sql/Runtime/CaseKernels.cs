@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 
 namespace Flint.Sql.Runtime;
@@ -9,16 +10,16 @@ internal static class CaseKernels
 
     private static readonly (string Letter, string Capital)[] IrregularCapitals =
     [
-        ("ß", "SS"), ("ı", "I"), ("ſ", "S"), ("µ", "\u039C"), ("ŉ", "\u02BCN"), ("ǰ", "J\u030C"), ("\u0390", "\u0399\u0308\u0301"),
-        ("\u03B0", "\u03A5\u0308\u0301"), ("և", "ԵՒ"), ("ﬀ", "FF"), ("ﬁ", "FI"), ("ﬂ", "FL"), ("ﬃ", "FFI"), ("ﬄ", "FFL"),
-        ("ﬅ", "ST"), ("ﬆ", "ST"),
+        ("ß", "SS"), ("ı", "I"), ("ſ", "S"), ("µ", "\u039C"), ("ŉ", "\u02BCN"), ("ǰ", "J\u030C"),
+        ("\u0390", "\u0399\u0308\u0301"), ("\u03B0", "\u03A5\u0308\u0301"), ("և", "ԵՒ"),
+        ("ﬀ", "FF"), ("ﬁ", "FI"), ("ﬂ", "FL"), ("ﬃ", "FFI"), ("ﬄ", "FFL"), ("ﬅ", "ST"), ("ﬆ", "ST"),
     ];
 
     public static void Upper(KernelRow row)
     {
         var text = row.Bytes(0);
         Span<byte> ascii = stackalloc byte[Math.Min(text.Length, LongestOnStack)];
-        if (Ascii.ToUpper(text, ascii, out _) == System.Buffers.OperationStatus.Done)
+        if (Ascii.ToUpper(text, ascii, out _) == OperationStatus.Done)
         {
             row.Return(ascii);
             return;
@@ -31,7 +32,7 @@ internal static class CaseKernels
     {
         var text = row.Bytes(0);
         Span<byte> ascii = stackalloc byte[Math.Min(text.Length, LongestOnStack)];
-        if (Ascii.ToLower(text, ascii, out _) == System.Buffers.OperationStatus.Done)
+        if (Ascii.ToLower(text, ascii, out _) == OperationStatus.Done)
         {
             row.Return(ascii);
             return;

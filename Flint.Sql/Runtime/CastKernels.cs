@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Numerics;
 using Flint.Sql.Types;
 
@@ -94,7 +95,7 @@ internal static class CastKernels
     public static void IntegerToBytes(KernelRow row)
     {
         Span<byte> bytes = stackalloc byte[sizeof(long)];
-        System.Buffers.Binary.BinaryPrimitives.WriteInt64BigEndian(bytes, row.Long(0));
+        BinaryPrimitives.WriteInt64BigEndian(bytes, row.Long(0));
         row.Return(bytes[^row.Int(1)..]);
     }
 

@@ -80,7 +80,9 @@ internal sealed partial class JavaFormat
         return this;
     }
 
-    [GeneratedRegex(@"%((?<index>[0-9]{1,4})\$)?(?<flags>[-#+ 0,(<]*)(?<width>[0-9]{1,5})?(\.(?<precision>[0-9]{1,4}))?(?<conversion>.?)")]
+    [GeneratedRegex(
+        @"%((?<index>[0-9]{1,4})\$)?(?<flags>[-#+ 0,(<]*)" +
+        @"(?<width>[0-9]{1,5})?(\.(?<precision>[0-9]{1,4}))?(?<conversion>.?)")]
     private static partial Regex SpecifierSyntax();
 
     private FlintException Invalid(string reason) =>

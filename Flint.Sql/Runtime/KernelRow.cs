@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Numerics;
 using System.Text;
 using Flint.Sql.Errors;
 
@@ -76,7 +77,7 @@ internal abstract class KernelRow
     public void Return(BigDecimal value, int precision, int scale)
     {
         var unscaled = value.Round(scale).Unscaled;
-        if (System.Numerics.BigInteger.Abs(unscaled) < Decimals.PowerOfTen(precision))
+        if (BigInteger.Abs(unscaled) < Decimals.PowerOfTen(precision))
         {
             ReturnUnscaled((Int128)unscaled);
         }

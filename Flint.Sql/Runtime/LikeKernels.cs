@@ -57,7 +57,7 @@ internal static class LikeKernels
             {
                 throw KernelRow.Failure(
                     "INVALID_FORMAT",
-                    $"In the LIKE pattern {KernelRow.Quote(pattern)}, {escape} must come before %, _ or itself. To match it, double it.");
+                    $"In the LIKE pattern {KernelRow.Quote(pattern)}, {escape} must come before %, _ or itself. Double it.");
             }
 
             standard.Append(pattern[i] == '\\' || (isEscaped && pattern[i] is '%' or '_') ? "\\" : "").Append(pattern[i]);

@@ -14,7 +14,12 @@ internal static class MapKernels
         var seen = new HashSet<object>(ByContent);
         foreach (var key in (object?[])row.Value(0)!)
         {
-            if (!seen.Add(key ?? throw KernelRow.Failure("NULL_MAP_KEY", "A map's key cannot be NULL. Filter it out, or use coalesce.")))
+            if (key is null)
+            {
+                throw KernelRow.Failure("NULL_MAP_KEY", "A map's key cannot be NULL. Filter it out, or use coalesce.");
+            }
+
+            if (!seen.Add(key))
             {
                 var shown = KernelRow.Quote(ValueText.Of(key, row.Compiled(1, TypeArgument.Read)));
                 throw KernelRow.Failure("DUPLICATED_MAP_KEY", $"The map key {shown} occurs twice. Remove the repeated keys first.");

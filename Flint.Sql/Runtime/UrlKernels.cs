@@ -48,7 +48,7 @@ internal static class UrlKernels
     {
         for (var rest = text; rest.IndexOf((byte)'%') is >= 0 and var escape; rest = rest[(escape + 1)..])
         {
-            if (rest[escape..] is not [_, var high, var low, ..] || !char.IsAsciiHexDigit((char)high) || !char.IsAsciiHexDigit((char)low))
+            if (!UrlParts.StartsWithEscape(rest[escape..]))
             {
                 return null;
             }

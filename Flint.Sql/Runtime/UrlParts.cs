@@ -40,6 +40,9 @@ internal struct UrlParts
         return parts.Read(url) ? parts : default;
     }
 
+    public static bool StartsWithEscape(ReadOnlySpan<byte> text) =>
+        text is [(byte)'%', var high, var low, ..] && char.IsAsciiHexDigit((char)high) && char.IsAsciiHexDigit((char)low);
+
     private static SearchValues<byte> Set(string characters) => SearchValues.Create(Encoding.ASCII.GetBytes(characters));
 
     private static int EndAt(ReadOnlySpan<byte> url, int start, ReadOnlySpan<byte> stops) =>
@@ -52,8 +55,7 @@ internal struct UrlParts
         {
             text = text[other..];
             Rune.DecodeFromUtf8(text, out var rune, out var length);
-            var isEscape = text is [(byte)'%', var high, var low, ..] && char.IsAsciiHexDigit((char)high) && char.IsAsciiHexDigit((char)low);
-            if (!isEscape && (rune.IsAscii || Rune.IsControl(rune) || Rune.IsSeparator(rune)))
+            if (!StartsWithEscape(text) && (rune.IsAscii || Rune.IsControl(rune) || Rune.IsSeparator(rune)))
             {
                 return false;
             }

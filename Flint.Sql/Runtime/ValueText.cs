@@ -20,9 +20,9 @@ internal static class ValueText
         (Int128 unscaled, DecimalType number) => Of(new BigDecimal(unscaled, number.Scale)),
         (byte[] bytes, _) => Encoding.UTF8.GetString(bytes),
         (object?[] items, ArrayType array) => $"[{string.Join(", ", items.Select(item => Of(item, array.Element)))}]",
-        (object?[] fields, StructType row) => $"{{{string.Join(", ", fields.Select((field, i) => Of(field, row.Fields[i].Type)))}}}",
+        (object?[] fields, StructType row) => InBraces(fields.Select((field, i) => Of(field, row.Fields[i].Type))),
         (object?[] entries, MapType map) =>
-            $"{{{string.Join(", ", entries.Cast<object?[]>().Select(pair => $"{Of(pair[0], map.Key)} -> {Of(pair[1], map.Value)}"))}}}",
+            InBraces(entries.Cast<object?[]>().Select(pair => $"{Of(pair[0], map.Key)} -> {Of(pair[1], map.Value)}")),
         _ => (string)value,
     };
 
@@ -33,4 +33,6 @@ internal static class ValueText
         var exponent = digits.Length - 1 - number.Scale;
         return exponent >= -6 ? number.ToString() : $"{number with { Scale = digits.Length - 1 }}E{exponent}";
     }
+
+    private static string InBraces(IEnumerable<string> items) => $"{{{string.Join(", ", items)}}}";
 }

@@ -6,8 +6,8 @@ using Flint.Sql.Types;
 namespace Flint.Sql.Runtime.Json;
 
 /// <summary>
-/// The reading half of <c>from_json</c>. It applies Spark's rules, and writes JSON that fits the engine's form of the type exactly,
-/// so that the engine's own cast has nothing left to decide.
+/// The reading half of <c>from_json</c>. It applies Spark's rules, and writes JSON that fits the engine's form of the type
+/// exactly, so that the engine's own cast has nothing left to decide.
 /// </summary>
 internal sealed class JsonFitter(JsonOptions options)
 {

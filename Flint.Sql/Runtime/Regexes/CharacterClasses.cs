@@ -35,7 +35,8 @@ internal static class CharacterClasses
             return InCategories(bare);
         }
 
-        return (isProperty || unicode ? Property(bare) : null) ?? Posix(name) ?? name switch
+        var posix = PosixRanges(name) is { } ends ? CodePointSet.OfPairs(ends) : null;
+        return (isProperty || unicode ? Property(bare) : null) ?? posix ?? name switch
         {
             "javaLowerCase" or "javaUpperCase" or "javaDigit" or "javaLetter" or "javaAlphabetic" => Property(name[4..]),
             "javaLetterOrDigit" or "LD" => InCategories("L Nd"),
@@ -45,7 +46,7 @@ internal static class CharacterClasses
         };
     }
 
-    private static CodePointSet? Posix(string name) => name switch
+    private static string? PosixRanges(string name) => name switch
     {
         "Lower" => "az",
         "Upper" => "AZ",
@@ -61,7 +62,7 @@ internal static class CharacterClasses
         "XDigit" => "09afAF",
         "Space" => "\t\r  ",
         _ => null,
-    } is { } ends ? CodePointSet.OfPairs(ends) : null;
+    };
 
     private static CodePointSet? Property(string name) => name.Replace("_", "").ToUpperInvariant() switch
     {

@@ -87,8 +87,8 @@ internal sealed class JavaRegex
 
     private FlintException TooSlow(string text) => KernelRow.Failure(
         "REGEX_TIMEOUT",
-        $"The regular expression {KernelRow.Quote(_source)} took more than {TimeLimit.TotalSeconds} seconds on {KernelRow.Quote(text)}. " +
-        "Avoid a repetition inside a repetition, such as (a+)+, or make the inner one possessive: (a++)+.");
+        $"The regular expression {KernelRow.Quote(_source)} took over {TimeLimit.TotalSeconds} seconds " +
+        $"on {KernelRow.Quote(text)}. Avoid a repetition inside a repetition, such as (a+)+.");
 
     /// <summary>Starts interpreted, which is quick to make; is compiled once it is busy; and turns linear if it proves slow.</summary>
     private sealed class Matcher(string pattern)
