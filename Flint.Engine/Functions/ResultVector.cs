@@ -4,7 +4,9 @@ using Flint.Engine.Native;
 
 namespace Flint.Engine.Functions;
 
-/// <summary>Writes a scalar function's result. The vector is DuckDB's and may be small, so only the rows asked for are touched.</summary>
+/// <summary>
+/// Writes a scalar function's result. The vector is DuckDB's and may be small, so only the rows asked for are touched.
+/// </summary>
 internal sealed unsafe class ResultVector
 {
     private readonly nint _vector;

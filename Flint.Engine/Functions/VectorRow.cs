@@ -67,14 +67,17 @@ internal sealed class VectorRow(VectorReader[] arguments, ResultVector result) :
         _ => vector.GetInt64(row),
     };
 
-    private static object?[] BoxChildren(VectorReader vector, long row) => Array.ConvertAll(vector.Children, child => Box(child, row));
+    private static object?[] BoxChildren(VectorReader vector, long row) =>
+        Array.ConvertAll(vector.Children, child => Box(child, row));
 
     private static object?[] BoxItems(VectorReader vector, ListEntry list)
     {
         var items = new object?[list.Length];
         for (var i = 0; i < items.Length; i++)
         {
-            items[i] = vector.Type == NativeType.Map ? BoxChildren(vector, list.Offset + i) : Box(vector.Children[0], list.Offset + i);
+            items[i] = vector.Type == NativeType.Map
+                ? BoxChildren(vector, list.Offset + i)
+                : Box(vector.Children[0], list.Offset + i);
         }
 
         return items;

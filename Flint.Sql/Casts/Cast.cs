@@ -29,7 +29,8 @@ internal sealed class Cast : Expr
         var word = ((value as Literal)?.Value as string)?.Trim().ToLowerInvariant();
         if (type.IsTime && word is "epoch" or "now" or "today" or "yesterday" or "tomorrow")
         {
-            throw new SqlException("UNSUPPORTED_FEATURE", at, $"'{word}' is not supported as a time. Use current_date() or now().");
+            throw new SqlException(
+                "UNSUPPORTED_FEATURE", at, $"'{word}' is not supported as a time. Use current_date() or now().");
         }
 
         var keyword = isTry ? "TRY_CAST" : "CAST";
@@ -48,12 +49,13 @@ internal sealed class Cast : Expr
 
         var folded = constant.Value is null ? Literal.NullOf(type) : new Conversions(isTry).Convert(constant, type);
         return folded is Literal result
-            ? new Literal(type, result.Value) { IsComputed = true }.Labelled(() => value.Display)
+            ? Literal.ComputedFrom([value], type, result.Value).Labelled(() => value.Display)
             : new Cast(value, type, isTry);
     }
 
     // The operand is rendered once, however often the conversion looks at it.
-    public override string ToSql() => new Conversions(_isTry).Convert(new ColumnRef("", Operand.Type, Operand.ToSql()), Type).ToSql();
+    public override string ToSql() =>
+        new Conversions(_isTry).Convert(new ColumnRef("", Operand.Type, Operand.ToSql()), Type).ToSql();
 
     protected override string Describe() => Operand.Display;
 }

@@ -11,7 +11,8 @@ internal static class CastRules
         (ArrayType a, ArrayType b) => Allows(a.Element, b.Element, isTry),
         (MapType a, MapType b) => Allows(a.Key, b.Key, isTry) && Allows(a.Value, b.Value, isTry),
         (StructType a, StructType b) =>
-            a.Fields.Count == b.Fields.Count && a.Fields.Zip(b.Fields).All(pair => Allows(pair.First.Type, pair.Second.Type, isTry)),
+            a.Fields.Count == b.Fields.Count
+                && a.Fields.Zip(b.Fields).All(pair => Allows(pair.First.Type, pair.Second.Type, isTry)),
         _ when from.IsNested || to.IsNested || to == SqlType.Void || from == SqlType.Binary => false,
         _ when from == SqlType.String => true,
         (IntervalType, IntervalType) => from.GetType() == to.GetType(),

@@ -13,7 +13,9 @@ internal static class Coercion
     private static readonly SqlType[] NumbersByWidth =
         [SqlType.TinyInt, SqlType.SmallInt, SqlType.Int, SqlType.BigInt, SqlType.Float, SqlType.Double];
 
-    /// <summary>The type that holds all the given ones, or null. With <paramref name="promoteText"/>, text holds numbers and times.</summary>
+    /// <summary>
+    /// The type that holds all the given ones, or null. With <paramref name="promoteText"/>, text holds numbers and times.
+    /// </summary>
     public static SqlType? Widest(IEnumerable<SqlType> types, bool promoteText = true) => types
         .OrderBy(type => type != SqlType.String)
         .Aggregate((SqlType?)SqlType.Void, (widest, type) => widest is null ? null : Wider(widest, type, promoteText));
@@ -21,8 +23,9 @@ internal static class Coercion
     /// <summary>Casts values to their widest type.</summary>
     public static IReadOnlyList<Expr> Unify(IReadOnlyList<Expr> values, string place, TextPosition at, bool promoteText = true)
     {
-        var type = Widest(values.Select(value => value.Type), promoteText) ?? throw Mismatch(
-            at, $"{place} needs values of one type, but has {string.Join(", ", values.Select(value => value.Type).Distinct())}. Cast them.");
+        var types = values.Select(value => value.Type).Distinct();
+        var type = Widest(types, promoteText)
+            ?? throw Mismatch(at, $"{place} needs values of one type, but has {string.Join(", ", types)}. Cast them.");
         return [.. values.Select(value => Cast.Implicit(value, type))];
     }
 

@@ -7,7 +7,9 @@ namespace Flint.Sql.Casts;
 /// <summary>How each allowed cast is computed: by the engine where it agrees with Spark, otherwise by a kernel.</summary>
 internal readonly struct Conversions(bool isTry)
 {
-    /// <summary>Up to this many digits, a decimal's digits are exact as a double, so the engine's division rounds correctly.</summary>
+    /// <summary>
+    /// Up to this many digits, a decimal's digits are exact as a double, so the engine's division rounds correctly.
+    /// </summary>
     private const int ExactDigitsOfDouble = 15;
 
     public Expr Convert(Expr value, SqlType to)
@@ -22,13 +24,17 @@ internal readonly struct Conversions(bool isTry)
             _ when from == SqlType.String => FromText(value, to),
             (IntervalType interval, _) => FromInterval(value, interval, to),
             (_, IntervalType interval) => KernelCall.Of(
-                to, CastKernels.DecimalToInterval, DecimalArithmetic.AsDecimal(value), Literal.Of(IntervalType.SizeOf(interval.Last))),
+                to,
+                CastKernels.DecimalToInterval,
+                DecimalArithmetic.AsDecimal(value),
+                Literal.Of(IntervalType.SizeOf(interval.Last))),
             _ when from == SqlType.Date => to == SqlType.Timestamp ? Midnight(value) : Literal.NullOf(to),
             _ when from == SqlType.Timestamp => FromTimestamp(value, to),
             _ when from == SqlType.Boolean && to == SqlType.Timestamp => KernelCall.Of(to, CastKernels.Same, value),
             _ when from == SqlType.Boolean => Convert(Native(value, SqlType.Int), to),
             _ when to == SqlType.Boolean => new Call(to, "({0} <> 0)", value),
-            _ when to == SqlType.Binary => KernelCall.Of(to, CastKernels.IntegerToBytes, value, Literal.Of(Integers.BitsOf(from) / 8)),
+            _ when to == SqlType.Binary =>
+                KernelCall.Of(to, CastKernels.IntegerToBytes, value, Literal.Of(Integers.BitsOf(from) / 8)),
             _ when from.IsIntegral => FromInteger(value, to),
             (DecimalType number, _) => FromDecimal(value, number, to),
             _ => FromFloating(value, to),
@@ -36,6 +42,8 @@ internal readonly struct Conversions(bool isTry)
     }
 
     private static Call Native(Expr value, SqlType to) => new(to, $"CAST({{0}} AS {EngineTypes.NameOf(to)})", value);
+
+    private static Call NativeIfFits(Expr value, SqlType to) => new(to, $"TRY_CAST({{0}} AS {EngineTypes.NameOf(to)})", value);
 
     private static Expr Midnight(Expr date) => date is Literal
         ? KernelCall.Of(SqlType.Timestamp, ArithmeticKernels.MultiplyExactly, date, Literal.Of(TimeSpan.MicrosecondsPerDay))
@@ -61,18 +69,19 @@ internal readonly struct Conversions(bool isTry)
     private Expr FromInteger(Expr value, SqlType to) => (value, to) switch
     {
         _ when to == SqlType.Timestamp => KernelCall.Of(to, CastKernels.IntegerToTimestamp, value),
-        (Literal { Value: long constant }, DecimalType) => Convert(new Literal(Coercion.DecimalFor(value.Type), (Int128)constant), to),
-        (_, DecimalType) => new Call(to, $"TRY_CAST({{0}} AS {EngineTypes.NameOf(to)})", value),
-        (Literal { Value: long constant }, _) when to.IsFloating => new Literal(to, to == SqlType.Float ? (float)constant : (double)constant),
+        (Literal { Value: long constant }, DecimalType) =>
+            Convert(new Literal(Coercion.DecimalFor(value.Type), (Int128)constant), to),
+        (_, DecimalType) => NativeIfFits(value, to),
+        (Literal { Value: long constant }, _) when to.IsFloating =>
+            new Literal(to, to == SqlType.Float ? (float)constant : (double)constant),
         (Literal, _) => KernelCall.Of(to, isTry ? CastKernels.SameIfFits : CastKernels.Same, value),
         _ when to.IsFloating || Integers.BitsOf(to) >= Integers.BitsOf(value.Type) => Native(value, to),
-        _ => new Call(to, isTry ? $"TRY_CAST({{0}} AS {EngineTypes.NameOf(to)})" : Arithmetic.Wrapped("CAST({0} AS BIGINT)", to), value),
+        _ => isTry ? NativeIfFits(value, to) : new Call(to, Arithmetic.Wrapped("CAST({0} AS BIGINT)", to), value),
     };
 
     private Expr FromDecimal(Expr value, DecimalType from, SqlType to) => to switch
     {
-        DecimalType wider when value is not Literal && wider.Scale >= from.Scale =>
-            new Call(to, $"TRY_CAST({{0}} AS {EngineTypes.NameOf(to)})", value),
+        DecimalType wider when value is not Literal && wider.Scale >= from.Scale => NativeIfFits(value, to),
         DecimalType number => KernelCall.OfDecimal(number, CastKernels.DecimalToDecimal, value),
         _ when to == SqlType.Double && value is not Literal && from.Precision <= ExactDigitsOfDouble => Native(value, to),
         _ when to.IsFloating => KernelCall.Of(to, CastKernels.DecimalToDouble, value),
@@ -96,7 +105,9 @@ internal readonly struct Conversions(bool isTry)
             : Native(value, to),
         _ when to == SqlType.Boolean => new Call(to, "(epoch_us({0}) <> 0)", value),
         _ when to.IsIntegral =>
-            Convert(KernelCall.Of(SqlType.BigInt, ArithmeticKernels.FloorQuotient, value, Literal.Of(TimeSpan.MicrosecondsPerSecond)), to),
+            Convert(
+                KernelCall.Of(SqlType.BigInt, ArithmeticKernels.FloorQuotient, value, Literal.Of(TimeSpan.MicrosecondsPerSecond)),
+                to),
         _ => Convert(new Call(SqlType.Double, "(CAST(epoch_us({0}) AS DOUBLE) / 1000000)", value), to),
     };
 
@@ -130,7 +141,8 @@ internal readonly struct Conversions(bool isTry)
             default:
                 var row = (StructType)to;
                 return Call.Sharing(value, shared => Conditionals.UnlessNull(shared, Structs.Pack(
-                    row, [.. row.Fields.Select((field, i) => Cast.Of(new FieldAccess(shared, i, field.Name), field.Type, tries))])));
+                    row,
+                    [.. row.Fields.Select((field, i) => Cast.Of(new FieldAccess(shared, i, field.Name), field.Type, tries))])));
         }
     }
 

@@ -39,7 +39,8 @@ internal static class Access
             case MapType:
                 return Element(value, Literal.Of(name), at).Labelled(() => $"{value}[{name}]", value.Name is null ? null : name);
             default:
-                throw new SqlException("INVALID_EXTRACT_BASE_FIELD_TYPE", at, $"{Coercion.Show(value)}, so it has no field '{name}'.");
+                throw new SqlException(
+                    "INVALID_EXTRACT_BASE_FIELD_TYPE", at, $"{Coercion.Show(value)}, so it has no field '{name}'.");
         }
     }
 
@@ -49,7 +50,8 @@ internal static class Access
             Field(value, name, at).Labelled(() => $"{value}.{name}"),
         (ArrayType, _) when index.Type.IsIntegral || index.Type == SqlType.Void =>
             ZeroBased(value, index).Labelled(() => $"{value}[{index}]"),
-        (MapType map, _) => Lookup(value, Coercion.Argument(index, map.Key, "A map's key", at)).Labelled(() => $"{value}[{index}]"),
+        (MapType map, _) =>
+            Lookup(value, Coercion.Argument(index, map.Key, "A map's key", at)).Labelled(() => $"{value}[{index}]"),
         (ArrayType, _) => throw Coercion.Mismatch(at, $"An array's index is a whole number, but {Coercion.Show(index)}."),
         (StructType, _) => throw Coercion.Mismatch(at, $"A struct's field is named by a string constant, not by {index}."),
         _ => throw new SqlException("INVALID_EXTRACT_BASE_FIELD_TYPE", at, $"{Coercion.Show(value)}, so it has no elements."),
@@ -60,7 +62,11 @@ internal static class Access
         var type = ((ArrayType)array.Type).Element;
         return index is Literal { Value: long constant and >= 0 and < int.MaxValue }
             ? new Call(type, $"list_extract({{0}}, {constant + 1})", array)
-            : new Call(type, "list_extract({0}, CASE WHEN {1} >= 0 THEN CAST({1} AS BIGINT) + 1 END)", array, Cast.Implicit(index, SqlType.Int));
+            : new Call(
+                type,
+                "list_extract({0}, CASE WHEN {1} >= 0 THEN CAST({1} AS BIGINT) + 1 END)",
+                array,
+                Cast.Implicit(index, SqlType.Int));
     }
 
     public static Expr Lookup(Expr map, Expr key) => new Call(((MapType)map.Type).Value, "map_extract_value({0}, {1})", map, key);
@@ -81,9 +87,13 @@ internal static class Access
         {
             [var only] => only,
             [] => throw new SqlException(
-                "FIELD_NOT_FOUND", at, $"{value} has no field '{name}'. It has: {string.Join(", ", row.Fields.Select(field => field.Name))}."),
+                "FIELD_NOT_FOUND",
+                at,
+                $"{value} has no field '{name}'. It has: {string.Join(", ", row.Fields.Select(field => field.Name))}."),
             _ => throw new SqlException(
-                "AMBIGUOUS_REFERENCE_TO_FIELDS", at, $"{value} has several fields named '{name}'. Cast it to a struct with other names."),
+                "AMBIGUOUS_REFERENCE_TO_FIELDS",
+                at,
+                $"{value} has several fields named '{name}'. Cast it to a struct with other names."),
         };
     }
 }

@@ -15,7 +15,8 @@ internal static class Arithmetic
         var isFloating = left.Type.IsFloating || right.Type.IsFloating;
         if (isFloating && symbol == "div")
         {
-            throw Coercion.Mismatch(at, "div takes whole numbers and decimals. For other numbers and for text, use / and a cast.");
+            throw Coercion.Mismatch(
+                at, "div takes whole numbers and decimals. For other numbers and for text, use / and a cast.");
         }
 
         if (!isFloating && (left.Type is DecimalType || right.Type is DecimalType))
@@ -59,7 +60,8 @@ internal static class Arithmetic
     {
         "%" => KernelCall.Of(left.Type, ArithmeticKernels.FloatingRemainder, left, right),
         "pmod" => KernelCall.Of(left.Type, ArithmeticKernels.FloatingModulo, left, right),
-        "/" when right is not Literal { Value: not 0.0 } => new Call(left.Type, "({0} / CASE WHEN {1} <> 0 THEN {1} END)", left, right),
+        "/" when right is not Literal { Value: not 0.0 } =>
+            new Call(left.Type, "({0} / CASE WHEN {1} <> 0 THEN {1} END)", left, right),
         _ => new Call(left.Type, $"({{0}} {symbol} {{1}})", left, right),
     };
 

@@ -7,7 +7,6 @@ namespace Flint.Sql.Expressions;
 internal enum Volatility
 {
     None,
-    Clock,
     Random,
 
     /// <summary>It fails on some values, so it matters for which rows it runs.</summary>

@@ -12,7 +12,10 @@ internal static class Conditionals
         {
             return Call.Sharing(operand, shared => Case(
                 null,
-                [.. branches.Select(branch => (Predicates.Compare(ComparisonOperator.Equal, shared, branch.When, at), branch.Then))],
+                [
+                    .. branches.Select(
+                        branch => (Predicates.Compare(ComparisonOperator.Equal, shared, branch.When, at), branch.Then)),
+                ],
                 otherwise,
                 at));
         }
@@ -26,5 +29,6 @@ internal static class Conditionals
     }
 
     /// <summary>Gives NULL where <paramref name="guard"/> is NULL, for engine functions that would not.</summary>
-    public static Expr UnlessNull(Expr guard, Expr value) => new Call(value.Type, "CASE WHEN {0} IS NOT NULL THEN {1} END", guard, value);
+    public static Expr UnlessNull(Expr guard, Expr value) =>
+        new Call(value.Type, "CASE WHEN {0} IS NOT NULL THEN {1} END", guard, value);
 }

@@ -19,13 +19,16 @@ internal sealed class ConstantRow(SqlType resultType, IReadOnlyList<Literal> arg
 
     public override double Double(int argument) => (double)Value(argument)!;
 
-    public override BigDecimal Decimal(int argument) => new((Int128)Value(argument)!, ((DecimalType)arguments[argument].Type).Scale);
+    public override BigDecimal Decimal(int argument) =>
+        new((Int128)Value(argument)!, ((DecimalType)arguments[argument].Type).Scale);
 
-    public override ReadOnlySpan<byte> Bytes(int argument) => Value(argument) as byte[] ?? Encoding.UTF8.GetBytes((string)Value(argument)!);
+    public override ReadOnlySpan<byte> Bytes(int argument) =>
+        Value(argument) as byte[] ?? Encoding.UTF8.GetBytes((string)Value(argument)!);
 
     public override object? Value(int argument) => arguments[argument].Value;
 
-    public override void Return(long value) => Result = resultType == SqlType.Boolean ? value != 0 : Integers.Wrap(value, ResultBits);
+    public override void Return(long value) =>
+        Result = resultType == SqlType.Boolean ? value != 0 : Integers.Wrap(value, ResultBits);
 
     public override void Return(double value) => Result = resultType == SqlType.Float ? (double)(float)value : value;
 

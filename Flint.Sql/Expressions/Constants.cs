@@ -4,7 +4,9 @@ namespace Flint.Sql.Expressions;
 
 internal static class Constants
 {
-    /// <summary>Tries a constant, such as a pattern, while planning. A mistake is then refused once, rather than for every row.</summary>
+    /// <summary>
+    /// Tries a constant, such as a pattern, while planning. A mistake is then refused once, rather than for every row.
+    /// </summary>
     public static T Check<T>(TextPosition at, Func<T> attempt)
     {
         try

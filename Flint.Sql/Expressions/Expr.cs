@@ -27,7 +27,7 @@ internal abstract class Expr(SqlType type, params IReadOnlyList<Expr> children) 
     /// <summary>The name of an output column that has no alias.</summary>
     public string DefaultName => _labelledName ?? Name ?? Display;
 
-    public bool ReadsClock => SelfAndDescendants().Any(node => node is Call { Volatility: Volatility.Clock });
+    public bool ReadsClock => SelfAndDescendants().Any(node => node is Literal { IsFromClock: true });
 
     public bool IsRandom => SelfAndDescendants().Any(node => node is Call { Volatility: Volatility.Random });
 
@@ -60,7 +60,9 @@ internal abstract class Expr(SqlType type, params IReadOnlyList<Expr> children) 
         return copy;
     }
 
-    /// <summary>Works from the top down: a node for which <paramref name="replace"/> answers is replaced, and not entered.</summary>
+    /// <summary>
+    /// Works from the top down: a node for which <paramref name="replace"/> answers is replaced, and not entered.
+    /// </summary>
     public Expr Rewrite(Func<Expr, Expr?> replace)
     {
         RuntimeHelpers.EnsureSufficientExecutionStack();
@@ -99,7 +101,9 @@ internal abstract class Expr(SqlType type, params IReadOnlyList<Expr> children) 
 
     protected abstract string Describe();
 
-    /// <summary>The engine replaces a call on a constant NULL by a NULL without a type, so such a call is cast back to its own.</summary>
+    /// <summary>
+    /// The engine replaces a call on a constant NULL by a NULL without a type, so such a call is cast back to its own.
+    /// </summary>
     protected string Typed(string sql) => MayBeConstantNull() ? $"CAST({sql} AS {EngineTypes.NameOf(Type)})" : sql;
 
     private bool MayBeConstantNull() => _mayBeConstantNull ??= this is Literal { Value: null }

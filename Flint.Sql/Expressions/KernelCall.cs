@@ -9,7 +9,9 @@ internal static class KernelCall
 {
     private const int LongestFolded = 10_000;
 
-    /// <summary>A call with only constant arguments is worked out at once, so that filters and other functions see a constant.</summary>
+    /// <summary>
+    /// A call with only constant arguments is worked out at once, so that filters and other functions see a constant.
+    /// </summary>
     public static Expr Of(SqlType type, Action<KernelRow> run, params IReadOnlyList<Expr> arguments)
     {
         var kernel = Kernel.Of(run);
@@ -58,6 +60,6 @@ internal static class KernelCall
         }
 
         var isLong = row.Result is string { Length: > LongestFolded } or byte[] { Length: > LongestFolded };
-        return isLong ? null : new(type, row.Result) { IsComputed = true };
+        return isLong ? null : Literal.ComputedFrom(constants, type, row.Result);
     }
 }

@@ -4,7 +4,9 @@ using Flint.Sql.Types;
 
 namespace Flint.Sql.Expressions;
 
-/// <summary>A lambda's parameter. Its engine name follows from the user's, so an inner one hides an outer one as in Spark.</summary>
+/// <summary>
+/// A lambda's parameter. Its engine name follows from the user's, so an inner one hides an outer one as in Spark.
+/// </summary>
 internal sealed class LambdaVariable : Expr
 {
     private readonly string _engineName;
@@ -51,7 +53,9 @@ internal sealed class Lambda(IReadOnlyList<LambdaVariable> parameters, Expr body
     protected override string Describe() => $"lambdafunction({string.Join(", ", [Body, .. parameters])})";
 }
 
-/// <summary>A lambda as written. The function that takes it knows the parameters' types, and then has the body resolved.</summary>
+/// <summary>
+/// A lambda as written. The function that takes it knows the parameters' types, and then has the body resolved.
+/// </summary>
 internal sealed class UnboundLambda(IReadOnlyList<string> parameterNames, Func<IReadOnlyList<LambdaVariable>, Expr> resolveBody)
     : Expr(SqlType.Void)
 {

@@ -18,6 +18,9 @@ internal sealed class Literal(SqlType type, object? value) : Expr(type)
     /// <summary>It was worked out from other constants. Spark sizes only a written integer by its digits.</summary>
     public bool IsComputed { get; init; }
 
+    /// <summary>It was worked out from the time at which the query or the batch began.</summary>
+    public bool IsFromClock { get; init; }
+
     protected override object? Key => Value is byte[] or double ? ToSql() : Value;
 
     public static Literal Of(bool value) => new(SqlType.Boolean, value);
@@ -31,6 +34,9 @@ internal sealed class Literal(SqlType type, object? value) : Expr(type)
     public static Literal Of(string value) => new(SqlType.String, value);
 
     public static Literal NullOf(SqlType type) => new(type, null) { IsComputed = true };
+
+    public static Literal ComputedFrom(IEnumerable<Expr> constants, SqlType type, object? value) =>
+        new(type, value) { IsComputed = true, IsFromClock = constants.Any(constant => constant.ReadsClock) };
 
     public override string ToSql() => Value switch
     {

@@ -73,6 +73,8 @@ internal static class Literals
         var number = BigDecimal.Parse(digits);
         number = number.Round(Math.Max(number.Scale, 0));
         var precision = Math.Max(BigInteger.Abs(number.Unscaled).ToString().Length, number.Scale);
-        return precision <= DecimalType.MaxPrecision ? new(new DecimalType(precision, number.Scale), (Int128)number.Unscaled) : null;
+        return precision <= DecimalType.MaxPrecision
+            ? new(new DecimalType(precision, number.Scale), (Int128)number.Unscaled)
+            : null;
     }
 }

@@ -42,7 +42,8 @@ internal static class Predicates
         var type = TypeForText(left.Type, right.Type)
             ?? TypeForText(right.Type, left.Type)
             ?? Coercion.Widest([left.Type, NamedLike(left.Type, right.Type)], promoteText: false)
-            ?? throw Coercion.Mismatch(at, $"{Coercion.Show(left)} and {Coercion.Show(right)}, which cannot be compared. Cast one of them.");
+            ?? throw Coercion.Mismatch(
+                at, $"{Coercion.Show(left)} and {Coercion.Show(right)}, which cannot be compared. Cast one of them.");
         RequireOrderable(type, at);
         return (Cast.Implicit(left, type), Cast.Implicit(right, type));
     }
@@ -57,7 +58,10 @@ internal static class Predicates
 
     public static Expr Between(Expr value, Expr low, Expr high, TextPosition at) => Call.Sharing(value, shared => new Junction(
         true,
-        [Compare(ComparisonOperator.GreaterOrEqual, shared, low, at), Compare(ComparisonOperator.LessOrEqual, shared, high, at)]));
+        [
+            Compare(ComparisonOperator.GreaterOrEqual, shared, low, at),
+            Compare(ComparisonOperator.LessOrEqual, shared, high, at),
+        ]));
 
     public static Expr Like(Expr value, Expr pattern, TextPosition at, bool ignoreCase = false, string? escape = null)
     {
@@ -117,7 +121,8 @@ internal static class Predicates
     private static SqlType NamedLike(SqlType model, SqlType type) => (model, type) switch
     {
         (StructType names, StructType row) when names.Fields.Count == row.Fields.Count =>
-            new StructType([.. names.Fields.Zip(row.Fields, (name, field) => new Column(name.Name, NamedLike(name.Type, field.Type)))]),
+            new StructType(
+                [.. names.Fields.Zip(row.Fields, (name, field) => new Column(name.Name, NamedLike(name.Type, field.Type)))]),
         (ArrayType names, ArrayType array) => new ArrayType(NamedLike(names.Element, array.Element)),
         _ => type,
     };

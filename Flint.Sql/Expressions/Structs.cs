@@ -5,7 +5,9 @@ namespace Flint.Sql.Expressions;
 
 internal static class Structs
 {
-    /// <summary><c>struct(a, b AS c)</c> and <c>(a, b)</c>. A field that is neither aliased nor a column is named by its position.</summary>
+    /// <summary>
+    /// <c>struct(a, b AS c)</c> and <c>(a, b)</c>. A field that is neither aliased nor a column is named by its position.
+    /// </summary>
     public static Expr Create(IReadOnlyList<(string? Alias, Expr Value)> fields, TextPosition at)
     {
         if (fields.Count == 0)

@@ -20,7 +20,8 @@ internal static class TimeArithmetic
         {
             "+" => Shift(symbol, left, right) ?? Shift(symbol, right, left),
             "-" => Shift(symbol, left, right) ?? Difference(left, right),
-            "*" => Scale(left, right, ArithmeticKernels.MultiplyInterval) ?? Scale(right, left, ArithmeticKernels.MultiplyInterval),
+            "*" =>
+                Scale(left, right, ArithmeticKernels.MultiplyInterval) ?? Scale(right, left, ArithmeticKernels.MultiplyInterval),
             "/" => Scale(left, right, ArithmeticKernels.DivideInterval),
             "div" when left.Type.IsInterval && left.Type.GetType() == right.Type.GetType() =>
                 KernelCall.Of(SqlType.BigInt, ArithmeticKernels.Quotient, left, right),
@@ -64,7 +65,9 @@ internal static class TimeArithmetic
         Action<KernelRow> add = symbol == "+" ? ArithmeticKernels.AddExactly : ArithmeticKernels.SubtractExactly;
         if (!time.Type.IsTime && time.Type != SqlType.String)
         {
-            return Coercion.Widest([time.Type, interval], promoteText: false) is { } common ? KernelCall.Of(common, add, time, amount) : null;
+            return Coercion.Widest([time.Type, interval], promoteText: false) is { } common
+                ? KernelCall.Of(common, add, time, amount)
+                : null;
         }
 
         var start = Cast.Implicit(time, SqlType.Timestamp);
@@ -86,7 +89,10 @@ internal static class TimeArithmetic
         return KernelCall.Of(
             ofDates ? new DayTimeIntervalType(IntervalField.Day, IntervalField.Day) : DayTimeIntervalType.Full,
             ArithmeticKernels.SubtractExactly,
-            [.. operands.Select(operand => Cast.Implicit(ofDates ? Cast.Implicit(operand, SqlType.Date) : operand, SqlType.Timestamp))]);
+            [
+                .. operands.Select(
+                    operand => Cast.Implicit(ofDates ? Cast.Implicit(operand, SqlType.Date) : operand, SqlType.Timestamp)),
+            ]);
     }
 
     private static Expr? Scale(Expr interval, Expr factor, Action<KernelRow> kernel) =>

@@ -21,8 +21,10 @@ internal static class ArrayFunctions
             call => new Call(SqlType.Int, "CAST(len({0}) AS INTEGER)", call.Array(0).Value)),
         new("element_at|try_element_at(collection, position)", "An element from 1, from the end if negative; or a map's value.",
             ElementAt),
-        new("get(array, index)", "An element, counted from 0.", call => Access.ZeroBased(call.Array(0).Value, call.As(1, SqlType.Int))),
-        new("array_contains(array, value)", "Whether it is there; NULL if not, but a NULL is.", call => Contains(WithElement(call))),
+        new("get(array, index)", "An element, counted from 0.",
+            call => Access.ZeroBased(call.Array(0).Value, call.As(1, SqlType.Int))),
+        new("array_contains(array, value)", "Whether it is there; NULL if not, but a NULL is.",
+            call => Contains(WithElement(call))),
         new("array_position(array, value)", "The first position from 1, or 0.", call => new Call(
             SqlType.BigInt,
             "CASE WHEN {0} IS NOT NULL AND {1} IS NOT NULL THEN CAST(coalesce(list_position({0}, {1}), 0) AS BIGINT) END",
@@ -35,7 +37,8 @@ internal static class ArrayFunctions
         new("array_distinct(array)", "Without repeats.", call => Same(WithoutRepeats, Comparable(call, call.Array(0).Value))),
         new("array_union(left, right)", "The elements of either, without repeats.", call => Set(call, "({0} || {1})")),
         new("array_intersect(left, right)", "The elements of both, without repeats.", call => Set(call, Filtered("IS NOT NULL"))),
-        new("array_except(left, right)", "The elements of the first only, without repeats.", call => Set(call, Filtered("IS NULL"))),
+        new("array_except(left, right)", "The elements of the first only, without repeats.",
+            call => Set(call, Filtered("IS NULL"))),
         new("arrays_overlap(left, right)", "Whether they share an element; NULL if not, but a NULL might.", call => new Call(
             SqlType.Boolean,
             "CASE WHEN {0} IS NULL OR {1} IS NULL THEN NULL WHEN list_has_any({0}, {1}) THEN true " +
@@ -43,7 +46,8 @@ internal static class ArrayFunctions
             Pair(call))),
         new("array_remove(array, value)", "Without that value.", call => Same(
             "CASE WHEN {1} IS NOT NULL THEN list_filter({0}, lambda item: item IS DISTINCT FROM {1}) END", WithElement(call))),
-        new("array_compact(array)", "Without NULL.", call => Same("list_filter({0}, lambda item: item IS NOT NULL)", call.Array(0).Value)),
+        new("array_compact(array)", "Without NULL.",
+            call => Same("list_filter({0}, lambda item: item IS NOT NULL)", call.Array(0).Value)),
         new("array_append(array, value)", "With the value at the end.", call => Same("({0} || [{1}])", Widened(call, 1))),
         new("array_prepend(array, value)", "With the value at the start.", call => Same("([{1}] || {0})", Widened(call, 1))),
         new("array_insert(array, position, value)", "With the value at that position, padded with NULL if need be.", Insert),
@@ -84,7 +88,10 @@ internal static class ArrayFunctions
         var array = Comparable(call, call.Array(0).Value);
         var order = $"'{direction}', 'NULLS {nulls}'";
         return call.Array(0).Element.IsNested
-            ? Call.Sharing(array, shared => Same($"list_select({{0}}, list_grade_up({{1}}, {order}))", shared, Access.Transform(shared, Ordering.Key)))
+            ? Call.Sharing(
+                array,
+                shared =>
+                    Same($"list_select({{0}}, list_grade_up({{1}}, {order}))", shared, Access.Transform(shared, Ordering.Key)))
             : Same($"list_sort({{0}}, {order})", array);
     }
 
@@ -105,11 +112,14 @@ internal static class ArrayFunctions
         return array;
     }
 
-    /// <summary>The array and a value, with the elements and the value cast to one type. Text is not mixed with numbers.</summary>
+    /// <summary>
+    /// The array and a value, with the elements and the value cast to one type. Text is not mixed with numbers.
+    /// </summary>
     private static Expr[] Widened(FunctionCall call, int value)
     {
         var (array, element) = call.Array(0);
-        var type = Coercion.Widest([element, call[value].Type], promoteText: false) ?? throw call.Needs(value, $"a value of type {element}");
+        var type = Coercion.Widest([element, call[value].Type], promoteText: false)
+            ?? throw call.Needs(value, $"a value of type {element}");
         return [Cast.Implicit(array, new ArrayType(type)), Cast.Implicit(call[value], type)];
     }
 
@@ -157,7 +167,9 @@ internal static class ArrayFunctions
     {
         var ofTimes = call[0].Type.IsTime;
         var values = Coercion.Unify([.. call.Arguments.Take(ofTimes ? 2 : 3)], call.Name, call.At, promoteText: false);
-        var type = values[0].Type.IsIntegral || ofTimes ? values[0].Type : throw call.Needs(0, "whole numbers, dates or timestamps");
+        var type = values[0].Type.IsIntegral || ofTimes
+            ? values[0].Type
+            : throw call.Needs(0, "whole numbers, dates or timestamps");
         var wide = ofTimes ? SqlType.Timestamp : SqlType.BigInt;
         var (start, stop) = (Cast.Implicit(values[0], wide), Cast.Implicit(values[1], wide));
         var unit = ofTimes ? TimeSpan.MicrosecondsPerDay : 1;
@@ -167,8 +179,11 @@ internal static class ArrayFunctions
             : call[2].Type.IsInterval ? call[2]
             : throw call.Needs(2, "an interval as the step");
         var inMonths = step.Type is YearMonthIntervalType;
-        var count = KernelCall.Of(SqlType.BigInt, inMonths ? SequenceKernels.CountMonths : SequenceKernels.Count, start, stop, step);
-        var offset = inMonths ? "to_months(CAST(place * {1} AS INTEGER))" : ofTimes ? "to_microseconds(place * {1})" : "place * {1}";
+        var count = KernelCall.Of(
+            SqlType.BigInt, inMonths ? SequenceKernels.CountMonths : SequenceKernels.Count, start, stop, step);
+        var offset = inMonths
+            ? "to_months(CAST(place * {1} AS INTEGER))"
+            : ofTimes ? "to_microseconds(place * {1})" : "place * {1}";
         var template = $"list_transform(range({{2}}), lambda place: CAST({{0}} + {offset} AS {EngineTypes.NameOf(type)}))";
         return new Call(new ArrayType(type), template, start, step, count);
     }

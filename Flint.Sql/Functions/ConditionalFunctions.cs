@@ -19,7 +19,8 @@ internal static class ConditionalFunctions
         new("nvl2(value, ifSet, ifNull)", "One of two values, by whether the first is NULL.",
             call => Choose(call, Predicates.IsNotNull(call[0]))),
         new("nullif(value, other)", "NULL if the two are equal, else the first.", call => Call.Sharing(
-            call[0], value => new Call(value.Type, "CASE WHEN {0} THEN NULL ELSE {1} END", call.Apply("=", value, call[1]), value))),
+            call[0],
+            value => new Call(value.Type, "CASE WHEN {0} THEN NULL ELSE {1} END", call.Apply("=", value, call[1]), value))),
         new("nanvl(number, fallback)", "The number, or the fallback if it is NaN.", NanOrElse),
         new("isnull(value)", "Whether the value is NULL.", call => Predicates.IsNull(call[0]))
         {
@@ -29,7 +30,8 @@ internal static class ConditionalFunctions
         {
             Display = call => $"({call[0]} IS NOT NULL)",
         },
-        new("isnan(number)", "Whether the number is NaN.", Native(SqlType.Boolean, "coalesce(isnan({0}), false)", SqlType.Double)),
+        new("isnan(number)", "Whether the number is NaN.",
+            Native(SqlType.Boolean, "coalesce(isnan({0}), false)", SqlType.Double)),
         new("equal_null(left, right)", "Equality in which NULL equals NULL.", call => call.Apply("<=>", call[0], call[1])),
         new("greatest(value, value, ...)", "The greatest value that is not NULL.", Extreme),
         new("least(value, value, ...)", "The least value that is not NULL.", Extreme),
@@ -40,7 +42,8 @@ internal static class ConditionalFunctions
             Raise(call.Count > 1 ? call.As(1, SqlType.String) : Literal.Of($"'{call[0]}' is not true!")),
             call.At)),
         new("typeof(value)", "The name of the value's type.", call => Literal.Of(call[0].Type.ToString())),
-        new("boolean|tinyint|smallint|int|bigint|float|double|decimal|string|binary|date|timestamp(value)", "A cast to that type.",
+        new("boolean|tinyint|smallint|int|bigint|float|double|decimal|string|binary|date|timestamp(value)",
+            "A cast to that type.",
             call => Cast.Explicit(call[0], TypeNamed(call.Name), call.At))
         {
             Display = call => call[0].Name ?? $"CAST({call[0]} AS {TypeText.Printed(TypeNamed(call.Name))})",
@@ -58,7 +61,10 @@ internal static class ConditionalFunctions
     private static Call Choose(FunctionCall call, Expr condition)
     {
         var results = Coercion.Unify([call[1], call[2]], call.Name, call.At);
-        return new(results[0].Type, "CASE WHEN {0} THEN {1} ELSE {2} END", [Predicates.Condition(condition, call.Name, call.At), .. results]);
+        return new(
+            results[0].Type,
+            "CASE WHEN {0} THEN {1} ELSE {2} END",
+            [Predicates.Condition(condition, call.Name, call.At), .. results]);
     }
 
     private static Call Coalesce(FunctionCall call)

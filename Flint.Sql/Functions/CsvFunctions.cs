@@ -28,7 +28,10 @@ internal static class CsvFunctions
         var split = KernelCall.Of(
             new ArrayType(SqlType.String),
             CsvKernels.Split,
-            [call.As(0, SqlType.String), .. new[] { "sep", "quote", "escape", "nullValue" }.Select(name => Literal.Of(options[name]!))]);
+            [
+                call.As(0, SqlType.String),
+                .. new[] { "sep", "quote", "escape", "nullValue" }.Select(name => Literal.Of(options[name]!)),
+            ]);
         var fields = LambdaVariable.Hidden("fields", split.Type);
         var values = row.Fields.Select((field, i) => Convert(Access.ZeroBased(fields, Literal.Of(i)), field.Type));
         return Call.Let(fields, split, Conditionals.UnlessNull(fields, Structs.Pack(row, [.. values])));

@@ -15,7 +15,8 @@ internal static class EncodingFunctions
     [
         new("md5(bytes)", "The MD5 digest, in hexadecimal.", Native(Text, "md5({0})", Bytes)),
         new("sha1|sha(bytes)", "The SHA-1 digest, in hexadecimal.", Native(Text, "sha1({0})", Bytes)),
-        new("sha2(bytes, bits)", "The SHA-2 digest of 224, 256, 384 or 512 bits.", Computed(Text, HashKernels.Sha2, Bytes, SqlType.Int)),
+        new("sha2(bytes, bits)", "The SHA-2 digest of 224, 256, 384 or 512 bits.",
+            Computed(Text, HashKernels.Sha2, Bytes, SqlType.Int)),
         new("crc32(bytes)", "The CRC-32 checksum.", Computed(SqlType.BigInt, HashKernels.Crc, Bytes)),
         new("hash(value, ...)", "Spark's 32-bit Murmur3 hash.", call => Hash(call, SqlType.Int, HashKernels.Murmur)),
         new("xxhash64(value, ...)", "Spark's 64-bit xxHash.", call => Hash(call, SqlType.BigInt, HashKernels.XxHash)),
@@ -31,10 +32,12 @@ internal static class EncodingFunctions
             Computed(Text, EncodingKernels.ConvertBase, Text, SqlType.Int)),
         new("encode(text, charset)", "Text as bytes, in a character set such as `UTF-8`, `UTF-16` or `ISO-8859-1`.",
             call => KernelCall.Of(Bytes, EncodingKernels.Encode, call.Checking(1, EncodingKernels.Charset).As(Text))),
-        new("decode(bytes, charset, ...)", "Bytes as text. Or `decode(value, search, result, …[, default])`, a short CASE.", Decode),
+        new("decode(bytes, charset, ...)", "Bytes as text. Or `decode(value, search, result, …[, default])`, a short CASE.",
+            Decode),
         new("to_binary(text[, format])", "The bytes of `hex` (the default), `base64` or `utf-8` text. Bad text fails.",
             call => ToBinary(call, EncodingKernels.ToBinary)),
-        new("try_to_binary(text[, format])", "The same, but NULL for bad text.", call => ToBinary(call, EncodingKernels.TryToBinary)),
+        new("try_to_binary(text[, format])", "The same, but NULL for bad text.",
+            call => ToBinary(call, EncodingKernels.TryToBinary)),
     ];
 
     private static Expr Hash(FunctionCall call, SqlType result, Action<KernelRow> kernel)
@@ -49,7 +52,10 @@ internal static class EncodingFunctions
         ? KernelCall.Of(Text, EncodingKernels.Decode, call.Checking(1, EncodingKernels.Charset).As(Bytes, Text))
         : Call.Sharing(call[0], value => Conditionals.Case(
             null,
-            [.. call.Arguments.Skip(1).Chunk(2).Where(pair => pair.Length == 2).Select(pair => (call.Apply("<=>", value, pair[0]), pair[1]))],
+            [
+                .. call.Arguments.Skip(1).Chunk(2).Where(pair => pair.Length == 2)
+                    .Select(pair => (call.Apply("<=>", value, pair[0]), pair[1])),
+            ],
             call.Count % 2 == 0 ? call[^1] : Literal.NullOf(Text),
             call.At));
 

@@ -40,12 +40,14 @@ internal sealed record FunctionCall(string Name, IReadOnlyList<Expr> Arguments, 
         _ => throw Needs(index, "an array"),
     };
 
-    public (Expr Value, MapType Type) Map(int index) => this[index].Type is MapType map ? (this[index], map) : throw Needs(index, "a map");
+    public (Expr Value, MapType Type) Map(int index) =>
+        this[index].Type is MapType map ? (this[index], map) : throw Needs(index, "a map");
 
     /// <summary>The value of an argument that must be a constant. It may be NULL.</summary>
     public object? Constant(int index, SqlType type) => As(index, type) is Literal constant
         ? constant.Value
-        : throw new SqlException("NON_FOLDABLE_ARGUMENT", At, $"Argument {index + 1} of {Name} must be a constant, not {this[index]}.");
+        : throw new SqlException(
+            "NON_FOLDABLE_ARGUMENT", At, $"Argument {index + 1} of {Name} must be a constant, not {this[index]}.");
 
     /// <summary>A constant that is a type, <c>array&lt;int&gt;</c>, or a list of columns, <c>a INT, b STRING</c>.</summary>
     public SqlType Schema(int index)
@@ -59,7 +61,9 @@ internal sealed record FunctionCall(string Name, IReadOnlyList<Expr> Arguments, 
     public IEnumerable<(string Key, string Value)> Options(int index) =>
         index >= Count ? [] : Maps.ConstantsOf(this[index]) ?? throw Invalid("write the options as map('name', 'value', …).");
 
-    /// <summary>If an argument is constant text, compiles it now, so that a mistake in it is refused before any row is read.</summary>
+    /// <summary>
+    /// If an argument is constant text, compiles it now, so that a mistake in it is refused before any row is read.
+    /// </summary>
     public FunctionCall Checking<T>(int index, Func<string, T> compile)
     {
         if (index < Count && this[index] is Literal { Value: string text })
@@ -87,11 +91,13 @@ internal sealed record FunctionCall(string Name, IReadOnlyList<Expr> Arguments, 
     }
 
     /// <summary>Builds a call of another function at the same place.</summary>
-    public Expr Invoke(string function, params IReadOnlyList<Expr> arguments) => FunctionRegistry.Call(function, arguments, At, Now);
+    public Expr Invoke(string function, params IReadOnlyList<Expr> arguments) =>
+        FunctionRegistry.Call(function, arguments, At, Now);
 
     public Expr Apply(string symbol, Expr left, Expr right) => Operators.Binary(symbol, left, right, At);
 
-    public SqlException Needs(int index, string what) => Coercion.Mismatch(At, $"{Name} needs {what}, but {Coercion.Show(this[index])}.");
+    public SqlException Needs(int index, string what) =>
+        Coercion.Mismatch(At, $"{Name} needs {what}, but {Coercion.Show(this[index])}.");
 
     public SqlException Invalid(string reason) => new("INVALID_PARAMETER_VALUE", At, $"{Name}: {reason}");
 

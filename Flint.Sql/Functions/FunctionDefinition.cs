@@ -14,17 +14,23 @@ internal sealed record FunctionDefinition(string Usage, string Summary, Func<Fun
 {
     public string[] Names => Usage[..Usage.IndexOf('(')].Split('|');
 
+    public IEnumerable<FunctionDoc> Docs => Names.Select(name => new FunctionDoc(name, UsageAs(name), Summary));
+
     /// <summary>How Spark prints a call, where that is not the name followed by the arguments.</summary>
     public Func<FunctionCall, string>? Display { get; init; }
 
     private string ParameterList => Usage[(Usage.IndexOf('(') + 1)..^1];
 
-    /// <summary>A function that the engine computes as Spark does. The last of the parameter types serves for any further ones.</summary>
+    /// <summary>
+    /// A function that the engine computes as Spark does. The last of the parameter types serves for any further ones.
+    /// </summary>
     public static Func<FunctionCall, Expr> Native(SqlType result, string template, params SqlType[] parameters) =>
         call => new Call(result, template, call.As(parameters));
 
     public static Func<FunctionCall, Expr> Computed(SqlType result, Action<KernelRow> kernel, params SqlType[] parameters) =>
         call => KernelCall.Of(result, kernel, call.As(parameters));
+
+    public string UsageAs(string name) => $"{name}({ParameterList})";
 
     public bool TakesLambdaAt(int index) =>
         Usage.Contains("->") && ParametersIn(ParameterList).ElementAtOrDefault(index)?.Contains("->") is true;
@@ -40,7 +46,8 @@ internal sealed record FunctionDefinition(string Usage, string Summary, Func<Fun
             return null;
         }
 
-        var defaults = all.Skip(arguments.Count).Select(parameter => parameter.Split(" = ")).TakeWhile(parts => parts.Length == 2);
+        var defaults = all.Skip(arguments.Count).Select(parameter => parameter.Split(" = "))
+            .TakeWhile(parts => parts.Length == 2);
         return [.. arguments, .. defaults.Select(parts => DefaultValue(parts[1]))];
     }
 

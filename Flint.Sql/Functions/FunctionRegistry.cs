@@ -32,16 +32,18 @@ internal static class FunctionRegistry
     {
         var definition = ByName.GetValueOrDefault(name) ?? throw Unknown(name, at);
         name = name.ToLowerInvariant();
-        var usage = name + definition.Usage[definition.Usage.IndexOf('(')..];
+        var usage = definition.UsageAs(name);
         var complete = definition.Complete(arguments)
-            ?? throw new SqlException("WRONG_NUM_ARGS", at, $"{name} cannot take {arguments.Count} arguments. Call it as {usage}.");
+            ?? throw new SqlException(
+                "WRONG_NUM_ARGS", at, $"{name} cannot take {arguments.Count} arguments. Call it as {usage}.");
         var call = new FunctionCall(name, complete, at, now);
         if (arguments.Where((_, i) => !definition.TakesLambdaAt(i)).Any(argument => argument is UnboundLambda))
         {
             throw new SqlException("INVALID_LAMBDA_FUNCTION_CALL", at, $"{name} takes no lambda there. Call it as {usage}.");
         }
 
-        return definition.Build(call).Labelled(() => definition.Display?.Invoke(call) ?? $"{name}({string.Join(", ", complete)})");
+        return definition.Build(call).Labelled(
+            () => definition.Display?.Invoke(call) ?? $"{name}({string.Join(", ", complete)})");
     }
 
     private static Dictionary<string, FunctionDefinition> IndexByName()
@@ -63,7 +65,9 @@ internal static class FunctionRegistry
         const int MostEdits = 2;
         var written = name.ToLowerInvariant();
         var nearest = ByName.Keys.MinBy(known => EditDistance.Between<char>(written, known))!;
-        var hint = EditDistance.Between<char>(written, nearest) <= MostEdits ? $"Did you mean {nearest}?" : "docs/functions.md lists those that are.";
+        var hint = EditDistance.Between<char>(written, nearest) <= MostEdits
+            ? $"Did you mean {nearest}?"
+            : "docs/functions.md lists those that are.";
         return new("UNRESOLVED_ROUTINE", at, $"The function {name} is not supported. {hint}");
     }
 }

@@ -19,7 +19,8 @@ internal static class JsonFunctions
             Display = call => $"from_json({call[0]})",
         },
         new("to_json(value[, options])", "A struct, an array or a map as JSON.", call => call[0].Type.IsNested
-            ? KernelCall.Of(SqlType.String, JsonKernels.Write, call[0], Literal.Of(TypeArgument.Write(call[0].Type)), Options(call, 1))
+            ? KernelCall.Of(
+                SqlType.String, JsonKernels.Write, call[0], Literal.Of(TypeArgument.Write(call[0].Type)), Options(call, 1))
             : throw call.Needs(0, "a struct, an array or a map"))
         {
             Display = call => $"to_json({call[0]})",

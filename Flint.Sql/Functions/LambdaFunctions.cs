@@ -12,14 +12,17 @@ internal static class LambdaFunctions
 {
     public static readonly FunctionDefinition[] All =
     [
-        new("transform(array, (element, index) -> value)", "Each element, changed. The index, from 0, may be left out.", Transform),
-        new("filter(array, (element, index) -> condition)", "The elements for which it holds. The index may be left out.", Filter),
+        new("transform(array, (element, index) -> value)", "Each element, changed. The index, from 0, may be left out.",
+            Transform),
+        new("filter(array, (element, index) -> condition)", "The elements for which it holds. The index may be left out.",
+            Filter),
         new("exists(array, element -> condition)", "Whether it holds for any.", call => Finds(call, true)),
         new("forall(array, element -> condition)", "Whether it holds for all.", call => new Not(Finds(call, false))),
         new("aggregate|reduce(array, start, (state, element) -> state[, state -> result])", "Folds the elements into one value.",
             Aggregate),
         new("zip_with(left, right, (a, b) -> value)", "Combines two arrays element by element.", ZipWith),
-        new("array_sort(array[, (a, b) -> order])", "Sorted with NULL last, or by a comparison that is below, at or above 0.", Sort),
+        new("array_sort(array[, (a, b) -> order])", "Sorted with NULL last, or by a comparison that is below, at or above 0.",
+            Sort),
         new("map_filter(map, (key, value) -> condition)", "The entries for which it holds.", MapFilter),
         new("transform_keys(map, (key, value) -> key)", "Each key, changed.", call => TransformEntries(call, true)),
         new("transform_values(map, (key, value) -> value)", "Each value, changed.", call => TransformEntries(call, false)),
@@ -30,7 +33,8 @@ internal static class LambdaFunctions
     private static Expr Apply(Lambda lambda, params Expr[] values) =>
         lambda.Parameters.Zip(values).Aggregate(lambda.Body, (body, pair) => Call.Let(pair.First, pair.Second, body));
 
-    private static Expr ApplyToFields(Lambda lambda, Expr row) => Apply(lambda, [.. lambda.Parameters.Select((_, i) => Field(row, i))]);
+    private static Expr ApplyToFields(Lambda lambda, Expr row) =>
+        Apply(lambda, [.. lambda.Parameters.Select((_, i) => Field(row, i))]);
 
     private static FieldAccess Field(Expr row, int ordinal) => new(row, ordinal, "");
 
@@ -68,7 +72,9 @@ internal static class LambdaFunctions
         return ArrayFunctions.Contains(outcomes, Literal.Of(outcome));
     }
 
-    /// <summary>The engine folds only values of the elements' own type, so each element is paired with room for the state.</summary>
+    /// <summary>
+    /// The engine folds only values of the elements' own type, so each element is paired with room for the state.
+    /// </summary>
     private static Expr Aggregate(FunctionCall call)
     {
         var (array, element) = call.Array(0);
@@ -76,7 +82,8 @@ internal static class LambdaFunctions
         var merge = call.Lambda(2, 2, state, element);
         if (merge.Type != state)
         {
-            throw Coercion.Mismatch(call.At, $"The state of {call.Name} starts as {state} and becomes {merge.Type}. Cast the start.");
+            throw Coercion.Mismatch(
+                call.At, $"The state of {call.Name} starts as {state} and becomes {merge.Type}. Cast the start.");
         }
 
         var pair = new StructType([new("state", state), new("element", element)]);
@@ -122,7 +129,10 @@ internal static class LambdaFunctions
             : throw Coercion.Mismatch(call.At, $"The comparison of array_sort must give int, but gives {compare.Type}.");
         var rank = new Call(SqlType.BigInt, "len({0})", Filter(all, new([compare.Parameters[1]], isGreater)));
         return Call.Let(all, array, new Call(
-            array.Type, "list_select({0}, list_grade_up(list_transform({0}, {1})))", all, new Lambda([compare.Parameters[0]], rank)));
+            array.Type,
+            "list_select({0}, list_grade_up(list_transform({0}, {1})))",
+            all,
+            new Lambda([compare.Parameters[0]], rank)));
     }
 
     private static Expr MapFilter(FunctionCall call)
@@ -152,7 +162,8 @@ internal static class LambdaFunctions
         var both = LambdaVariable.Hidden("maps", maps.Type);
         var keys = call.Invoke("array_union", call.Invoke("map_keys", Field(both, 0)), call.Invoke("map_keys", Field(both, 1)));
         var entries = Access.Transform(
-            keys, each => Entry(each, Apply(lambda, each, Access.Lookup(Field(both, 0), each), Access.Lookup(Field(both, 1), each))));
+            keys,
+            each => Entry(each, Apply(lambda, each, Access.Lookup(Field(both, 0), each), Access.Lookup(Field(both, 1), each))));
         return Call.Let(both, maps, Maps.FromEntries(entries, checkKeys: false));
     }
 

@@ -16,12 +16,15 @@ internal static class MapFunctions
                 ? Call.Sharing(entries, shared => Maps.FromEntries(
                     new Call(shared.Type, "CASE WHEN list_position({0}, NULL) IS NULL THEN {0} END", shared)))
                 : throw call.Needs(0, "an array of structs with two fields")),
-        new("str_to_map(text[, pairSeparator = ',', keySeparator = ':'])", "A map of text. The separators are regular expressions.",
+        new("str_to_map(text[, pairSeparator = ',', keySeparator = ':'])",
+            "A map of text. The separators are regular expressions.",
             FromText),
         new("map_keys(map)", "The keys.", call => new Call(new ArrayType(call.Map(0).Type.Key), "map_keys({0})", call[0])),
-        new("map_values(map)", "The values.", call => new Call(new ArrayType(call.Map(0).Type.Value), "map_values({0})", call[0])),
+        new("map_values(map)", "The values.",
+            call => new Call(new ArrayType(call.Map(0).Type.Value), "map_values({0})", call[0])),
         new("map_entries(map)", "An array of structs of `key` and `value`.", call => Maps.Entries(call[0], call.Map(0).Type)),
-        new("map_contains_key(map, key)", "Whether the key is there.", call => new Call(SqlType.Boolean, "map_contains({0}, {1})", WithKey(call))),
+        new("map_contains_key(map, key)", "Whether the key is there.",
+            call => new Call(SqlType.Boolean, "map_contains({0}, {1})", WithKey(call))),
         new("map_concat(map, ...)", "The entries of all. A repeated key fails.", Concat),
         new("struct(value, ...)", "A struct. Fields are named after their columns or aliases.",
             call => Structs.Create([.. call.Arguments.Select(value => ((string?)null, value))], call.At)),
@@ -32,7 +35,8 @@ internal static class MapFunctions
     public static Expr[] WithKey(FunctionCall call)
     {
         var (map, type) = call.Map(0);
-        var key = Coercion.Widest([type.Key, call[1].Type], promoteText: false) ?? throw call.Needs(1, $"a key of type {type.Key}");
+        var key = Coercion.Widest([type.Key, call[1].Type], promoteText: false)
+            ?? throw call.Needs(1, $"a key of type {type.Key}");
         return [Cast.Implicit(map, type with { Key = key }), Cast.Implicit(call[1], key)];
     }
 

@@ -31,7 +31,8 @@ internal static class MathFunctions
             call => Try(call, "-", ArithmeticKernels.TrySubtract)),
         new("try_multiply(left, right)", "The product, or NULL on overflow.",
             call => Try(call, "*", ArithmeticKernels.TryMultiply)),
-        new("try_divide(dividend, divisor)", "The quotient, or NULL for a zero divisor.", call => call.Apply("/", call[0], call[1])),
+        new("try_divide(dividend, divisor)", "The quotient, or NULL for a zero divisor.",
+            call => call.Apply("/", call[0], call[1])),
         new("round(number[, places = 0])", "Rounds half up.", call => Round(call, call.Number(0), MidpointRounding.AwayFromZero)),
         new("bround(number[, places = 0])", "Rounds half to even.", call => Round(call, call.Number(0), MidpointRounding.ToEven)),
         new("floor(number[, places])", "Rounds down.", call => Directed(call, "floor", MidpointRounding.ToNegativeInfinity))
@@ -76,11 +77,16 @@ internal static class MathFunctions
             Computed(SqlType.BigInt, MathKernels.WidthBucket, Real, Real, Real, SqlType.BigInt)),
         new("shiftleft(bits, count)", "Shifts left.", call => Shift(call, MathKernels.ShiftLeft)),
         new("shiftright(bits, count)", "Shifts right, keeping the sign.", call => Shift(call, MathKernels.ShiftRight)),
-        new("shiftrightunsigned(bits, count)", "Shifts right, filling with zeros.", call => Shift(call, MathKernels.ShiftUnsigned)),
+        new("shiftrightunsigned(bits, count)", "Shifts right, filling with zeros.",
+            call => Shift(call, MathKernels.ShiftUnsigned)),
         new("bit_count(bits)", "How many of its 64 bits are set.", call => KernelCall.Of(
             SqlType.Int, MathKernels.BitCount, call[0].Type == SqlType.Boolean ? call[0] : call.Integer(0))),
         new("bit_get|getbit(bits, position)", "One bit, counted from 0 at the right.", call => KernelCall.Of(
-            SqlType.TinyInt, MathKernels.Bit, call.Integer(0), call.As(1, SqlType.Int), Literal.Of(Integers.BitsOf(call[0].Type)))),
+            SqlType.TinyInt,
+            MathKernels.Bit,
+            call.Integer(0),
+            call.As(1, SqlType.Int),
+            Literal.Of(Integers.BitsOf(call[0].Type)))),
         new("rand|random()", "A random number from 0 to under 1.", _ => Random("random()")),
         new("randn()", "A random number from the standard normal distribution.",
             _ => Random("(sqrt(-2 * ln(1 - random())) * cos(2 * pi() * random()))")),
@@ -91,7 +97,9 @@ internal static class MathFunctions
         new(usage, summary, build) { Display = call => $"{call.Name.ToUpperInvariant()}({string.Join(", ", call.Arguments)})" };
 
     private static string DirectedName(FunctionCall call) =>
-        call.Count == 1 && call.Name != "ceiling" ? $"{call.Name.ToUpperInvariant()}({call[0]})" : $"{call.Name}({string.Join(", ", call.Arguments)})";
+        call.Count == 1 && call.Name != "ceiling"
+            ? $"{call.Name.ToUpperInvariant()}({call[0]})"
+            : $"{call.Name}({string.Join(", ", call.Arguments)})";
 
     /// <summary>Outside its domain the engine's function fails, where Java's gives NaN.</summary>
     private static Func<FunctionCall, Expr> Defined(string function, string outside) =>
@@ -133,12 +141,14 @@ internal static class MathFunctions
         Expr[] arguments = [number, written is null ? Literal.NullOf(SqlType.Int) : Literal.Of(places), Literal.Of((int)mode)];
         if (number.Type is not DecimalType type)
         {
-            return KernelCall.Of(number.Type, number.Type.IsIntegral ? MathKernels.RoundInteger : MathKernels.RoundDouble, arguments);
+            return KernelCall.Of(
+                number.Type, number.Type.IsIntegral ? MathKernels.RoundInteger : MathKernels.RoundDouble, arguments);
         }
 
         var scale = Math.Clamp(places, 0, type.Scale);
         var whole = Math.Max(type.Precision - type.Scale, -places) + 1;
-        return KernelCall.OfDecimal(new(Math.Min(whole + scale, DecimalType.MaxPrecision), scale), MathKernels.RoundDecimal, arguments);
+        return KernelCall.OfDecimal(
+            new(Math.Min(whole + scale, DecimalType.MaxPrecision), scale), MathKernels.RoundDecimal, arguments);
     }
 
     private static Expr Directed(FunctionCall call, string function, MidpointRounding mode)

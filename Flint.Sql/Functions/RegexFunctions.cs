@@ -27,7 +27,8 @@ internal static class RegexFunctions
         new("regexp_replace(text, regex, replacement[, start = 1])", "Replaces each match. `$1` and `${name}` stand for groups.",
             call => call.Constant(3, SqlType.Int) is <= 0L
                 ? throw call.Invalid("the start counts from 1.")
-                : KernelCall.Of(Text, RegexKernels.Replace, call.Checking(1, JavaRegex.Compile).As(Text, Text, Text, SqlType.Int))),
+                : KernelCall.Of(
+                    Text, RegexKernels.Replace, call.Checking(1, JavaRegex.Compile).As(Text, Text, Text, SqlType.Int))),
         new("regexp_count(text, regex)", "How many matches.", call => Matching(call, SqlType.Int, RegexKernels.Count)),
         new("regexp_substr(text, regex)", "The first match; NULL if there is none.",
             call => call.Invoke("nullif", call.Invoke("regexp_extract", call[0], call[1], Literal.Of(0)), Literal.Of(""))),
@@ -43,7 +44,7 @@ internal static class RegexFunctions
         KernelCall.Of(result, kernel, call.Checking(1, JavaRegex.Compile).As(Text, Text, SqlType.Int));
 
     /// <summary>The one text that a constant expression matches, if it is as simple as that.</summary>
-    private static Literal? PlainText(Expr regex) => (regex as Literal)?.Value switch
+    private static Literal? PlainText(Expr regex) => (regex.ReadsClock ? null : regex as Literal)?.Value switch
     {
         string and ['\\', var escaped] when Metacharacters.Contains(escaped) => Literal.Of($"{escaped}"),
         string { Length: > 0 } text when !text.AsSpan().ContainsAny(Metacharacters) => Literal.Of(text),

@@ -35,12 +35,14 @@ internal static class TextFunctions
         {
             Display = call => call.Count == 1 ? $"{call.Name}({call[0]})" : $"TRIM({SideOf(call)} {call[0]} FROM {call[1]})",
         },
-        new("btrim(text[, characters])", "Removes spaces, or the given characters, from both ends.", call => Trim(call, "trim", 0)),
+        new("btrim(text[, characters])", "Removes spaces, or the given characters, from both ends.",
+            call => Trim(call, "trim", 0)),
         new("lpad(text, length[, padding = ' '])", "Pads on the left, or cuts, to a length.",
             OfTextOnly(TextKernels.PadLeft, Text, Int, Text)),
         new("rpad(text, length[, padding = ' '])", "Pads on the right, or cuts, to a length.",
             OfTextOnly(TextKernels.PadRight, Text, Int, Text)),
-        new("replace(text, search[, replacement = ''])", "Replaces each occurrence.", Native(Text, "replace({0}, {1}, {2})", Text)),
+        new("replace(text, search[, replacement = ''])", "Replaces each occurrence.",
+            Native(Text, "replace({0}, {1}, {2})", Text)),
         new("translate(text, from, to)", "Replaces or removes single characters.", Computed(Text, TextKernels.Translate, Text)),
         new("overlay(text, replacement, start[, length = -1])", "Replaces a part, by default one as long as the replacement.",
             OfTextOnly(TextKernels.Overlay, Text, Text, Int)),
@@ -65,11 +67,13 @@ internal static class TextFunctions
         new("elt(position, text, ...)", "One of the strings, counted from 1.", call => Access.ZeroBased(
             call.Invoke("array", call.As(Int, Text)[1..]), call.Apply("-", call.As(0, Int), Literal.Of(1)))),
         new("find_in_set(text, list)", "The position in a comma-separated list, or 0.",
-            Native(Int, "CASE WHEN {0} || {1} IS NOT NULL THEN coalesce(list_position(string_split({1}, ','), {0}), 0) END", Text)),
+            Native(
+                Int, "CASE WHEN {0} || {1} IS NOT NULL THEN coalesce(list_position(string_split({1}, ','), {0}), 0) END", Text)),
         new("levenshtein(left, right[, limit])", "The edit distance; -1 if it is above the limit.",
             Computed(Int, TextKernels.Levenshtein, Text, Text, Int)),
         new("soundex(text)", "A code for how an English name sounds.", Computed(Text, TextKernels.Soundex, Text)),
-        new("mask(text[, upper = 'X', lower = 'x', digit = 'n', other = NULL])", "Hides characters by kind. NULL keeps a kind.", Mask),
+        new("mask(text[, upper = 'X', lower = 'x', digit = 'n', other = NULL])", "Hides characters by kind. NULL keeps a kind.",
+            Mask),
         new("format_string|printf(format[, value, ...])", "Formats as Java's `String.format` does.", FormatString),
         new("format_number(number, format)", "With thousands separators and that many places, or by a pattern like `#,##0.00`.",
             FormatNumber),
@@ -77,7 +81,8 @@ internal static class TextFunctions
 
     /// <summary>For binary values Spark would count bytes and give bytes, so they are refused rather than read as text.</summary>
     private static Func<FunctionCall, Expr> OfTextOnly(Action<KernelRow> kernel, params SqlType[] parameters) =>
-        call => call[0].Type == SqlType.Binary ? throw call.Needs(0, "a string") : KernelCall.Of(Text, kernel, call.As(parameters));
+        call =>
+            call[0].Type == SqlType.Binary ? throw call.Needs(0, "a string") : KernelCall.Of(Text, kernel, call.As(parameters));
 
     private static Call ByteCount(FunctionCall call, int factor) => call[0].Type == SqlType.Binary
         ? new(Int, $"CAST(octet_length({{0}}) * {factor} AS INTEGER)", call[0])
@@ -90,7 +95,7 @@ internal static class TextFunctions
             ? Coercion.Unify(call.Arguments, call.Name, call.At)
             : call.As(isBinary ? SqlType.Binary : Text);
         return parts.All(part => part is Literal { Value: string })
-            ? Literal.Of(string.Concat(parts.Select(part => ((Literal)part).Value)))
+            ? Literal.ComputedFrom(parts, Text, string.Concat(parts.Select(part => ((Literal)part).Value)))
             : new Call(parts[0].Type, JoinedInHalves(0, parts.Count), parts);
     }
 
@@ -115,7 +120,8 @@ internal static class TextFunctions
 
     private static Expr Substring(FunctionCall call, Expr start, Expr length) => (start, length) switch
     {
-        _ when call[0].Type == SqlType.Binary => KernelCall.Of(SqlType.Binary, TextKernels.SubstringOfBytes, call[0], start, length),
+        _ when call[0].Type == SqlType.Binary =>
+            KernelCall.Of(SqlType.Binary, TextKernels.SubstringOfBytes, call[0], start, length),
         (Literal { Value: > 0L }, Literal { Value: >= 0L }) when call[0] is not Literal =>
             new Call(Text, "substring({0}, {1}, {2})", call.As(0, Text), start, length),
         _ => KernelCall.Of(Text, TextKernels.Substring, call.As(0, Text), start, length),
@@ -125,7 +131,8 @@ internal static class TextFunctions
     private static Call Trim(FunctionCall call, string function, int text) =>
         new(Text, $"{function}({{0}}, {{1}})", call.As(text, Text), call.Count == 1 ? Literal.Of(" ") : call.As(1 - text, Text));
 
-    private static string SideOf(FunctionCall trim) => trim.Name switch { "ltrim" => "LEADING", "rtrim" => "TRAILING", _ => "BOTH" };
+    private static string SideOf(FunctionCall trim) =>
+        trim.Name switch { "ltrim" => "LEADING", "rtrim" => "TRAILING", _ => "BOTH" };
 
     private static Expr Mask(FunctionCall call) =>
         Enumerable.Range(1, call.Count - 1).All(i => call.Constant(i, Text) is null or string { Length: 1 })

@@ -53,7 +53,9 @@ internal static class TimeFields
 
     private static Expr OfInterval(FunctionCall call, string name, IntervalType interval)
     {
-        if (!Enum.TryParse<IntervalField>(name, ignoreCase: true, out var field) || field < interval.First || field > interval.Last)
+        if (!Enum.TryParse<IntervalField>(name, ignoreCase: true, out var field)
+            || field < interval.First
+            || field > interval.Last)
         {
             throw call.Invalid($"an {interval} has no field {call[0]}.");
         }
@@ -64,7 +66,8 @@ internal static class TimeFields
             return KernelCall.Of(SqlType.Int, ArithmeticKernels.Quotient, call[1], size);
         }
 
-        var rest = KernelCall.Of(SqlType.BigInt, ArithmeticKernels.Remainder, call[1], Literal.Of(IntervalType.SizeOf(field - 1)));
+        var rest = KernelCall.Of(
+            SqlType.BigInt, ArithmeticKernels.Remainder, call[1], Literal.Of(IntervalType.SizeOf(field - 1)));
         return field == IntervalField.Second
             ? DecimalArithmetic.Divide(rest, size, Seconds)
             : KernelCall.Of(SqlType.TinyInt, ArithmeticKernels.Quotient, rest, size);

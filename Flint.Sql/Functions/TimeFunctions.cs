@@ -24,7 +24,8 @@ internal static class TimeFunctions
         new("to_timestamp|try_to_timestamp(value[, pattern])", "Reads a timestamp; NULL if it does not match.", ToTimestamp),
         new("to_date(value[, pattern])", "Reads a date; NULL if it does not match.",
             call => Cast.Implicit(call.Count == 1 ? call.As(0, call[0].Type.IsTime ? Date : Text) : ToTimestamp(call), Date)),
-        new("unix_timestamp([value, pattern = 'yyyy-MM-dd HH:mm:ss'])", "Seconds since 1970, of a value or of now.", UnixTimestamp)
+        new("unix_timestamp([value, pattern = 'yyyy-MM-dd HH:mm:ss'])", "Seconds since 1970, of a value or of now.",
+            UnixTimestamp)
         {
             Display = call => call.Count == 0
                 ? "unix_timestamp(current_timestamp(), yyyy-MM-dd HH:mm:ss)"
@@ -51,7 +52,8 @@ internal static class TimeFunctions
         new("extract|date_part|datepart(field, source)", "A field of a time or an interval: `extract(YEAR FROM time)`.",
             TimeFields.Extract)
         {
-            Display = call => call.Name == "extract" ? $"extract({call[0]} FROM {call[1]})" : $"{call.Name}({call[0]}, {call[1]})",
+            Display = call =>
+                call.Name == "extract" ? $"extract({call[0]} FROM {call[1]})" : $"{call.Name}({call[0]}, {call[1]})",
         },
         new("date_trunc(unit, time)", "The start of the year, quarter, month, week, day, hour, minute, second…",
             call => Truncate(Time, TimeKernels.TimeUnit, call.As(0, Text), call.As(1, Time))),
@@ -71,8 +73,10 @@ internal static class TimeFunctions
         new("last_day(date)", "The last day of its month.", Native(Date, "last_day({0})", Date)),
         new("next_day(date, weekday)", "The first later date on a weekday such as `'Mon'`.",
             Computed(Date, TimeKernels.NextDay, Date, Text)),
-        new("from_utc_timestamp(time, zone)", "What clocks in the zone show at that time.", call => InZone(call, TimeKernels.FromUtc)),
-        new("to_utc_timestamp(time, zone)", "The time at which clocks in the zone show that.", call => InZone(call, TimeKernels.ToUtc)),
+        new("from_utc_timestamp(time, zone)", "What clocks in the zone show at that time.",
+            call => InZone(call, TimeKernels.FromUtc)),
+        new("to_utc_timestamp(time, zone)", "The time at which clocks in the zone show that.",
+            call => InZone(call, TimeKernels.ToUtc)),
         new("make_date(year, month, day)", "A date; NULL if there is none such.", Computed(Date, TimeKernels.MakeDate, Int)),
         new("make_timestamp(year, month, day, hour, minute, second[, zone])", "A timestamp; NULL if there is none such.",
             call => KernelCall.Of(
@@ -90,7 +94,7 @@ internal static class TimeFunctions
     private static Expr Now(FunctionCall call)
     {
         var micros = (call.Now - DateTimeOffset.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond;
-        return new Call(Time, "{0}", new Literal(Time, micros)) { Volatility = Volatility.Clock };
+        return new Literal(Time, micros) { IsComputed = true, IsFromClock = true };
     }
 
     private static Expr ToTimestamp(FunctionCall call) => call.Count == 1 || call[0].Type.IsTime
@@ -130,7 +134,9 @@ internal static class TimeFunctions
     private static Expr UnitsBetween(FunctionCall call)
     {
         var unit = UnitOf(call);
-        Action<KernelRow> kernel = unit.Type is YearMonthIntervalType ? TimeKernels.WholeMonthsBetween : TimeKernels.LengthsBetween;
+        Action<KernelRow> kernel = unit.Type is YearMonthIntervalType
+            ? TimeKernels.WholeMonthsBetween
+            : TimeKernels.LengthsBetween;
         return KernelCall.Of(SqlType.BigInt, kernel, call.As(1, Time), call.As(2, Time), unit);
     }
 

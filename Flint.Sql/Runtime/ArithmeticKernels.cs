@@ -87,7 +87,8 @@ internal static class ArithmeticKernels
 
     public static void ReturnExactly(KernelRow row, Int128 value) => row.Return(Integers.Fits(value, row.ResultBits)
         ? (long)value
-        : throw KernelRow.Failure("DATETIME_OVERFLOW", "A time or an interval is out of range. Check the unit of the number it came from."));
+        : throw KernelRow.Failure(
+            "DATETIME_OVERFLOW", "A time or an interval is out of range. Check the unit of the number it came from."));
 
     private static void ReturnRounded(KernelRow row, double length) => ReturnExactly(row, double.IsFinite(length)
         ? (Int128)Math.Round(length, MidpointRounding.AwayFromZero)

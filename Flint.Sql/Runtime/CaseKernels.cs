@@ -25,7 +25,8 @@ internal static class CaseKernels
             return;
         }
 
-        row.Return(IrregularCapitals.Aggregate(row.Text(0), (done, pair) => done.Replace(pair.Letter, pair.Capital)).ToUpperInvariant());
+        row.Return(
+            IrregularCapitals.Aggregate(row.Text(0), (done, pair) => done.Replace(pair.Letter, pair.Capital)).ToUpperInvariant());
     }
 
     public static void Lower(KernelRow row)

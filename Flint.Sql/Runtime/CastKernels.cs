@@ -90,7 +90,8 @@ internal static class CastKernels
             : throw KernelRow.Failure("INVALID_INTERVAL", $"{KernelRow.Quote(row.Text(0))} is not an {type}."));
     }
 
-    public static void IntegerToTimestamp(KernelRow row) => ReturnMicros(row, (Int128)row.Long(0) * TimeSpan.MicrosecondsPerSecond);
+    public static void IntegerToTimestamp(KernelRow row) =>
+        ReturnMicros(row, (Int128)row.Long(0) * TimeSpan.MicrosecondsPerSecond);
 
     public static void IntegerToBytes(KernelRow row)
     {
@@ -133,9 +134,11 @@ internal static class CastKernels
 
     public static void DecimalToInteger(KernelRow row) => row.Return(long.CreateTruncating(Truncate(row.Decimal(0), 0)));
 
-    public static void DecimalToIntegerIfFits(KernelRow row) => ArithmeticKernels.ReturnIfFits(row, (Int128)Truncate(row.Decimal(0), 0));
+    public static void DecimalToIntegerIfFits(KernelRow row) =>
+        ArithmeticKernels.ReturnIfFits(row, (Int128)Truncate(row.Decimal(0), 0));
 
-    public static void DecimalToTimestamp(KernelRow row) => ReturnMicros(row, Int128.CreateSaturating(Truncate(row.Decimal(0), 6)));
+    public static void DecimalToTimestamp(KernelRow row) =>
+        ReturnMicros(row, Int128.CreateSaturating(Truncate(row.Decimal(0), 6)));
 
     public static void DecimalToInterval(KernelRow row)
     {

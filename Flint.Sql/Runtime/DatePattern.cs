@@ -34,10 +34,13 @@ internal sealed class DatePattern
         var compiled = Compile(pattern);
         return CanParse(compiled._parts) ? compiled : throw Invalid(pattern, "'F', 'Q' and 'q' can be printed, but not read");
 
-        static bool CanParse(DatePatternPart[] parts) => parts.All(part => !"FQq".Contains(part.Letter) && CanParse(part.Section));
+        static bool CanParse(DatePatternPart[] parts) =>
+            parts.All(part => !"FQq".Contains(part.Letter) && CanParse(part.Section));
     }
 
-    /// <summary>Missing fields come from 1970-01-01. Text that names no zone is read in <paramref name="zone"/> (null: UTC).</summary>
+    /// <summary>
+    /// Missing fields come from 1970-01-01. Text that names no zone is read in <paramref name="zone"/> (null: UTC).
+    /// </summary>
     public bool TryParse(ReadOnlySpan<byte> text, DateTimeZone? zone, out long micros) =>
         DatePatternReader.TryRead(_parts, text, zone, out micros);
 

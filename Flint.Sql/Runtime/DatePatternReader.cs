@@ -86,7 +86,9 @@ internal ref struct DatePatternReader(ReadOnlySpan<byte> text)
 
         // From four letters on, a year with more digits than letters must carry a sign.
         var sign = _text.Take('-') ? -1 : part.Count >= 4 && _text.Take('+') ? 1 : 0;
-        var width = sign == 0 && part.Count >= 4 ? part.Count : Math.Clamp(_text.CountDigits() - part.ReservedDigits, part.Count, 9);
+        var width = sign == 0 && part.Count >= 4
+            ? part.Count
+            : Math.Clamp(_text.CountDigits() - part.ReservedDigits, part.Count, 9);
         return _text.TakeNumber(width, width, out var year) && Agree(ref _year, sign < 0 ? -year : year);
     }
 

@@ -19,7 +19,8 @@ internal readonly record struct BigDecimal(BigInteger Unscaled, int Scale)
         var exponent = mark < 0 ? 0 : int.Parse(text.AsSpan(mark + 1), CultureInfo.InvariantCulture);
         var point = digits.IndexOf('.');
         var scale = point < 0 ? 0 : digits.Length - point - 1;
-        return new(BigInteger.Parse(point < 0 ? digits : digits.Remove(point, 1), CultureInfo.InvariantCulture), scale - exponent);
+        return new(
+            BigInteger.Parse(point < 0 ? digits : digits.Remove(point, 1), CultureInfo.InvariantCulture), scale - exponent);
     }
 
     public BigDecimal Round(int scale, MidpointRounding mode = MidpointRounding.AwayFromZero) => scale >= Scale
@@ -48,7 +49,8 @@ internal static class Decimals
 
     public static Int128 PowerOfTen(int exponent) => Powers[exponent];
 
-    public static BigInteger BigPowerOfTen(int exponent) => exponent < Powers.Length ? Powers[exponent] : BigInteger.Pow(10, exponent);
+    public static BigInteger BigPowerOfTen(int exponent) =>
+        exponent < Powers.Length ? Powers[exponent] : BigInteger.Pow(10, exponent);
 
     public static T Divide<T>(T dividend, T divisor, MidpointRounding mode = MidpointRounding.AwayFromZero)
         where T : IBinaryInteger<T>

@@ -29,10 +29,15 @@ internal static class HashKernels
         row.Return(digest is null ? null : Convert.ToHexStringLower(digest));
     }
 
-    public static void Murmur(KernelRow row) => row.Return(Hash(row.Value(0), row.Compiled(1, TypeArgument.Read), FirstSeed, Murmur3));
+    public static void Murmur(KernelRow row) =>
+        row.Return(Hash(row.Value(0), row.Compiled(1, TypeArgument.Read), FirstSeed, Murmur3));
 
     public static void XxHash(KernelRow row) => row.Return(
-        Hash(row.Value(0), row.Compiled(1, TypeArgument.Read), FirstSeed, (bytes, seed) => (long)XxHash64.HashToUInt64(bytes, seed)));
+        Hash(
+            row.Value(0),
+            row.Compiled(1, TypeArgument.Read),
+            FirstSeed,
+            (bytes, seed) => (long)XxHash64.HashToUInt64(bytes, seed)));
 
     /// <summary>Each value is seeded with the hash of those before it.</summary>
     private static long Hash(object? value, SqlType type, long seed, Hasher hasher) => (value, type) switch
@@ -43,7 +48,8 @@ internal static class HashKernels
         (double number, _) when type == SqlType.Float =>
             HashNumber(double.IsNaN(number) ? 0x7FC00000 : BitConverter.SingleToInt32Bits((float)number + 0f), 32, seed, hasher),
         (double number, _) =>
-            HashNumber(double.IsNaN(number) ? 0x7FF8000000000000 : BitConverter.DoubleToInt64Bits(number + 0.0), 64, seed, hasher),
+            HashNumber(
+                double.IsNaN(number) ? 0x7FF8000000000000 : BitConverter.DoubleToInt64Bits(number + 0.0), 64, seed, hasher),
         (Int128 unscaled, DecimalType { Precision: <= MostDigitsOfLong }) => HashNumber((long)unscaled, 64, seed, hasher),
         (Int128 unscaled, _) => hasher(((BigInteger)unscaled).ToByteArray(isBigEndian: true), seed),
         (object?[] items, ArrayType array) => items.Aggregate(seed, (hash, item) => Hash(item, array.Element, hash, hasher)),
@@ -59,7 +65,9 @@ internal static class HashKernels
         return hasher(bytes[..(bits / 8)], seed);
     }
 
-    /// <summary>Unlike the standard one, Spark's mixes each byte after the last whole block as a signed block of its own.</summary>
+    /// <summary>
+    /// Unlike the standard one, Spark's mixes each byte after the last whole block as a signed block of its own.
+    /// </summary>
     private static long Murmur3(ReadOnlySpan<byte> bytes, long seed)
     {
         var hash = (uint)seed;

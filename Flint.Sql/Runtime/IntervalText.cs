@@ -13,7 +13,8 @@ internal static class IntervalText
         for (var field = type.First; field <= type.Last; field++)
         {
             (var count, rest) = Int128.DivRem(rest, IntervalType.SizeOf(field));
-            text.Append(field == type.First ? "" : SeparatorBefore(field)).Append(count.ToString(field > IntervalField.Day ? "D2" : "D"));
+            text.Append(field == type.First ? "" : SeparatorBefore(field))
+                .Append(count.ToString(field > IntervalField.Day ? "D2" : "D"));
         }
 
         var fraction = type.Last == IntervalField.Second && rest != 0 ? $".{rest:D6}".TrimEnd('0') : "";

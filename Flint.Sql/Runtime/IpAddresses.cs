@@ -32,7 +32,9 @@ internal static class IpAddresses
         return (address & mask, mask);
     }
 
-    /// <summary>An IPv4 address must be four decimal numbers, although the framework would read shorter and octal forms.</summary>
+    /// <summary>
+    /// An IPv4 address must be four decimal numbers, although the framework would read shorter and octal forms.
+    /// </summary>
     public static bool TryParse(ReadOnlySpan<byte> text, out UInt128 address)
     {
         if (text.Contains((byte)':'))

@@ -29,7 +29,8 @@ internal sealed partial class JavaFormat
 
             var takesValue = conversion is not ('n' or '%');
             previous = !takesValue || flags.Contains('<') ? previous : Number(match.Groups["index"]) ?? ++next;
-            var specifier = new Specifier(takesValue ? previous : null, flags, width ?? 0, Number(match.Groups["precision"]), conversion);
+            var specifier = new Specifier(
+                takesValue ? previous : null, flags, width ?? 0, Number(match.Groups["precision"]), conversion);
             _pieces.Add((source[end..match.Index], specifier));
             end = match.Index + match.Length;
         }
@@ -50,7 +51,9 @@ internal sealed partial class JavaFormat
         var result = new StringBuilder();
         foreach (var (before, specifier) in format._pieces)
         {
-            var text = specifier.Argument is { } i ? specifier.Print(values[i], types[i]) : specifier.Conversion == 'n' ? "\n" : "%";
+            var text = specifier.Argument is { } i
+                ? specifier.Print(values[i], types[i])
+                : specifier.Conversion == 'n' ? "\n" : "%";
             text = char.IsUpper(specifier.Conversion) ? text.ToUpperInvariant() : text;
             result.Append(before).Append(specifier.Has('-') ? text.PadRight(specifier.Width) : text.PadLeft(specifier.Width));
         }

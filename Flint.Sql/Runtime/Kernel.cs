@@ -9,7 +9,9 @@ namespace Flint.Sql.Runtime;
 [AttributeUsage(AttributeTargets.Method)]
 internal sealed class SeesNullsAttribute : Attribute;
 
-/// <summary>Marks a kernel that fails on some ordinary values, so that users guard it with a condition which must run first.</summary>
+/// <summary>
+/// Marks a kernel that fails on some ordinary values, so that users guard it with a condition which must run first.
+/// </summary>
 [AttributeUsage(AttributeTargets.Method)]
 internal sealed class CanFailAttribute : Attribute;
 
@@ -27,7 +29,8 @@ internal sealed record Kernel(string Name, Action<KernelRow> Run, bool SeesNulls
         Debug.Assert(run.Method.IsStatic, "A kernel is known by its name, so it cannot be a lambda.");
         return Rendered.GetOrAdd(
             $"{run.Method.DeclaringType!.Name}.{run.Method.Name}",
-            name => new(name, run, run.Method.IsDefined(typeof(SeesNullsAttribute)), run.Method.IsDefined(typeof(CanFailAttribute))));
+            name =>
+                new(name, run, run.Method.IsDefined(typeof(SeesNullsAttribute)), run.Method.IsDefined(typeof(CanFailAttribute))));
     }
 
     public static Kernel Named(string name) => Rendered[name];

@@ -6,7 +6,9 @@ internal static class LikeKernels
 {
     public static void Standardize(KernelRow row) => row.Return(WithBackslashes(row.Text(0), row.Text(1)[0]));
 
-    /// <summary>Matches a standard pattern. On a mismatch only the latest % takes one more character, which bounds the time.</summary>
+    /// <summary>
+    /// Matches a standard pattern. On a mismatch only the latest % takes one more character, which bounds the time.
+    /// </summary>
     public static void IsMatch(KernelRow row)
     {
         var text = row.Bytes(0);

@@ -22,7 +22,8 @@ internal static class MapKernels
             if (!seen.Add(key))
             {
                 var shown = KernelRow.Quote(ValueText.Of(key, row.Compiled(1, TypeArgument.Read)));
-                throw KernelRow.Failure("DUPLICATED_MAP_KEY", $"The map key {shown} occurs twice. Remove the repeated keys first.");
+                throw KernelRow.Failure(
+                    "DUPLICATED_MAP_KEY", $"The map key {shown} occurs twice. Remove the repeated keys first.");
             }
         }
 

@@ -43,7 +43,11 @@ internal static class MathKernels
     public static void WidthBucket(KernelRow row)
     {
         var (value, low, high, buckets) = (row.Double(0), row.Double(1), row.Double(2), row.Long(3));
-        if (buckets is <= 0 or long.MaxValue || double.IsNaN(value) || low == high || !double.IsFinite(low) || !double.IsFinite(high))
+        if (buckets is <= 0 or long.MaxValue
+            || double.IsNaN(value)
+            || low == high
+            || !double.IsFinite(low)
+            || !double.IsFinite(high))
         {
             return;
         }

@@ -13,7 +13,10 @@ internal sealed record NumberPattern(string Prefix, int LeastWhole, int GroupSiz
         pattern = pattern.Length == 0 ? "#,##0" : pattern;
         var first = pattern.AsSpan().IndexOfAny("#0,.");
         var end = pattern.AsSpan().LastIndexOfAny("#0,.") + 1;
-        if (first < 0 || pattern.AsSpan().ContainsAny(";'") || pattern.Count('.') > 1 || pattern.AsSpan(first..end).ContainsAnyExcept("#0,."))
+        if (first < 0
+            || pattern.AsSpan().ContainsAny(";'")
+            || pattern.Count('.') > 1
+            || pattern.AsSpan(first..end).ContainsAnyExcept("#0,."))
         {
             throw KernelRow.Failure(
                 "INVALID_FORMAT", $"The number pattern {KernelRow.Quote(pattern)} is not supported. Use one like '#,##0.00'.");
@@ -66,7 +69,9 @@ internal sealed record NumberPattern(string Prefix, int LeastWhole, int GroupSiz
 
         // What looks like a tie in the printed digits is decided by the binary value.
         var printed = BigDecimal.Of(number);
-        var precise = printed.Scale > MostPlaces ? BigDecimal.Parse(number.ToString("E60", CultureInfo.InvariantCulture)) : printed;
+        var precise = printed.Scale > MostPlaces
+            ? BigDecimal.Parse(number.ToString("E60", CultureInfo.InvariantCulture))
+            : printed;
         return Decorated(double.IsNegative(given), Digits(precise));
     }
 

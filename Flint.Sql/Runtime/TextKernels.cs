@@ -210,7 +210,8 @@ internal static class TextKernels
         var length = text.Length * Math.Max(count, 0);
         var result = length <= LongestResult
             ? new byte[length]
-            : throw KernelRow.Failure("RESULT_TOO_LARGE", $"Repeating or padding would make {length} bytes. The limit is 64 MiB.");
+            : throw KernelRow.Failure(
+                "RESULT_TOO_LARGE", $"Repeating or padding would make {length} bytes. The limit is 64 MiB.");
         for (var offset = 0; offset < result.Length; offset += text.Length)
         {
             text.CopyTo(result.AsSpan(offset));

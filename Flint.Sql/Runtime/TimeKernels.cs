@@ -5,7 +5,8 @@ namespace Flint.Sql.Runtime;
 internal static class TimeKernels
 {
     public static DateTimeZone ZoneNamed(string name) => Zones.Find(name) ?? throw KernelRow.Failure(
-        "INVALID_TIMEZONE", $"There is no time zone {KernelRow.Quote(name)}. Use a region like 'Europe/Paris', or an offset like '+02:00'.");
+        "INVALID_TIMEZONE",
+        $"There is no time zone {KernelRow.Quote(name)}. Use a region like 'Europe/Paris', or an offset like '+02:00'.");
 
     public static void Parse(KernelRow row)
     {

@@ -28,7 +28,8 @@ internal static class TypeArgument
         "interval" => IntervalType.Of((IntervalField)(int)node[1]!, (IntervalField)(int)node[2]!),
         "array" => new ArrayType(FromJson(node[1]!)),
         "map" => new MapType(FromJson(node[1]!), FromJson(node[2]!)),
-        "struct" => new StructType([.. node.AsArray().Skip(1).Select(field => new Column((string)field![0]!, FromJson(field[1]!)))]),
+        "struct" =>
+            new StructType([.. node.AsArray().Skip(1).Select(field => new Column((string)field![0]!, FromJson(field[1]!)))]),
         var name => new SimpleType(name),
     };
 }

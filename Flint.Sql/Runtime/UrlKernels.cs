@@ -30,14 +30,16 @@ internal static class UrlKernels
         else if (part is { } query && name == "QUERY")
         {
             // As in Spark, the key is a regular expression.
-            var match = row.Compiled(2, key => JavaRegex.Compile($"(&|^){key}=([^&]*)")).First(Encoding.UTF8.GetString(url[query]));
+            var match = row.Compiled(2, key => JavaRegex.Compile($"(&|^){key}=([^&]*)"))
+                .First(Encoding.UTF8.GetString(url[query]));
             row.Return(match.Groups[2] is { Success: true } value ? value.Value : null);
         }
     }
 
     [CanFail]
     public static void Decode(KernelRow row) => row.Return(Decoded(row.Bytes(0)) ?? throw KernelRow.Failure(
-        "CANNOT_DECODE_URL", $"{KernelRow.Quote(row.Text(0))} has a % without two hexadecimal digits. try_url_decode gives NULL for it."));
+        "CANNOT_DECODE_URL",
+        $"{KernelRow.Quote(row.Text(0))} has a % without two hexadecimal digits. try_url_decode gives NULL for it."));
 
     public static void TryDecode(KernelRow row) => row.Return(Decoded(row.Bytes(0)));
 

@@ -30,7 +30,8 @@ internal ref struct Utf8Cursor(ReadOnlySpan<byte> text)
         return found;
     }
 
-    public readonly int CountDigits() => Rest.IndexOfAnyExceptInRange((byte)'0', (byte)'9') is >= 0 and var end ? end : Rest.Length;
+    public readonly int CountDigits() =>
+        Rest.IndexOfAnyExceptInRange((byte)'0', (byte)'9') is >= 0 and var end ? end : Rest.Length;
 
     /// <summary>Takes as many digits as there are, up to <paramref name="most"/>, which is below ten.</summary>
     public bool TakeNumber(int least, int most, out int value)

@@ -76,9 +76,11 @@ internal static class Zones
     }
 
     /// <summary>The zone's offset at a moment, in seconds. No zone means UTC.</summary>
-    public static int OffsetAt(DateTimeZone? zone, long micros) => zone is null ? 0 : zone.GetUtcOffset(InstantOf(micros)).Seconds;
+    public static int OffsetAt(DateTimeZone? zone, long micros) =>
+        zone is null ? 0 : zone.GetUtcOffset(InstantOf(micros)).Seconds;
 
-    public static long ToLocal(DateTimeZone? zone, long micros) => micros + (OffsetAt(zone, micros) * TimeSpan.MicrosecondsPerSecond);
+    public static long ToLocal(DateTimeZone? zone, long micros) =>
+        micros + (OffsetAt(zone, micros) * TimeSpan.MicrosecondsPerSecond);
 
     /// <summary>In a gap or an overlap, the offset from before the change applies.</summary>
     public static long ToUtc(DateTimeZone? zone, long localMicros)
@@ -106,5 +108,6 @@ internal static class Zones
     }
 
     public static Instant InstantOf(long micros) =>
-        Instant.FromUnixTimeSeconds(Math.Clamp(Civil.FloorDivide(micros, TimeSpan.MicrosecondsPerSecond), EarliestSecond, LatestSecond));
+        Instant.FromUnixTimeSeconds(
+            Math.Clamp(Civil.FloorDivide(micros, TimeSpan.MicrosecondsPerSecond), EarliestSecond, LatestSecond));
 }

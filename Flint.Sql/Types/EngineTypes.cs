@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Flint.Sql.Types;
 
-/// <summary>How values are held in the engine. Struct fields are named by position, so users' names never enter its SQL.</summary>
+/// <summary>
+/// How values are held in the engine. Struct fields are named by position, so users' names never enter its SQL.
+/// </summary>
 internal static class EngineTypes
 {
     public static string FieldName(int position) => $"f{position}";

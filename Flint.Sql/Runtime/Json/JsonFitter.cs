@@ -76,7 +76,8 @@ internal sealed class JsonFitter(JsonOptions options)
             }
         }
 
-        _json.Append('{').AppendJoin(',', fields.Select((field, i) => $"\"{EngineTypes.FieldName(i)}\":{field ?? "null"}")).Append('}');
+        _json.Append('{').AppendJoin(',', fields.Select((field, i) => $"\"{EngineTypes.FieldName(i)}\":{field ?? "null"}"))
+            .Append('}');
         return true;
     }
 

@@ -22,7 +22,9 @@ internal static class JsonKernels
         string? last = null;
         foreach (var member in root)
         {
-            last = member.Key.Is(row.Bytes(1)) && member.Value.Kind != JsonValueKind.Null ? JsonText.Unquoted(member.Value) : last;
+            last = member.Key.Is(row.Bytes(1)) && member.Value.Kind != JsonValueKind.Null
+                ? JsonText.Unquoted(member.Value)
+                : last;
         }
 
         row.Return(last);
@@ -68,7 +70,8 @@ internal static class JsonKernels
         var fitted = fitter.Fit(JsonSpan.Read(row.Bytes(0)), type);
         row.Return(fitter.HasMisfit && options.FailsFast
             ? throw KernelRow.Failure(
-                "MALFORMED_RECORD_IN_PARSING", $"{KernelRow.Quote(row.Text(0))} is not JSON of type {type}. Without FAILFAST, it gives NULL.")
+                "MALFORMED_RECORD_IN_PARSING",
+                $"{KernelRow.Quote(row.Text(0))} is not JSON of type {type}. Without FAILFAST, it gives NULL.")
             : fitted);
     }
 

@@ -20,7 +20,8 @@ internal sealed record JsonOptions
         new JsonObject(options.Select(option => KeyValuePair.Create(option.Key, (JsonNode?)option.Value))).ToJsonString();
 
     public static JsonOptions Read(string text) =>
-        JsonNode.Parse(text)!.AsObject().Aggregate(new JsonOptions(), (options, next) => options.With(next.Key, (string)next.Value!));
+        JsonNode.Parse(text)!.AsObject().Aggregate(
+            new JsonOptions(), (options, next) => options.With(next.Key, (string)next.Value!));
 
     private JsonOptions With(string key, string value) => (key.ToLowerInvariant(), value.ToLowerInvariant()) switch
     {

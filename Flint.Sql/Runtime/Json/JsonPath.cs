@@ -4,7 +4,9 @@ using System.Text.RegularExpressions;
 
 namespace Flint.Sql.Runtime.Json;
 
-/// <summary>A path of <c>get_json_object</c>: <c>$</c>, then any of <c>.key</c>, <c>['key']</c>, <c>[0]</c> and <c>[*]</c>.</summary>
+/// <summary>
+/// A path of <c>get_json_object</c>: <c>$</c>, then any of <c>.key</c>, <c>['key']</c>, <c>[0]</c> and <c>[*]</c>.
+/// </summary>
 internal sealed partial class JsonPath
 {
     private readonly Step[] _steps;
@@ -30,7 +32,8 @@ internal sealed partial class JsonPath
         for (var match = StepSyntax().Match(path, Math.Min(1, path.Length)); match.Success; match = match.NextMatch())
         {
             var (key, index) = (match.Groups["key"], match.Groups["index"]);
-            steps.Add(new(key.Success ? Encoding.UTF8.GetBytes(key.Value) : null, index.Success ? long.Parse(index.Value) : null));
+            steps.Add(
+                new(key.Success ? Encoding.UTF8.GetBytes(key.Value) : null, index.Success ? long.Parse(index.Value) : null));
             end += match.Length;
         }
 
@@ -63,7 +66,8 @@ internal sealed partial class JsonPath
                 {
                     if (index-- == 0)
                     {
-                        return Walk(element.Value, steps[1..], steps is [_, { IsWildcard: true }, ..] ? Style.Quoted : style, found);
+                        return Walk(
+                            element.Value, steps[1..], steps is [_, { IsWildcard: true }, ..] ? Style.Quoted : style, found);
                     }
                 }
 

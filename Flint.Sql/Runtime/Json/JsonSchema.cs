@@ -5,7 +5,9 @@ using Flint.Sql.Types;
 
 namespace Flint.Sql.Runtime.Json;
 
-/// <summary>Infers a sample's type for <c>schema_of_json</c>. Fields are sorted by name, and what has no other type is a string.</summary>
+/// <summary>
+/// Infers a sample's type for <c>schema_of_json</c>. Fields are sorted by name, and what has no other type is a string.
+/// </summary>
 internal static class JsonSchema
 {
     public static string Describe(string sample) => JsonSpan.Read(Encoding.UTF8.GetBytes(sample)) is { Text.IsEmpty: false } root
@@ -57,7 +59,8 @@ internal static class JsonSchema
     private static string Print(SqlType type) => type switch
     {
         ArrayType array => $"ARRAY<{Print(array.Element)}>",
-        StructType row => $"STRUCT<{string.Join(", ", row.Fields.Select(field => $"{Quoted(field.Name)}: {Print(field.Type)}"))}>",
+        StructType row =>
+            $"STRUCT<{string.Join(", ", row.Fields.Select(field => $"{Quoted(field.Name)}: {Print(field.Type)}"))}>",
         _ => TypeText.Printed(type == SqlType.Void ? SqlType.String : type),
     };
 

@@ -82,7 +82,8 @@ internal static class CharacterClasses
 
     private static CodePointSet InCategories(string prefixes) => ByCategories.GetOrAdd(prefixes, static key =>
     {
-        var wanted = Array.ConvertAll(Categories, name => key.Split(' ').Any(prefix => name.StartsWith(prefix, StringComparison.Ordinal)));
+        var wanted = Array.ConvertAll(
+            Categories, name => key.Split(' ').Any(prefix => name.StartsWith(prefix, StringComparison.Ordinal)));
         return CodePointSet.Where(rune => wanted[(int)Rune.GetUnicodeCategory(rune)]);
     });
 }

@@ -69,7 +69,9 @@ internal sealed class CodePointSet
         return new(_ranges.Concat(cases.Select(letter => (letter.Value, letter.Value))));
     }
 
-    /// <summary>A .NET pattern for one member. Without <paramref name="surrogates"/> it is a plain class, which is far quicker.</summary>
+    /// <summary>
+    /// A .NET pattern for one member. Without <paramref name="surrogates"/> it is a plain class, which is far quicker.
+    /// </summary>
     public string ToPattern(bool surrogates)
     {
         var basic = Intersect(new([(0, 0xD7FF), (0xE000, 0xFFFF)]))._ranges;

@@ -90,7 +90,9 @@ internal sealed class JavaRegex
         $"The regular expression {KernelRow.Quote(_source)} took over {TimeLimit.TotalSeconds} seconds " +
         $"on {KernelRow.Quote(text)}. Avoid a repetition inside a repetition, such as (a+)+.");
 
-    /// <summary>Starts interpreted, which is quick to make; is compiled once it is busy; and turns linear if it proves slow.</summary>
+    /// <summary>
+    /// Starts interpreted, which is quick to make; is compiled once it is busy; and turns linear if it proves slow.
+    /// </summary>
     private sealed class Matcher(string pattern)
     {
         private const int UsesBeforeCompiling = 20_000;
@@ -108,7 +110,9 @@ internal sealed class JavaRegex
             return _regex;
         }
 
-        /// <summary>The linear engine, unless the pattern has look-arounds, references or atomic groups, which it lacks.</summary>
+        /// <summary>
+        /// The linear engine, unless the pattern has look-arounds, references or atomic groups, which it lacks.
+        /// </summary>
         public Regex WithoutBacktracking()
         {
             try
@@ -123,6 +127,7 @@ internal sealed class JavaRegex
             }
         }
 
-        private static Regex Create(string pattern, RegexOptions options) => new(pattern, options | RegexOptions.CultureInvariant, TimeLimit);
+        private static Regex Create(string pattern, RegexOptions options) =>
+            new(pattern, options | RegexOptions.CultureInvariant, TimeLimit);
     }
 }

@@ -132,7 +132,8 @@ internal sealed class PatternScanner(string source)
         var set = Both(intersection, members) ?? throw Invalid("a class is empty");
         return negated ? set.Complement() : set;
 
-        static CodePointSet? Both(CodePointSet? left, CodePointSet? right) => right is null ? left : left?.Intersect(right) ?? right;
+        static CodePointSet? Both(CodePointSet? left, CodePointSet? right) =>
+            right is null ? left : left?.Intersect(right) ?? right;
     }
 
     private CodePointSet ReadMember(bool allowRange)
@@ -186,10 +187,12 @@ internal sealed class PatternScanner(string source)
             '0' => TakeWhile(digit => digit is >= '0' and <= '7', Rest is [<= '3', ..] ? 3 : 2) is { Length: > 0 } octal
                 ? Convert.ToInt32(octal, 8)
                 : throw Invalid(@"\0 needs octal digits"),
-            'x' when Take("{") => ReadHex(1, 6) is <= 0x10FFFF and var point && Take("}") ? point : throw Invalid(@"a \x{ is wrong"),
+            'x' when Take("{") =>
+                ReadHex(1, 6) is <= 0x10FFFF and var point && Take("}") ? point : throw Invalid(@"a \x{ is wrong"),
             'x' => ReadHex(2, 2),
             'u' => ReadUtf16(),
-            < 128 and var other when char.IsAsciiLetterOrDigit((char)other) => throw Invalid($@"\{(char)other} has no meaning here"),
+            < 128 and var other when char.IsAsciiLetterOrDigit((char)other) =>
+                throw Invalid($@"\{(char)other} has no meaning here"),
             var itself => itself,
         };
     }
@@ -202,7 +205,9 @@ internal sealed class PatternScanner(string source)
             return unit;
         }
 
-        return Rune.TryCreate(unit, (char)ReadHex(4, 4), out var pair) ? pair.Value : throw Invalid("it has half a surrogate pair");
+        return Rune.TryCreate(unit, (char)ReadHex(4, 4), out var pair)
+            ? pair.Value
+            : throw Invalid("it has half a surrogate pair");
     }
 
     private int ReadHex(int least, int most) => TakeWhile(char.IsAsciiHexDigit, most) is var digits && digits.Length >= least

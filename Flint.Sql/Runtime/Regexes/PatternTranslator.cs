@@ -28,7 +28,8 @@ internal sealed class PatternTranslator(string pattern, bool forPlainText)
         }
 
         // A reference to a group that does not exist is no error in Java. It just never matches.
-        return _referenced.Where(group => group > GroupCount).Aggregate(result, (text, group) => text.Replace($@"\k<{group}>", Never));
+        return _referenced.Where(group => group > GroupCount)
+            .Aggregate(result, (text, group) => text.Replace($@"\k<{group}>", Never));
     }
 
     private string ReadAlternatives()
@@ -59,7 +60,7 @@ internal sealed class PatternTranslator(string pattern, bool forPlainText)
 
     private string Repeated(string atom)
     {
-        var count = _scanner.Take("*") ? "*" : _scanner.Take("+") ? "+" : _scanner.Take("?") ? "?" : _scanner.Take("{") ? ReadCount() : null;
+        var count = _scanner.Take("{") ? ReadCount() : Array.Find(["*", "+", "?"], _scanner.Take);
         return count is null ? atom
             : _scanner.Take("+") ? $"(?>(?:{atom}){count})"
             : $"(?:{atom}){count}{(_scanner.Take("?") ? "?" : "")}";

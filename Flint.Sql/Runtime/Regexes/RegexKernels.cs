@@ -72,7 +72,7 @@ internal static class RegexKernels
         ? match.Groups[number]
         : throw KernelRow.Failure(
             "INVALID_PARAMETER_VALUE",
-            $"The regular expression has no group {number}. Use 0 for the whole match, or a number up to {match.Groups.Count - 1}.");
+            $"The regular expression has no group {number}. Use 0 for the whole match, or up to {match.Groups.Count - 1}.");
 
     private static void AppendReplacement(StringBuilder result, ReadOnlySpan<char> rest, JavaRegex regex, Match match)
     {
@@ -99,7 +99,9 @@ internal static class RegexKernels
     {
         if (rest.StartsWith("${") && rest.IndexOf('}') is > 0 and var close)
         {
-            var number = regex.GroupNumbers.TryGetValue(rest[2..close].ToString(), out var named) ? named : throw BadReplacement(rest);
+            var number = regex.GroupNumbers.TryGetValue(rest[2..close].ToString(), out var named)
+                ? named
+                : throw BadReplacement(rest);
             rest = rest[(close + 1)..];
             return number;
         }
@@ -116,5 +118,5 @@ internal static class RegexKernels
 
     private static FlintException BadReplacement(ReadOnlySpan<char> rest) => KernelRow.Failure(
         "INVALID_REGEX_REPLACEMENT",
-        $@"In a replacement, {KernelRow.Quote(rest.ToString())} names no group. For a dollar sign write \$, and for a backslash \\.");
+        $@"In a replacement, {KernelRow.Quote(rest.ToString())} names no group. Write \$ for $, and \\ for a backslash.");
 }
