@@ -34,7 +34,8 @@ internal sealed class Cast : Expr
         }
 
         var keyword = isTry ? "TRY_CAST" : "CAST";
-        return Of(value, type, isTry).Labelled(() => $"{keyword}({value} AS {TypeText.Printed(type)})", value.Name);
+        var column = value is FieldAccess ? null : value.Name;
+        return Of(value, type, isTry).Labelled(() => $"{keyword}({value} AS {TypeText.Printed(type)})", column);
     }
 
     /// <summary>A cast that is known to be allowed.</summary>

@@ -24,11 +24,11 @@ internal static class ArrayFunctions
         new("get(array, index)", "An element, counted from 0.",
             call => Access.ZeroBased(call.Array(0).Value, call.As(1, SqlType.Int))),
         new("array_contains(array, value)", "Whether it is there; NULL if not, but a NULL is.",
-            call => Contains(WithElement(call))),
+            call => Contains(WithSought(call))),
         new("array_position(array, value)", "The first position from 1, or 0.", call => new Call(
             SqlType.BigInt,
             "CASE WHEN {0} IS NOT NULL AND {1} IS NOT NULL THEN CAST(coalesce(list_position({0}, {1}), 0) AS BIGINT) END",
-            WithElement(call))),
+            WithSought(call))),
         new("slice(array, start, length)", "A part, counted from 1, or from the end if negative.", Slice),
         new("sort_array(array[, ascending = true])", "Sorted, with NULL least.", call =>
             call.Constant(1, SqlType.Boolean) is true ? Sorted(call, "ASC", "FIRST") : Sorted(call, "DESC", "LAST")),
@@ -124,6 +124,9 @@ internal static class ArrayFunctions
     }
 
     private static Expr[] WithElement(FunctionCall call) => [.. Widened(call, 1).Select(operand => Comparable(call, operand))];
+
+    private static Expr[] WithSought(FunctionCall call) =>
+        call[1].Type == SqlType.Void ? throw call.Invalid("NULL is never found. Use exists with IS NULL.") : WithElement(call);
 
     private static Expr[] Pair(FunctionCall call) =>
     [

@@ -46,7 +46,7 @@ internal static class ConditionalFunctions
             "A cast to that type.",
             call => Cast.Explicit(call[0], TypeNamed(call.Name), call.At))
         {
-            Display = call => call[0].Name ?? $"CAST({call[0]} AS {TypeText.Printed(TypeNamed(call.Name))})",
+            Display = call => Cast.Explicit(call[0], TypeNamed(call.Name), call.At).DefaultName,
         },
     ];
 

@@ -11,7 +11,7 @@ internal static class NetworkFunctions
     [
         new("parse_url(url, part[, key])",
             "`PROTOCOL`, `HOST`, `PATH`, `QUERY` (or one key of it), `REF`, `FILE`, `AUTHORITY` or `USERINFO`, or NULL.",
-            Computed(SqlType.String, UrlKernels.Part, SqlType.String)),
+            call => KernelCall.Of(SqlType.String, UrlKernels.Part, call.Checking(2, UrlKernels.KeyFinder).As(SqlType.String))),
         new("url_decode(text)", "Decodes `%` escapes and `+`. A bad escape fails.",
             Computed(SqlType.String, UrlKernels.Decode, SqlType.String)),
         new("try_url_decode(text)", "The same, but NULL for a bad escape.",

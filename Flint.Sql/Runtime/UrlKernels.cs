@@ -6,6 +6,9 @@ namespace Flint.Sql.Runtime;
 
 internal static class UrlKernels
 {
+    /// <summary>As in Spark, a query's key is a regular expression.</summary>
+    public static JavaRegex KeyFinder(string key) => JavaRegex.Compile($"(&|^){key}=([^&]*)");
+
     public static void Part(KernelRow row)
     {
         var url = row.Bytes(0);
@@ -29,9 +32,7 @@ internal static class UrlKernels
         }
         else if (part is { } query && name == "QUERY")
         {
-            // As in Spark, the key is a regular expression.
-            var match = row.Compiled(2, key => JavaRegex.Compile($"(&|^){key}=([^&]*)"))
-                .First(Encoding.UTF8.GetString(url[query]));
+            var match = row.Compiled(2, KeyFinder).First(Encoding.UTF8.GetString(url[query]));
             row.Return(match.Groups[2] is { Success: true } value ? value.Value : null);
         }
     }

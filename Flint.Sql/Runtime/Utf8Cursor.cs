@@ -5,6 +5,8 @@ namespace Flint.Sql.Runtime;
 /// <summary>Reads UTF-8 from the front. A <c>Take</c> that fails moves nothing.</summary>
 internal ref struct Utf8Cursor(ReadOnlySpan<byte> text)
 {
+    private static readonly int[] MicrosOfDigit = [100_000, 10_000, 1000, 100, 10, 1];
+
     public ReadOnlySpan<byte> Rest { get; private set; } = text;
 
     public readonly bool AtEnd => Rest.IsEmpty;
@@ -60,6 +62,4 @@ internal ref struct Utf8Cursor(ReadOnlySpan<byte> text)
         Skip(count);
         return micros;
     }
-
-    private static ReadOnlySpan<int> MicrosOfDigit => [100_000, 10_000, 1000, 100, 10, 1];
 }

@@ -124,6 +124,8 @@ public sealed class FunctionTests
     [InlineData("cidrmatch(x, '10.0.0.0/40')")]
     [InlineData("format_string('%d', x)")]
     [InlineData("encode(x, 'none')")]
+    [InlineData("parse_url(x, 'QUERY', 'a[')")]
+    [InlineData("array_contains(array(x), NULL)")]
     public void A_bad_constant_is_refused_before_any_row_is_read(string expression)
     {
         using var harness = new QueryHarness().WithTable("t", "x STRING");

@@ -45,6 +45,19 @@ public sealed class RenderingTests
         Assert.Equal("QUERY_TOO_COMPLEX", Evaluation.FailureOf(nested).Code);
     }
 
+    [Theory]
+    [InlineData("CAST(s.a AS STRING)", "CAST(s.a AS STRING)")]
+    [InlineData("string(d)", "d")]
+    [InlineData("d + 1", "date_add(d, 1)")]
+    [InlineData("d - INTERVAL 1 HOUR", "d - INTERVAL '01' HOUR")]
+    [InlineData("floor(s.a)", "FLOOR(s.a)")]
+    public void Columns_are_named_as_Spark_prints_them(string expression, string name)
+    {
+        using var harness = new QueryHarness().WithTable("t", "d DATE, s STRUCT<a:INT>");
+
+        Assert.Equal(name, harness.Plan($"SELECT {expression} FROM t").Columns[0].Name);
+    }
+
     [Fact]
     public void A_random_operand_is_drawn_once() =>
         Assert.Equal("[0]", Evaluation.Of("count_if(nullif(int(rand() * 2), 0) = 0) FROM range(1000)"));

@@ -45,7 +45,7 @@ public sealed class ValueTextProperties
     [Property]
     public void A_pattern_reads_what_it_prints(DoNotSize<int> seconds, byte choice)
     {
-        string[] patterns = ["dd/MMM/yyyy:HH:mm:ss Z", "yyyyMMddHHmmssXXX", "EEEE, MMMM d, y h:m:s a O", "yyyy-DDD'T'kk:mm:ss xx"];
+        string[] patterns = ["dd/MMM/yyyy:HH:mm:ss Z", "yyyyMMddHHmmssXXX", "E MMMM d, y h:m:s a O", "yyyy-DDD'T'kk:mm:ss xx"];
         var pattern = DatePattern.Compile(patterns[choice % patterns.Length]);
         var micros = (uint)seconds.Item * TimeSpan.MicrosecondsPerSecond;
 

@@ -76,7 +76,7 @@ internal sealed class JavaRegex
             // The second try also forgives a pause of the whole process during the first.
             try
             {
-                return search(matcher.WithoutBacktracking(), text);
+                return search(matcher.Patient(), text);
             }
             catch (RegexMatchTimeoutException)
             {
@@ -97,37 +97,35 @@ internal sealed class JavaRegex
     {
         private const int UsesBeforeCompiling = 20_000;
 
-        private Regex _regex = Create(pattern, RegexOptions.None);
+        private static readonly TimeSpan FirstTry = TimeSpan.FromMilliseconds(250);
+
+        private Regex _quick = new(pattern, RegexOptions.CultureInvariant, FirstTry);
+        private Regex? _patient;
         private int _uses;
 
         public Regex Next()
         {
             if (_uses < UsesBeforeCompiling && Interlocked.Increment(ref _uses) == UsesBeforeCompiling)
             {
-                _regex = Create(pattern, RegexOptions.Compiled);
+                _quick = new(pattern, RegexOptions.CultureInvariant | RegexOptions.Compiled, FirstTry);
             }
 
-            return _regex;
+            return _patient ?? _quick;
         }
 
         /// <summary>
         /// The linear engine, unless the pattern has look-arounds, references or atomic groups, which it lacks.
         /// </summary>
-        public Regex WithoutBacktracking()
+        public Regex Patient()
         {
             try
             {
-                _regex = Create(pattern, RegexOptions.NonBacktracking);
-                _uses = UsesBeforeCompiling;
-                return _regex;
+                return _patient ??= new(pattern, RegexOptions.CultureInvariant | RegexOptions.NonBacktracking, TimeLimit);
             }
             catch (NotSupportedException)
             {
-                return _regex;
+                return _patient = new(pattern, RegexOptions.CultureInvariant | RegexOptions.Compiled, TimeLimit);
             }
         }
-
-        private static Regex Create(string pattern, RegexOptions options) =>
-            new(pattern, options | RegexOptions.CultureInvariant, TimeLimit);
     }
 }
