@@ -60,13 +60,13 @@ internal static class Access
     public static Expr ZeroBased(Expr array, Expr index)
     {
         var type = ((ArrayType)array.Type).Element;
-        return index is Literal { Value: long constant and >= 0 and < int.MaxValue }
-            ? new Call(type, $"list_extract({{0}}, {constant + 1})", array)
-            : new Call(
-                type,
-                "list_extract({0}, CASE WHEN {1} >= 0 THEN CAST({1} AS BIGINT) + 1 END)",
-                array,
-                Cast.Implicit(index, SqlType.Int));
+        return Cast.Implicit(index, SqlType.Int) switch
+        {
+            Literal { Value: long constant and >= 0 } => new Call(type, $"list_extract({{0}}, {constant + 1})", array),
+            Literal => Literal.NullOf(type),
+            var computed =>
+                new Call(type, "list_extract({0}, CASE WHEN {1} >= 0 THEN CAST({1} AS BIGINT) + 1 END)", array, computed),
+        };
     }
 
     public static Expr Lookup(Expr map, Expr key) => new Call(((MapType)map.Type).Value, "map_extract_value({0}, {1})", map, key);

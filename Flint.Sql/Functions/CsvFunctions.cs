@@ -25,13 +25,9 @@ internal static class CsvFunctions
         }
 
         var options = OptionsOf(call);
+        string[] dialect = [options["sep"]!, options["quote"]!, options["escape"]!, options["nullValue"]!];
         var split = KernelCall.Of(
-            new ArrayType(SqlType.String),
-            CsvKernels.Split,
-            [
-                call.As(0, SqlType.String),
-                .. new[] { "sep", "quote", "escape", "nullValue" }.Select(name => Literal.Of(options[name]!)),
-            ]);
+            new ArrayType(SqlType.String), CsvKernels.Split, [call.As(0, SqlType.String), .. dialect.Select(Literal.Of)]);
         var fields = LambdaVariable.Hidden("fields", split.Type);
         var values = row.Fields.Select((field, i) => Convert(Access.ZeroBased(fields, Literal.Of(i)), field.Type));
         return Call.Let(fields, split, Conditionals.UnlessNull(fields, Structs.Pack(row, [.. values])));

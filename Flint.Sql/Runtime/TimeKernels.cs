@@ -83,7 +83,7 @@ internal static class TimeKernels
         var (hour, minute, micros) = (row.Long(3), row.Long(4), (long)row.Decimal(5).Unscaled);
         var timeOfDay = (((hour * 60) + minute) * TimeSpan.MicrosecondsPerMinute) + micros;
         if (Civil.IsValid(row.Int(0), row.Int(1), row.Int(2))
-            && (hour, minute, micros) is (>= 0 and < 24, >= 0 and < 60, >= 0 and <= TimeSpan.MicrosecondsPerMinute)
+            && (hour, minute, micros) is ( >= 0 and < 24, >= 0 and < 60, >= 0 and <= TimeSpan.MicrosecondsPerMinute)
             && Civil.TryCombine(Civil.ToDays(row.Int(0), row.Int(1), row.Int(2)), timeOfDay, out var local))
         {
             row.Return(Zones.ToUtc(row.Count > 6 ? row.Compiled(6, ZoneNamed) : null, local));

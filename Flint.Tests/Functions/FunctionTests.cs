@@ -26,6 +26,7 @@ public sealed class FunctionTests
     [InlineData(
         "CAST(NULL AS STRUCT<a:BIGINT>).a, CAST(NULL AS MAP<STRING,DATE>)['a'], array(array('a'))[5][0]",
         "[null,null,null]")]
+    [InlineData("a[-1], elt(0, a[0]) FROM VALUES (array('a')) t(a)", "[null,null]")]
     [InlineData("x || NULL, upper(x || NULL) FROM VALUES ('a') t(x)", "[null,null]")]
     [InlineData("str_to_map(NULL), from_json(NULL, 'a INT'), sequence(1, CAST(NULL AS INT))", "[null,null,null]")]
     [InlineData("aggregate(CAST(NULL AS ARRAY<INT>), 0, (a, x) -> a + x, a -> 5)", "[null]")]
