@@ -15,6 +15,7 @@ namespace Flint.Sql.Aggregates;
 internal static class Distributions
 {
     private const int DefaultAccuracy = 10_000;
+    private const int SketchSlice = 250_000;
 
     public static readonly AggregateDefinition[] All =
     [
@@ -100,12 +101,17 @@ internal static class Distributions
             : picks[0];
     }
 
+    /// <summary>A group's values are sketched a slice at a time, so that few of them are ever outside the engine.</summary>
     private static Accumulator Sketch(int buckets)
     {
-        var values = new ColumnRef("values", SqlType.Void, Accumulator.List.Fold);
-        return new(Over(QuantileSketch.Build), Over(QuantileSketch.Merge));
+        var slice = Run(QuantileSketch.Build, $"list_slice(numbers, skipped + 1, skipped + {SketchSlice})");
+        var merged = Run(QuantileSketch.Merge, $"list_transform(range(0, len(numbers), {SketchSlice}), lambda skipped: {slice})");
+        return new(
+            $"list_transform([{Accumulator.List.Fold}], lambda numbers: {merged})[1]",
+            Run(QuantileSketch.Merge, Accumulator.List.Fold));
 
-        string Over(Action<KernelRow> kernel) => KernelCall.Of(SqlType.Binary, kernel, values, Literal.Of(buckets)).ToSql();
+        string Run(Action<KernelRow> kernel, string list) =>
+            KernelCall.Of(SqlType.Binary, kernel, new ColumnRef("list", SqlType.Void, list), Literal.Of(buckets)).ToSql();
     }
 
     /// <summary>As in Spark, the sketch holds doubles: of a time, its microseconds.</summary>

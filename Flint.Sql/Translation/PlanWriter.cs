@@ -95,18 +95,17 @@ internal sealed class PlanWriter
     {
         var from = From(body.Plan, []);
         var results = SelectText.List(body.Results);
-        var operands = body.Parameters.Take(body.Results.Count).ToList();
+        var equalities = body.Parameters.Zip(body.Results, (left, right) => $"{left.ToSql()} = {right.ToSql()}");
+        var compared = $"(SELECT {string.Join(" AND ", equalities)} AS same FROM {from})";
+
+        // With several columns the engine's own IN takes no correlation, and gives NULL for rows that differ but hold a NULL.
         return body.Kind switch
         {
             SubqueryKind.Scalar => $"(SELECT {results} FROM {from})",
             SubqueryKind.Exists => $"EXISTS (SELECT 1 FROM {from})",
-            _ when body.Kind == SubqueryKind.Matches || operands.Count == 1 =>
-                $"(({SelectText.List(operands)}) IN (SELECT {results} FROM {from}))",
-
-            // The engine's own IN gives NULL for rows that differ, if any of their columns is NULL.
-            _ => "(SELECT CASE WHEN bool_or(same) THEN true WHEN count(*) = count(same) THEN false END FROM (SELECT " +
-                $"{string.Join(" AND ", operands.Zip(body.Results, (left, right) => $"{left.ToSql()} = {right.ToSql()}"))} AS " +
-                $"same FROM {from}))",
+            _ when body.Results.Count == 1 => $"({body.Parameters[0].ToSql()} IN (SELECT {results} FROM {from}))",
+            SubqueryKind.Matches => $"EXISTS (SELECT 1 FROM {compared} WHERE same)",
+            _ => $"(SELECT CASE WHEN bool_or(same) THEN true WHEN count(*) = count(same) THEN false END FROM {compared})",
         };
     }
 

@@ -67,6 +67,9 @@ public sealed class QueryTests : IDisposable
     [InlineData("SELECT struct(1 AS a) UNION SELECT struct(1 AS b)", "[{'a':1}]")]
     [InlineData("SELECT explode(map(1, 2)) (a, b)", "[1,2]")]
     [InlineData("SELECT regr_count(v, length(k)), regr_avgy(v * 3, length(k)), regr_r2(1, v) FROM t", "[3,8.0,1.0]")]
+    [InlineData("SELECT v FROM t WHERE EXISTS (SELECT 1 FROM u WHERE exists(array(u.k), x -> x = t.k))", "[1] [2]")]
+    [InlineData("SELECT v FROM t WHERE (v, k) IN (SELECT length(city), k FROM u WHERE u.k = t.k)", "[1]")]
+    [InlineData("SELECT (SELECT count(b.k) FROM u LEFT JOIN u b ON b.k = t.k) FROM t WHERE v IN (2, 5)", "[0] [6]")]
     public void A_query_gives_Sparks_rows(string query, string rows) =>
         Assert.Equal(rows, string.Join(' ', _tables.Rows(query).Order(StringComparer.Ordinal)));
 
@@ -93,6 +96,7 @@ public sealed class QueryTests : IDisposable
     [InlineData("WITH unused AS (SELECT nothing FROM t) SELECT 1", "no column 'nothing'")]
     [InlineData("SELECT DISTINCT upper(k) AS big FROM t ORDER BY upper(k)", "After DISTINCT")]
     [InlineData("SELECT t.k FROM (SELECT DISTINCT k FROM t)", "no column 't.k'")]
+    [InlineData("SELECT EXISTS (SELECT 1 FROM u FULL JOIN u b ON b.k = t.k) FROM t", "after the join")]
     public void A_mistake_is_refused_with_its_cause(string query, string cause) =>
         Assert.Contains(cause, Assert.Throws<SqlException>(() => _tables.Plan(query)).Reason);
 

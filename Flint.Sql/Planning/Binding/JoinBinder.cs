@@ -54,7 +54,7 @@ internal sealed class JoinBinder
 
     private StepBuilder Join(Expr? condition)
     {
-        condition = condition?.Rewrite(part => part is Subquery subquery ? SideOf(subquery)?.Define(subquery) ?? part : null);
+        condition = condition?.Rewrite(part => part is Subquery or OuterValue ? SideOf(part)?.Define(part) ?? part : null);
         var readsBothSides = condition?.SelfAndDescendants().OfType<Subquery>().FirstOrDefault();
         if (_join.Lateral && condition is not null)
         {
@@ -79,18 +79,28 @@ internal sealed class JoinBinder
         return steps;
     }
 
-    private StepBuilder Joined(Expr? condition) =>
-        new(
-            _surroundings.Context,
-            new JoinStep(_join.Kind, _leftSteps.Build(), _rightSteps.Build(), condition, _join.Lateral, _join.At));
+    private StepBuilder Joined(Expr? condition)
+    {
+        var step = new JoinStep(_join.Kind, _leftSteps.Build(), _rightSteps.Build(), condition, _join.Lateral, _join.At);
+        var reads = step.SelfAndDescendants().SelectMany(below => below.Expressions).SelectMany(PlanColumn.In);
+        if (_join.Kind is JoinKind.Full or JoinKind.Semi or JoinKind.Anti
+            && _surroundings.Outer is { } outer
+            && reads.Intersect(outer.Parameters.Select(parameter => parameter.Column)).Any())
+        {
+            throw new SqlException("UNSUPPORTED_SUBQUERY", _join.At,
+                "A full, semi or anti join cannot read the outer query's columns. Compare with them in WHERE, after the join.");
+        }
 
-    /// <summary>The side that can compute a subquery before the join, or null if it reads both.</summary>
-    private StepBuilder? SideOf(Subquery subquery)
+        return new StepBuilder(_surroundings.Context, step);
+    }
+
+    /// <summary>The side that can compute a value before the join, or null if it reads both.</summary>
+    private StepBuilder? SideOf(Expr value)
     {
         return !Reads(_right) ? _leftSteps : !Reads(_left) ? _rightSteps : null;
 
         bool Reads(Scope side) =>
-            side.Fields.SelectMany(field => PlanColumn.In(field.Value)).Intersect(PlanColumn.In(subquery)).Any();
+            side.Fields.SelectMany(field => PlanColumn.In(field.Value)).Intersect(PlanColumn.In(value)).Any();
     }
 
     private Relation Using(IEnumerable<string> names)

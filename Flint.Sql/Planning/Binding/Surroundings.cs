@@ -49,7 +49,6 @@ internal sealed class Correlation(PlanningContext context, Func<NameSyntax, Expr
             _parameters.Add(parameter = new Definition(context.NewColumn(value.Type), value));
         }
 
-        // Not the bare column: selecting it must make a new one, which an outer lateral join can set to NULL.
-        return new Call(value.Type, "{0}", parameter.Column).Labelled(() => $"outer({value.Display})");
+        return new OuterValue(parameter.Column).Labelled(() => $"outer({value.Display})");
     }
 }

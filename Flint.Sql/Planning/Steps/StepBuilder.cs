@@ -42,7 +42,7 @@ internal sealed class StepBuilder(PlanningContext context, Step input)
     /// </summary>
     public Expr Prepare(Expr value) => value.Rewrite(part => part switch
     {
-        Subquery or WindowCall => Define(part),
+        Subquery or WindowCall or OuterValue => Define(part),
         Literal or PlanColumn => part,
         _ => _known.GetValueOrDefault(part),
     });
