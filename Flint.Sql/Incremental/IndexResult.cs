@@ -40,6 +40,7 @@ internal sealed record IndexResult(Step Plan, IReadOnlyList<Column> Columns, IRe
 
         var steps = new StepBuilder(context, relation.Plan);
         var id = string.IsNullOrWhiteSpace(idExpression?.Text) ? null : steps.Define(BindId(idExpression, fields, context));
+        context.CheckHeight(steps.Build());
         return new(
             steps.Build(),
             [.. fields.Select(field => new Column(field.Name, field.Value.Type))],

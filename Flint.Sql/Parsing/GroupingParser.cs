@@ -72,9 +72,10 @@ internal sealed class GroupingParser(TokenReader tokens)
     private List<int[]> Bounded(IEnumerable<int[]> sets)
     {
         var taken = sets.Take(SqlLimits.GroupingSets + 1).ToList();
-        return taken.Count <= SqlLimits.GroupingSets
+        return taken.Count <= SqlLimits.GroupingSets && taken.TrueForAll(set => set.Length <= SqlLimits.KeysInGroupingSet)
             ? taken
             : throw new SqlException("GROUPING_SIZE_LIMIT_EXCEEDED", _at,
-                $"GROUP BY has more than {SqlLimits.GroupingSets} grouping sets. List those you need with GROUPING SETS.");
+                $"GROUP BY can have {SqlLimits.GroupingSets} grouping sets of {SqlLimits.KeysInGroupingSet} keys each. " +
+                "List those you need with GROUPING SETS.");
     }
 }

@@ -13,6 +13,8 @@ internal static class SqlLimits
 
     public const int GroupingSets = 4096;
 
+    public const int KeysInGroupingSet = 64;
+
     /// <summary>Queries in a statement, once views and common table expressions stand where they are used.</summary>
     public const int PlanQueries = 10_000;
 

@@ -40,6 +40,8 @@ public sealed class LimitTests : IDisposable
             $"WITH c0 AS (TABLE t){Repeat(60, i => $", c{i + 1} AS (TABLE c{i} UNION TABLE c{i})")} TABLE c60");
         AssertRefused("QUERY_TOO_COMPLEX", $"WITH c0 AS (TABLE t){Repeat(5000, i => $", c{i + 1} AS (TABLE c{i})")} TABLE c5000");
         AssertRefused("QUERY_TOO_COMPLEX", $"SELECT {Repeat(40, _ => "(SELECT ")}1{Repeat(40, _ => ")")}");
+        AssertRefused("QUERY_TOO_COMPLEX", $"SELECT {Repeat(60, _ => "(")}'a'{Repeat(60, _ => " LIKE ANY ('a', 'b'))")}");
+        AssertRefused("GROUPING_SIZE_LIMIT_EXCEEDED", $"SELECT 1 FROM t GROUP BY CUBE(v, v){Repeat(50_000, _ => ", v")}");
         AssertRefused("GROUPING_SIZE_LIMIT_EXCEEDED", $"SELECT 1 FROM t GROUP BY CUBE(v{Repeat(60, _ => ", v")})");
     }
 

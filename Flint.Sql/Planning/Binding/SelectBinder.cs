@@ -51,12 +51,22 @@ internal sealed class SelectBinder(SelectSyntax select, IReadOnlyList<SortKeySyn
 
     private TextPosition GroupingAt => select.GroupBy?.Keys is [var first, ..] ? first.At : select.At;
 
-    private IEnumerable<CallSyntax> Calls() => select.Items.Select(item => item.Value)
-        .Concat(select.GroupBy?.Keys ?? [])
-        .Concat(select.Having is null ? [] : [select.Having])
-        .Concat(orderBy.Select(key => key.Value))
-        .SelectMany(expression => expression.SelfAndDescendants())
-        .OfType<CallSyntax>();
+    private IEnumerable<CallSyntax> Calls()
+    {
+        var clauses = select.Items.Select(item => item.Value)
+            .Concat(select.GroupBy?.Keys ?? [])
+            .Concat(select.Having is null ? [] : [select.Having])
+            .Concat(orderBy.Select(key => key.Value));
+        foreach (var part in clauses.SelectMany(expression => expression.SelfAndDescendants()))
+        {
+            // LIKE ANY repeats its operand, so a short text can be a vast tree.
+            _context.CountExpression(part.At);
+            if (part is CallSyntax call)
+            {
+                yield return call;
+            }
+        }
+    }
 
     private List<SortKey> SortKeys(SelectList list, ExpressionBinder binder)
     {

@@ -24,7 +24,11 @@ internal sealed record SubqueryBody(
     Step Plan,
     IReadOnlyList<Expr> Results,
     IReadOnlyList<PlanColumn> Parameters,
-    TextPosition At);
+    TextPosition At)
+{
+    /// <summary>Stands for this subquery in comparisons, which then need not walk its plan.</summary>
+    public object Identity { get; } = new();
+}
 
 internal sealed class Subquery(SubqueryBody body, IReadOnlyList<Expr> arguments)
     : Expr(body.Kind == SubqueryKind.Scalar ? body.Results[0].Type : SqlType.Boolean, arguments)
@@ -33,7 +37,7 @@ internal sealed class Subquery(SubqueryBody body, IReadOnlyList<Expr> arguments)
 
     public Step Plan => body.Plan;
 
-    protected override object Key => body;
+    protected override object Key => (body.Identity, body.Kind);
 
     /// <summary>Only a stand-in: a subquery is written by the step that defines its column.</summary>
     public override string ToSql() => "unplanned_subquery";
