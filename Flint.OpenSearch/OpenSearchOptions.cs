@@ -9,16 +9,41 @@ public sealed record OpenSearchOptions
     /// <summary>The cluster's address. A path in it is put before every request, as reverse proxies need.</summary>
     public Uri? Url { get; init; }
 
+    /// <summary>More nodes of the same cluster. Requests move to the next when one cannot be reached.</summary>
+    public IReadOnlyList<Uri> FailoverUrls { get; init; } = [];
+
     /// <summary>Turns on basic authentication. Credentials inside <see cref="Url"/> are used if this is null.</summary>
     public string? Username { get; init; }
 
     public string? Password { get; init; }
 
+    /// <summary>Turns on AWS signatures, in place of basic authentication.</summary>
+    public SigV4Options? Signing { get; init; }
+
+    /// <summary>Avoids what Amazon's Serverless collections lack. Signing for <c>aoss</c> or such a host implies it.</summary>
+    public bool Serverless { get; init; }
+
+    /// <summary>The pause after an index is created. By default 2 seconds on Serverless, and otherwise none.</summary>
+    public TimeSpan? CreationDelay { get; init; }
+
+    /// <summary>How long a write takes to become searchable on Serverless. It is waited for in place of a refresh.</summary>
+    public TimeSpan VisibilityDelay { get; init; } = TimeSpan.FromSeconds(10);
+
     /// <summary>Sent with every request.</summary>
     public IReadOnlyDictionary<string, string> Headers { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 
-    /// <summary>A PEM file of the authorities to trust instead of the system's.</summary>
+    /// <summary>A PEM or PKCS #12 file of the authorities to trust instead of the system's.</summary>
     public string? CaCertificate { get; init; }
+
+    public string? CaCertificatePassword { get; init; }
+
+    /// <summary>A PEM or PKCS #12 file with which Flint identifies itself.</summary>
+    public string? ClientCertificate { get; init; }
+
+    /// <summary>A PEM file with the key of <see cref="ClientCertificate"/>, if that does not hold it.</summary>
+    public string? ClientKey { get; init; }
+
+    public string? ClientCertificatePassword { get; init; }
 
     /// <summary>False accepts any server certificate, and so anyone who intercepts the connection.</summary>
     public bool VerifyCertificate { get; init; } = true;
@@ -42,14 +67,23 @@ public sealed record OpenSearchOptions
     /// <summary>Requests that one index has under way. Each holds up to <see cref="BatchBytes"/> of memory.</summary>
     public int MaxBulksInFlight { get; init; } = 4;
 
+    /// <summary>What each bulk request does to become searchable. Serverless does neither.</summary>
+    public RefreshPolicy Refresh { get; init; }
+
     public RateLimitOptions RateLimit { get; init; } = new();
 
     /// <summary>Documents in one page of a scan. At most the index's <c>max_result_window</c>.</summary>
     public int ScanPageSize { get; init; } = 2000;
 
     /// <summary>The address without credentials, fit for messages.</summary>
-    internal string? Address => Url?.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped)
-        .TrimEnd('/');
+    internal string? Address => Url is null ? null : AddressOf(Url);
+
+    internal bool IsServerless => Serverless
+        || Signing?.Service == SigV4Options.ServerlessService
+        || Url?.Host.EndsWith(".aoss.amazonaws.com", StringComparison.Ordinal) == true;
+
+    internal static string AddressOf(Uri url) =>
+        url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped).TrimEnd('/');
 
     // Options end up in logs, and credentials must not.
     private bool PrintMembers(StringBuilder text)
@@ -57,6 +91,18 @@ public sealed record OpenSearchOptions
         text.Append("Url = ").Append(Address);
         return true;
     }
+}
+
+public enum RefreshPolicy
+{
+    /// <summary>Documents become searchable at the index's next refresh.</summary>
+    None,
+
+    /// <summary>Each request refreshes the shards that it wrote to, which slows indexing.</summary>
+    Immediate,
+
+    /// <summary>Each request waits for the index's next refresh.</summary>
+    WaitFor,
 }
 
 /// <summary>Shapes one attempt at a batch. When these retries are spent, a background job waits and starts another.</summary>

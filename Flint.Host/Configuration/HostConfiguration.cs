@@ -33,7 +33,7 @@ internal sealed record HostConfiguration(
         assignments.AddRange(overrides.Select(HoconParser.ParseOverride));
 
         var reader = new SettingsReader();
-        CompatibleKeys.Translate(HoconResolver.Resolve(assignments, environment), reader);
+        CompatibleKeys.Translate(HoconResolver.Resolve(assignments, environment), reader, environment);
         var configuration = Read(reader, environment);
         reader.Finish();
         return configuration with { DeclaresJobs = file is not null || configuration.Declarations.All.Count > 0 };

@@ -13,14 +13,24 @@ internal static class OpenSearchSection
     public static OpenSearchOptions Read(Section section)
     {
         var defaults = new OpenSearchOptions();
+        var nodes = section.Get("url", Urls, []);
         var options = new OpenSearchOptions
         {
-            Url = section.Get("url", Url),
+            Url = nodes.FirstOrDefault(),
+            FailoverUrls = [.. nodes.Skip(1)],
             Username = section.Get("username", Name),
             Password = section.Get("password", Text),
             Headers = section["headers"].Entries().ToDictionary(
                 entry => string.Join('.', entry.Path), entry => Text(entry.Setting)),
             CaCertificate = section.Get("ca-certificate", Location),
+            CaCertificatePassword = section.Get("ca-certificate-password", Text),
+            ClientCertificate = section.Get("client-certificate", Location),
+            ClientKey = section.Get("client-key", Location),
+            ClientCertificatePassword = section.Get("client-certificate-password", Text),
+            Signing = ReadSigning(section["sigv4"]),
+            Serverless = section.Get("serverless", Switch, defaults.Serverless),
+            CreationDelay = section.Get<TimeSpan?>("creation-delay", setting => Pause(setting), null),
+            VisibilityDelay = section.Get("visibility-delay", Pause, defaults.VisibilityDelay),
             VerifyCertificate = section.Get("verify-certificate", Switch, defaults.VerifyCertificate),
             Compression = section.Get("compression", Switch, defaults.Compression),
             ConnectTimeout = section.Get("connect-timeout", Period, defaults.ConnectTimeout),
@@ -28,40 +38,104 @@ internal static class OpenSearchSection
             BatchBytes = (int)section.Get("bulk.max-size", Size(1, LargestBatch), defaults.BatchBytes),
             BatchCount = section.Get("bulk.max-documents", Whole(1), defaults.BatchCount),
             MaxBulksInFlight = section.Get("bulk.in-flight", Whole(1, 256), defaults.MaxBulksInFlight),
+            Refresh = section.Get("bulk.refresh", ReadRefresh, defaults.Refresh),
             ScanPageSize = section.Get("scan-page-size", Whole(1), defaults.ScanPageSize),
             Retry = ReadRetry(section["retry"], defaults.Retry),
             RateLimit = ReadRateLimit(section["rate-limit"], defaults.RateLimit),
         };
+        Check(section, options);
+        return options;
+    }
+
+    private static void Check(Section section, OpenSearchOptions options)
+    {
         if (options is { Password: not null, Username: null })
         {
             section.Report(section.Find("password")!, $"is set without a user. Set {section.Key}.username too.");
         }
 
-        if (options.CaCertificate is not null)
+        if (options is { ClientKey: not null, ClientCertificate: null })
         {
-            TryConnectionSetting(section, section.Find("ca-certificate")!, options with { Headers = defaults.Headers });
+            section.Report(section.Find("client-key")!, $"is set without its certificate. Set {section.Key}.client-certificate.");
         }
 
+        if (options is { IsServerless: true, Refresh: not RefreshPolicy.None })
+        {
+            section.Warn(section.Find("bulk.refresh")!, "has no effect: Serverless cannot be refreshed.");
+        }
+
+        var bare = new OpenSearchOptions { Url = options.Url ?? new Uri("http://localhost") };
+        var unsigned = options with { Url = bare.Url, Headers = bare.Headers, Signing = null };
+        TryConnection(section, section.Find("ca-certificate"), unsigned with { ClientCertificate = null });
+        TryConnection(section, section.Find("client-certificate"), unsigned with { CaCertificate = null });
+        TryConnection(section, section.Find("sigv4.enabled"), bare with { Signing = options.Signing, Username = options.Username });
         foreach (var (path, header) in section["headers"].Entries())
         {
             var alone = new Dictionary<string, string> { [string.Join('.', path)] = Text(header) };
-            TryConnectionSetting(section, header, defaults with { Headers = alone });
+            TryConnection(section, header, bare with { Headers = alone });
         }
-
-        return options;
     }
 
-    // Setting up a connection pool sends nothing, and finds what the client would otherwise refuse after start-up has begun.
-    private static void TryConnectionSetting(Section section, Setting setting, OpenSearchOptions options)
+    // Setting up a client sends nothing, and finds what it would otherwise refuse after start-up has begun.
+    private static void TryConnection(Section section, Setting? setting, OpenSearchOptions options)
     {
+        if (setting is null)
+        {
+            return;
+        }
+
         try
         {
-            Connections.Open(options).Dispose();
+            new OpenSearchClient(options).Dispose();
         }
         catch (FlintException refusal)
         {
             section.Report(setting, $"is wrong. {refusal.Message}");
         }
+    }
+
+    private static List<Uri> Urls(Setting setting)
+    {
+        // A comma may also be part of a password in a single address.
+        var isSingle = setting.Text?.Split("://").Length <= 2 && !setting.Text.StartsWith('[') && setting.Text.Contains('@');
+        var addresses = isSingle ? [Text(setting)] : List(setting);
+        return [.. addresses.DefaultIfEmpty("").Select(address => Url(setting with { Text = address }))];
+    }
+
+    private static TimeSpan Pause(Setting setting) => Duration(setting) == TimeSpan.Zero ? TimeSpan.Zero : Period(setting);
+
+    private static RefreshPolicy ReadRefresh(Setting setting) => OneOf("false", "true", "wait_for")(setting) switch
+    {
+        "true" => RefreshPolicy.Immediate,
+        "wait_for" => RefreshPolicy.WaitFor,
+        _ => RefreshPolicy.None,
+    };
+
+    private static SigV4Options? ReadSigning(Section sigv4)
+    {
+        var options = new SigV4Options
+        {
+            Region = sigv4.Get("region", Name),
+            Service = sigv4.Get("service", OneOf(SigV4Options.DomainService, SigV4Options.ServerlessService)),
+            AccessKey = sigv4.Get("access-key", Name),
+            SecretKey = sigv4.Get("secret-key", Name),
+            SessionToken = sigv4.Get("session-token", Name),
+            RoleArn = sigv4.Get("role-arn", Name),
+            ExternalId = sigv4.Get("external-id", Name),
+            StsEndpoint = sigv4.Get("sts-endpoint", Url),
+        };
+        if (sigv4.Get("enabled", Switch, false))
+        {
+            return options;
+        }
+
+        string[] telling = ["region", "service", "access-key", "role-arn"];
+        foreach (var setting in telling.Select(sigv4.Find).OfType<Setting>())
+        {
+            sigv4.Warn(setting, $"has no effect unless {sigv4.Key}.enabled is true.");
+        }
+
+        return null;
     }
 
     private static RetryOptions ReadRetry(Section retry, RetryOptions defaults) => new()

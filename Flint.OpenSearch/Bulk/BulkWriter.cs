@@ -10,8 +10,6 @@ namespace Flint.OpenSearch.Bulk;
 /// </summary>
 internal sealed class BulkWriter(OpenSearchClient client)
 {
-    private const string Query = "/_bulk?require_alias=true&filter_path=errors,items.*.status,items.*.error";
-
     // Deletes ignore require_alias, and alone they would recreate a deleted index. One update in the request prevents that.
     private static ReadOnlySpan<byte> Guard => "{\"update\":{\"_id\":\"flint-delete-guard\"}}\n{\"doc\":{}}\n"u8;
 
@@ -68,9 +66,9 @@ internal sealed class BulkWriter(OpenSearchClient client)
 
     private async Task<Reply> SendAsync(Generation generation, ReadOnlyMemory<byte> body, CancellationToken ct)
     {
-        await Task.Delay(client.Throttle.Reserve(body.Length), ct);
-        var path = "/" + OpenSearchClient.Segment(generation.WriteAlias) + Query;
-        return await client.SendAsync(HttpMethod.Post, path, body, "application/x-ndjson", ct, client.Throttle.PushedBack);
+        var reply = await client.BulkAsync(generation.WriteAlias, "require_alias=true&", body, ct);
+        client.NoteWrite(generation.WriteAlias);
+        return reply;
     }
 
     private async Task SplitAsync(
@@ -111,7 +109,7 @@ internal sealed class BulkWriter(OpenSearchClient client)
                 again.Add(items[place]);
                 cause = error;
             }
-            else if (error.Passing || error.Unauthorized || error.IndexMissing)
+            else if (error.Passing || error.Unauthorized || error.IndexMissing || error.RefusesIds)
             {
                 throw Fault(generation, error);
             }

@@ -1,7 +1,5 @@
 using System.Net;
 using System.Net.Http.Headers;
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using Flint.Sql.Errors;
 
@@ -10,6 +8,8 @@ namespace Flint.OpenSearch.Client;
 /// <summary>Sets up the connection pool: time-outs, trust and credentials.</summary>
 internal static class Connections
 {
+    private const int ShortestSecret = 8;
+
     public static HttpClient Open(OpenSearchOptions options)
     {
         var handler = new SocketsHttpHandler
@@ -31,7 +31,13 @@ internal static class Connections
         }
         else if (options.CaCertificate is { } path)
         {
-            handler.SslOptions.CertificateChainPolicy = TrustOnly(path);
+            handler.SslOptions.CertificateChainPolicy = Certificates.TrustOnly(path, options.CaCertificatePassword);
+        }
+
+        if (options.ClientCertificate is { } identity)
+        {
+            handler.SslOptions.ClientCertificateContext =
+                Certificates.Identity(identity, options.ClientKey, options.ClientCertificatePassword);
         }
 
         var client = new HttpClient(handler) { Timeout = options.RequestTimeout };
@@ -42,8 +48,19 @@ internal static class Connections
             SetHeader(client.DefaultRequestHeaders, name, value);
         }
 
-        return client;
+        return options.Signing is null || !client.DefaultRequestHeaders.NonValidated.Contains("Authorization")
+            ? client
+            : throw new FlintException(ErrorKind.Invalid, "INVALID_OPTION",
+                "Requests to OpenSearch cannot carry both a SigV4 signature and a user or an Authorization header. Remove one.");
     }
+
+    /// <summary>What requests carry that no message may repeat. Texts so short that they occur by chance are left out.</summary>
+    public static IReadOnlyList<string> Secrets(OpenSearchOptions options) =>
+    [
+        .. options.Headers.Values.Prepend(options.Password).Prepend(BasicCredentials(options)?.Parameter)
+            .OfType<string>()
+            .Where(secret => secret.Length >= ShortestSecret),
+    ];
 
     private static AuthenticationHeaderValue? BasicCredentials(OpenSearchOptions options)
     {
@@ -67,27 +84,5 @@ internal static class Connections
             throw new FlintException(ErrorKind.Invalid, "INVALID_HEADER",
                 $"The header '{name}' cannot be sent to OpenSearch. Give a request header, with a value in printable ASCII.");
         }
-    }
-
-    private static X509ChainPolicy TrustOnly(string path)
-    {
-        var policy = new X509ChainPolicy
-        {
-            TrustMode = X509ChainTrustMode.CustomRootTrust,
-            RevocationMode = X509RevocationMode.NoCheck,
-        };
-        try
-        {
-            policy.CustomTrustStore.ImportFromPemFile(path);
-        }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or CryptographicException)
-        {
-            throw new FlintException(ErrorKind.Invalid, "INVALID_CERTIFICATE", $"Cannot read '{path}': {fault.Message}", fault);
-        }
-
-        return policy.CustomTrustStore.Count > 0
-            ? policy
-            : throw new FlintException(
-                ErrorKind.Invalid, "INVALID_CERTIFICATE", $"'{path}' holds no certificate. Give a PEM file.");
     }
 }

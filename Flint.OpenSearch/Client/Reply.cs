@@ -8,9 +8,15 @@ namespace Flint.OpenSearch.Client;
 /// <summary>What the server at <paramref name="Address"/> answered.</summary>
 internal sealed record Reply(string Address, int Status, byte[] Body)
 {
-    private const int ExcerptBytes = 200;
+    private const int ExcerptLength = 200;
 
     public bool Succeeded => Status is >= 200 and < 300;
+
+    /// <summary>Whether an earlier attempt at the request may have been applied.</summary>
+    public bool Repeated { get; init; }
+
+    /// <summary>Kept out of errors. Proxies and AWS quote a request's headers when they refuse it.</summary>
+    public IReadOnlyList<string> Secrets { private get; init; } = [];
 
     /// <summary>The error in the body. Proxies answer in plain text or HTML, of which the start is kept.</summary>
     public ServerError Error
@@ -23,7 +29,8 @@ internal sealed record Reply(string Address, int Status, byte[] Body)
                 if (document.RootElement.ValueKind == JsonValueKind.Object
                     && document.RootElement.TryGetProperty("error", out var error))
                 {
-                    return ServerError.From(Status, error);
+                    var refusal = ServerError.From(Status, error);
+                    return refusal with { Reason = Conceal(refusal.Reason) };
                 }
             }
             catch (JsonException)
@@ -54,6 +61,11 @@ internal sealed record Reply(string Address, int Status, byte[] Body)
     public FlintException Unexpected() => new(ErrorKind.Unavailable, "OPENSEARCH_UNEXPECTED_REPLY",
         $"The server at {Address} did not answer as OpenSearch does. Check the address and any proxy. It said: {Excerpt()}");
 
-    private string Excerpt() =>
-        Encoding.UTF8.GetString(Body, 0, Math.Min(Body.Length, ExcerptBytes)).ReplaceLineEndings(" ").Trim();
+    private string Excerpt()
+    {
+        var text = Conceal(Encoding.UTF8.GetString(Body));
+        return text[..Math.Min(text.Length, ExcerptLength)].ReplaceLineEndings(" ").Trim();
+    }
+
+    private string Conceal(string text) => Secrets.Aggregate(text, (shown, secret) => shown.Replace(secret, "***"));
 }

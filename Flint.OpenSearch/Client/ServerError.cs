@@ -13,6 +13,11 @@ internal sealed record ServerError(int Status, string Type, string Reason)
     /// <summary>Load, an outage, or a block that a disk or an operator will lift. The data is not at fault.</summary>
     public bool Passing => Status is 408 or 429 or >= 500 || Type is "cluster_block_exception" or "index_closed_exception";
 
+    public bool AlreadyExists => Type == "resource_already_exists_exception";
+
+    /// <summary>Serverless says this of every document, in a collection that is not a search collection.</summary>
+    public bool RefusesIds => Reason.Contains("Document ID is not supported", StringComparison.OrdinalIgnoreCase);
+
     public bool Unauthorized => Status is 401 or 403 && !Passing;
 
     public static ServerError From(int status, JsonElement error)
@@ -41,6 +46,8 @@ internal sealed record ServerError(int Status, string Type, string Reason)
                 (ErrorKind.NotFound, IndexMissingCode, " It was deleted outside Flint: rebuild or drop it."),
             { Passing: true } => (ErrorKind.Unavailable, "OPENSEARCH_UNAVAILABLE", ""),
             { Unauthorized: true } => (ErrorKind.Failed, "OPENSEARCH_UNAUTHORIZED", " Check Flint's credentials and its role."),
+            { RefusesIds: true } =>
+                (ErrorKind.Failed, "OPENSEARCH_REFUSED", " Flint gives every document an id, so use a search collection."),
             { Status: 400 } => (ErrorKind.Invalid, "OPENSEARCH_REFUSED", ""),
             _ => (ErrorKind.Failed, "OPENSEARCH_FAILED", " Check the address and its path."),
         };

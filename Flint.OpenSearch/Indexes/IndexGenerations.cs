@@ -76,15 +76,8 @@ internal sealed class IndexGenerations(OpenSearchClient client)
     }
 
     /// <summary>Makes everything written so far visible to searches.</summary>
-    public async Task RefreshAsync(Generation generation, CancellationToken ct)
-    {
-        var reply = await client.SendAsync(HttpMethod.Post, $"/{Segment(generation.WriteAlias)}/_refresh", ct);
-        if ((int?)reply.Require($"refresh '{generation.Alias}'").Json()["_shards"]?["failed"] > 0)
-        {
-            throw new FlintException(ErrorKind.Unavailable, "OPENSEARCH_UNAVAILABLE",
-                $"Some shards of '{generation.Alias}' could not be refreshed. Check the cluster's health.");
-        }
-    }
+    public Task RefreshAsync(Generation generation, CancellationToken ct) =>
+        client.RefreshAsync(generation.WriteAlias, ct, shownAs: generation.Alias);
 
     /// <summary>Replaces the whole of <c>_meta</c>.</summary>
     public async Task PutMetaAsync(Generation generation, JsonObject meta, CancellationToken ct)
@@ -167,8 +160,8 @@ internal sealed class IndexGenerations(OpenSearchClient client)
             ["mappings"] = mappings,
             ["aliases"] = new JsonObject { [generation.WriteAlias] = new JsonObject() },
         };
-        var reply = await client.SendAsync(HttpMethod.Put, $"/{Segment(generation.PhysicalName)}", body, ct);
-        if (reply.Succeeded || reply.Error.Type != "resource_already_exists_exception")
+        var reply = await client.CreateIndexAsync(generation.PhysicalName, body, ct);
+        if (reply.Succeeded || !reply.Error.AlreadyExists)
         {
             reply.Require($"create '{generation.Alias}'");
         }

@@ -31,7 +31,7 @@ internal sealed class StateLogIndex(OpenSearchClient client, string dataSource)
 
         var reply = await client.SendAsync(HttpMethod.Put, PathOf(openSearchName), document, ct);
         reply.Require($"record the state of '{openSearchName}' in '{Name}'");
-        await RefreshAsync(ct);
+        await client.RefreshAsync(Name, ct);
     }
 
     /// <summary>Null if the index has no document.</summary>
@@ -47,14 +47,11 @@ internal sealed class StateLogIndex(OpenSearchClient client, string dataSource)
         if (reply.Status != 404)
         {
             reply.Require($"remove the state of '{openSearchName}' from '{Name}'");
-            await RefreshAsync(ct);
+            await client.RefreshAsync(Name, ct);
         }
     }
 
     private string PathOf(string openSearchName) => $"/{Segment(Name)}/_doc/{Segment(IdOf(openSearchName))}";
-
-    private async Task RefreshAsync(CancellationToken ct) =>
-        (await client.SendAsync(HttpMethod.Post, $"/{Segment(Name)}/_refresh", ct)).Require($"refresh '{Name}'");
 
     private async Task CreateAsync(CancellationToken ct)
     {
@@ -78,8 +75,8 @@ internal sealed class StateLogIndex(OpenSearchClient client, string dataSource)
             },
             ["mappings"] = new JsonObject { ["dynamic"] = false, ["properties"] = fields },
         };
-        var reply = await client.SendAsync(HttpMethod.Put, $"/{Segment(Name)}", body, ct);
-        if (!reply.Succeeded && reply.Error.Type != "resource_already_exists_exception")
+        var reply = await client.CreateIndexAsync(Name, body, ct);
+        if (!reply.Succeeded && !reply.Error.AlreadyExists)
         {
             reply.Require($"create '{Name}'");
         }

@@ -26,11 +26,12 @@ internal sealed class IndexScan(OpenSearchClient client)
         var path = $"/{Segment(index)}/_search/point_in_time?keep_alive={KeepAlive}&allow_partial_pit_creation=false";
         var reply = (await client.SendAsync(HttpMethod.Post, path, ct)).Require($"read '{index}'");
         var opened = reply.Json();
-        var cursor = new Cursor(
-            index, (int?)opened["_shards"]?["total"] ?? 1, (string?)opened["pit_id"] ?? throw reply.Unexpected());
+        var shards = client.Options.IsServerless ? 1 : (int?)opened["_shards"]?["total"] ?? 1;
+        var cursor = new Cursor(index, shards, (string?)opened["pit_id"] ?? throw reply.Unexpected());
         try
         {
             // _doc orders the documents of one shard only, so each shard is paged on its own.
+            // Serverless has no slices, and is paged whole in the order of _id.
             for (var shard = 0; shard < cursor.Shards; shard++)
             {
                 cursor.After = null;
@@ -55,7 +56,7 @@ internal sealed class IndexScan(OpenSearchClient client)
         {
             ["pit"] = new JsonObject { ["id"] = cursor.PointInTime, ["keep_alive"] = KeepAlive },
             ["size"] = client.Options.ScanPageSize,
-            ["sort"] = new JsonArray("_doc"),
+            ["sort"] = new JsonArray(client.Options.IsServerless ? "_id" : "_doc"),
             ["track_total_hits"] = false,
         };
         if (cursor.Shards > 1)

@@ -62,7 +62,10 @@ internal sealed class ViewSource(FlintRuntime runtime, TableDefinition view) : I
     private async Task<long> CopyDocumentsAsync(string path, CancellationToken cancellation)
     {
         // Shows what auto refresh has written since OpenSearch last refreshed. If this fails, so does the scan, with the cause.
-        await runtime.OpenSearch.SendAsync(HttpMethod.Post, $"/{OpenSearchClient.Segment(Index)}/_refresh", cancellation);
+        if (!runtime.OpenSearch.Options.IsServerless)
+        {
+            await runtime.OpenSearch.SendAsync(HttpMethod.Post, $"/{OpenSearchClient.Segment(Index)}/_refresh", cancellation);
+        }
 
         await using var file = File.Create(path, bufferSize: 1 << 16);
         await foreach (var hit in new IndexScan(runtime.OpenSearch).ReadAsync(Index, cancellation))

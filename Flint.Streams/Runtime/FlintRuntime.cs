@@ -24,9 +24,9 @@ internal sealed class FlintRuntime : IDisposable
         Scratch = ScratchFolder.Empty(Path.Combine(options.DataDirectory, "scratch"));
         Engine = new QueryEngine(
             new EngineOptions { SpillDirectory = Scratch.NewPath(), MemoryLimitBytes = options.MemoryLimitBytes });
-        Sources = new TableSources(
-            options.Sources, Scratch.NewPath(), Engine, Time, services.GetService<Amazon.Runtime.AWSCredentials>());
-        OpenSearch = new OpenSearchClient(options.OpenSearch);
+        var credentials = services.GetService<Amazon.Runtime.AWSCredentials>();
+        Sources = new TableSources(options.Sources, Scratch.NewPath(), Engine, Time, credentials);
+        OpenSearch = new OpenSearchClient(options.OpenSearch, credentials);
         Generations = new IndexGenerations(OpenSearch);
         Catalog = new CatalogClient(system);
         Metadata = services.GetService<IIndexMetadataStore>();

@@ -201,7 +201,8 @@ public sealed class ConfigurationTests : IDisposable
         var (defaults, loaded) = (Load(""), Load(reference));
 
         Assert.Empty(KnownKeys().Where(key => !key.EndsWith(".NAME", StringComparison.Ordinal)).Except(shown));
-        var examples = Load(withExamples, "flint.opensearch.verify-certificate=false").Declarations.All;
+        var withoutFiles = $"{withExamples}\nflint.opensearch {{ client-certificate = null, client-key = null }}";
+        var examples = Load(withoutFiles, "flint.opensearch.verify-certificate=false").Declarations.All;
         Assert.All(examples, declaration => Assert.NotNull(SqlParser.ParseStatement(declaration.Sql)));
         Assert.Equal(JsonSerializer.Serialize(defaults.Service), JsonSerializer.Serialize(loaded.Service));
         Assert.Equal(defaults.Http, loaded.Http with { Port = null, AllowedHosts = [], AllowedRoots = [] });

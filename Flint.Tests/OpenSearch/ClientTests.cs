@@ -1,6 +1,4 @@
-using System.Net;
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
+using Flint.OpenSearch;
 using Flint.Sql.Errors;
 
 namespace Flint.Tests.OpenSearch;
@@ -58,24 +56,64 @@ public sealed class ClientTests(SearchServer server) : ProxiedTest(server)
     }
 
     [Fact]
-    public async Task A_server_is_trusted_only_through_the_configured_authority()
+    public async Task A_refusal_that_quotes_the_credentials_does_not_show_them()
     {
-        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var request = new CertificateRequest("CN=flint-test", key, HashAlgorithmName.SHA256);
-        var names = new SubjectAlternativeNameBuilder();
-        names.AddIpAddress(IPAddress.Loopback);
-        request.CertificateExtensions.Add(names.Build());
-        using var certificate = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
-        await using var secure = await FaultProxy.StartAsync(Direct.Options.Url!, certificate);
-        var pem = Path.GetTempFileName();
-        await File.WriteAllTextAsync(pem, certificate.ExportCertificatePem());
-        var trusting = Connect(options => options with { Url = secure.Url, CaCertificate = pem });
-        File.Delete(pem);
+        Proxy.Choose = request =>
+            ProxyFaults.Status(401, $$"""{"error":"{{request.Headers["Authorization"]}} is me:open sesame"}""");
+        var client = Connect(options => options with { Username = "me", Password = "open sesame" });
 
-        var fault = await Assert.ThrowsAsync<FlintException>(
-            () => Connect(options => options with { Url = secure.Url }).IdentifyAsync(default));
+        var fault = await Assert.ThrowsAsync<FlintException>(() => client.IdentifyAsync(default));
 
-        Assert.Contains("authority is trusted", fault.Message);
-        Assert.StartsWith("opensearch ", await trusting.IdentifyAsync(default));
+        Assert.Contains("Basic *** is me:***", fault.Message);
+    }
+
+    [Fact]
+    public async Task Requests_move_to_the_next_node_and_stay_there_even_without_retries()
+    {
+        await using var broken = await FaultProxy.StartAsync(Direct.Options.Url!);
+        await using var busy = await FaultProxy.StartAsync(Direct.Options.Url!);
+        broken.Choose = _ => ProxyFaults.Reset;
+        busy.Choose = _ => ProxyFaults.Status(503);
+        var client = Connect(options => options with
+        {
+            Url = broken.Url,
+            FailoverUrls = [busy.Url, Proxy.Url],
+            Retry = options.Retry with { MaxRetries = 0 },
+        });
+
+        await client.IdentifyAsync(default);
+        await client.IdentifyAsync(default);
+        Assert.Equal((1, 2), (busy.Requests.Count, Proxy.Requests.Count));
+
+        Proxy.Choose = busy.Choose = broken.Choose;
+        Assert.Contains("other nodes failed", (await Assert.ThrowsAsync<FlintException>(() => client.IdentifyAsync(default))).Message);
+        broken.Heal();
+        Assert.StartsWith("opensearch ", await client.IdentifyAsync(default));
+    }
+
+    [Fact]
+    public async Task A_node_that_never_answers_is_given_up_with_the_cause()
+    {
+        var release = new TaskCompletionSource();
+        Proxy.Choose = _ => ProxyFaults.HoldUntil(release.Task);
+        var client = Connect(options => options with { RequestTimeout = TimeSpan.FromMilliseconds(20) });
+
+        var fault = await Assert.ThrowsAsync<FlintException>(() => client.IdentifyAsync(default));
+        release.SetResult();
+
+        Assert.Contains("did not answer in time", fault.Message);
+    }
+
+    [Theory]
+    [InlineData(RefreshPolicy.Immediate, "&refresh=true&")]
+    [InlineData(RefreshPolicy.WaitFor, "&refresh=wait_for&")]
+    public async Task A_refresh_policy_makes_a_write_searchable(RefreshPolicy policy, string parameter)
+    {
+        var generation = await CreateAsync(settings: """{"refresh_interval":"100ms"}""");
+
+        await WriteAsync(Connect(options => options with { Refresh = policy }), generation, Numbered(2));
+
+        Assert.Contains(parameter, Proxy.Requests.Last().Target);
+        Assert.Equal(2, (int)(await SendAsync("GET", $"/{generation.PhysicalName}/_count"))["count"]);
     }
 }

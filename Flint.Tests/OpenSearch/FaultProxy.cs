@@ -7,6 +7,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
@@ -15,6 +16,9 @@ namespace Flint.Tests.OpenSearch;
 /// <param name="Target">The path and the query, as sent.</param>
 internal sealed record ProxiedRequest(string Method, string Target, string Body, IReadOnlyDictionary<string, string> Headers)
 {
+    /// <summary>The body as it arrived, before any decompression.</summary>
+    public byte[] Bytes { get; init; } = [];
+
     public bool IsBulk => Target.Contains("/_bulk");
 }
 
@@ -31,7 +35,7 @@ internal sealed class FaultProxy : IAsyncDisposable
     private readonly string _upstream;
     private readonly WebApplication _application;
 
-    private FaultProxy(Uri upstream, X509Certificate2? certificate)
+    private FaultProxy(Uri upstream, X509Certificate2? certificate, X509Certificate2? client)
     {
         _upstream = upstream.ToString().TrimEnd('/');
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
@@ -39,7 +43,13 @@ internal sealed class FaultProxy : IAsyncDisposable
         builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
         {
             kestrel.Limits.MaxRequestBodySize = null;
-            kestrel.Listen(IPAddress.Loopback, 0, listen => _ = certificate is null ? listen : listen.UseHttps(certificate));
+            kestrel.Listen(IPAddress.Loopback, 0, listen => _ = certificate is null ? listen : listen.UseHttps(https =>
+            {
+                https.ServerCertificate = certificate;
+                https.ClientCertificateMode =
+                    client is null ? ClientCertificateMode.NoCertificate : ClientCertificateMode.RequireCertificate;
+                https.ClientCertificateValidation = (shown, _, _) => shown.Thumbprint == client?.Thumbprint;
+            }));
         });
         _application = builder.Build();
         _application.Run(HandleAsync);
@@ -53,9 +63,11 @@ internal sealed class FaultProxy : IAsyncDisposable
     /// <summary>Everything received so far, in order.</summary>
     public IReadOnlyCollection<ProxiedRequest> Requests => _requests;
 
-    public static async Task<FaultProxy> StartAsync(Uri upstream, X509Certificate2? certificate = null)
+    /// <param name="client">The certificate that callers must show.</param>
+    public static async Task<FaultProxy> StartAsync(
+        Uri upstream, X509Certificate2? certificate = null, X509Certificate2? client = null)
     {
-        var proxy = new FaultProxy(upstream, certificate);
+        var proxy = new FaultProxy(upstream, certificate, client);
         await proxy._application.StartAsync();
         return proxy;
     }
@@ -76,14 +88,19 @@ internal sealed class FaultProxy : IAsyncDisposable
     private async Task HandleAsync(HttpContext context)
     {
         var headers = context.Request.Headers;
-        var stream = context.Request.Body;
+        using var stream = new MemoryStream();
+        await context.Request.Body.CopyToAsync(stream);
+        stream.Position = 0;
         using var reader = new StreamReader(
             headers.ContentEncoding == "gzip" ? new GZipStream(stream, CompressionMode.Decompress) : stream);
         var request = new ProxiedRequest(
             context.Request.Method,
             context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget,
             await reader.ReadToEndAsync(),
-            headers.ToDictionary(header => header.Key, header => header.Value.ToString(), StringComparer.OrdinalIgnoreCase));
+            headers.ToDictionary(header => header.Key, header => header.Value.ToString(), StringComparer.OrdinalIgnoreCase))
+        {
+            Bytes = stream.ToArray(),
+        };
 
         Fault? fault;
         lock (_requests)

@@ -18,6 +18,10 @@ internal static class CompatibleKeys
     [
         (DataSource + "socket_timeout_millis", "opensearch.request-timeout", null),
         (DataSource + "connection_timeout_millis", "opensearch.connect-timeout", null),
+        (DataSource + "region", "opensearch.sigv4.region", null),
+        (DataSource + "auth.servicename", "opensearch.sigv4.service", null),
+        (DataSource + "request.completionDelayMillis", "opensearch.creation-delay", null),
+        (DataSource + "write.refresh_policy", "opensearch.bulk.refresh", null),
         (DataSource + "write.batch_size", "opensearch.bulk.max-documents", null),
         (DataSource + "write.batch_bytes", "opensearch.bulk.max-size", null),
         (DataSource + "read.scroll_size", "opensearch.scan-page-size", null),
@@ -40,6 +44,13 @@ internal static class CompatibleKeys
         (Connector + "net.http.auth.user", "opensearch.username", null),
         (Connector + "net.http.auth.pass", "opensearch.password", null),
         (Connector + "net.ssl.cert.allow.self.signed", "opensearch.verify-certificate", Opposite),
+        (Connector + "net.ssl.truststore.location", "opensearch.ca-certificate", FilePath),
+        (Connector + "net.ssl.truststore.pass", "opensearch.ca-certificate-password", null),
+        (Connector + "net.ssl.keystore.location", "opensearch.client-certificate", FilePath),
+        (Connector + "net.ssl.keystore.pass", "opensearch.client-certificate-password", null),
+        (Connector + "aws.sigv4.region", "opensearch.sigv4.region", null),
+        (Connector + "aws.sigv4.service.name", "opensearch.sigv4.service", null),
+        (Connector + "serverless", "opensearch.serverless", null),
         (Connector + "http.timeout", "opensearch.request-timeout", null),
         (Connector + "http.retries", "opensearch.retry.max-retries", null),
         (Connector + "http.compression", "opensearch.compression", null),
@@ -59,7 +70,7 @@ internal static class CompatibleKeys
     ];
 
     /// <summary>Adds every setting to the reader, under our name for it if it has one.</summary>
-    public static void Translate(IReadOnlyList<Setting> settings, SettingsReader reader)
+    public static void Translate(IReadOnlyList<Setting> settings, SettingsReader reader, Func<string, string?> environment)
     {
         var ignoredKeys = IgnoredKeys.All.SelectMany(group => group.Keys).Where(key => !key.Contains('*'));
         foreach (var key in Renamed.Select(entry => entry.Key).Concat(ConnectionKeys.All).Concat(ignoredKeys))
@@ -67,7 +78,7 @@ internal static class CompatibleKeys
             reader.Know(key);
         }
 
-        var connection = new ConnectionKeys(settings, reader);
+        var connection = new ConnectionKeys(settings, reader, environment);
         foreach (var setting in settings)
         {
             try
@@ -142,6 +153,11 @@ internal static class CompatibleKeys
 
         return reason is not null;
     }
+
+    private static string FilePath(Setting setting) =>
+        Uri.TryCreate(Text(setting), UriKind.Absolute, out var url) && Text(setting).StartsWith("file:", StringComparison.Ordinal)
+            ? url.LocalPath
+            : Text(setting);
 
     private static string Opposite(Setting setting) => Switch(setting) ? "false" : "true";
 

@@ -4,7 +4,7 @@ using static Flint.Host.Configuration.SettingValues;
 namespace Flint.Host.Configuration.Compatibility;
 
 /// <summary>The keys that only together give the address and credentials of OpenSearch.</summary>
-internal sealed class ConnectionKeys(IReadOnlyList<Setting> settings, SettingsReader reader)
+internal sealed class ConnectionKeys(IReadOnlyList<Setting> settings, SettingsReader reader, Func<string, string?> environment)
 {
     private const string Host = DataSource + "host";
     private const string Port = DataSource + "port";
@@ -16,9 +16,13 @@ internal sealed class ConnectionKeys(IReadOnlyList<Setting> settings, SettingsRe
     private const string NodesPort = Connector + "port";
     private const string PathPrefix = Connector + "nodes.path.prefix";
     private const string Tls = Connector + "net.ssl";
+    private const string Signed = Connector + "aws.sigv4.enabled";
+    private const string Provider = DataSource + "customAWSCredentialsProvider";
+    private const string EmrRoleProvider = "com.amazonaws.emr.AssumeRoleAWSCredentialsProvider";
+    private const string RoleVariable = "ASSUME_ROLE_CREDENTIALS_ROLE_ARN";
 
     public static readonly IReadOnlyList<string> All =
-        [Host, Port, Scheme, Auth, Username, Password, Nodes, NodesPort, PathPrefix, Tls];
+        [Host, Port, Scheme, Auth, Username, Password, Provider, Nodes, NodesPort, PathPrefix, Tls, Signed];
 
     /// <summary>False if the setting is not one of these keys.</summary>
     public bool Translate(Setting setting)
@@ -31,12 +35,16 @@ internal sealed class ConnectionKeys(IReadOnlyList<Setting> settings, SettingsRe
                 reader.Add(AsOurs(Find(Host) ?? setting, "opensearch.url", port == -1 ? url : $"{url}:{port}"));
                 return true;
             case Nodes or NodesPort or PathPrefix or Tls:
-                reader.Add(AsOurs(Find(Nodes) ?? setting, "opensearch.url", ConnectorUrl()));
-                if (setting == Find(Nodes) && List(setting).Count > 1)
-                {
-                    reader.Warn(setting, "names several nodes, and only the first is used. Put a load balancer before them.");
-                }
-
+                var nodes = Get(Nodes, List, []).DefaultIfEmpty("localhost").Select(ConnectorUrl);
+                reader.Add(AsOurs(Find(Nodes) ?? setting, "opensearch.url") with { Text = null, Items = [.. nodes] });
+                return true;
+            case Signed:
+                TranslateSigning(setting, Switch(setting), "us-east-1", Connector + "aws.sigv4.region");
+                return true;
+            case Provider:
+                TranslateProvider(setting);
+                return true;
+            case var _ when GivesRole(setting) && Get(Provider, Text, "") == EmrRoleProvider:
                 return true;
             case Auth:
                 TranslateAuth(setting);
@@ -60,16 +68,45 @@ internal sealed class ConnectionKeys(IReadOnlyList<Setting> settings, SettingsRe
             reader.Add(AsOurs(setting, "opensearch.username", Get(Username, Text, "flint")));
             reader.Add(AsOurs(setting, "opensearch.password", Get(Password, Text, "flint")));
         }
+        else if (setting.Text == "sigv4")
+        {
+            TranslateSigning(setting, enabled: true, "us-west-2", DataSource + "region");
+        }
         else if (setting.Text != "noauth")
         {
-            var reason = setting.Text == "sigv4" ? IgnoredKeys.NoSigning : "it is not one of noauth, basic and sigv4.";
-            reader.Warn(setting, $"has no effect: {reason}");
+            reader.Warn(setting, "has no effect: it is not one of noauth, basic and sigv4.");
         }
     }
 
-    private string ConnectorUrl()
+    private void TranslateSigning(Setting setting, bool enabled, string defaultRegion, string regionKey)
     {
-        var node = Get(Nodes, List, []) is [var first, ..] ? first.TrimEnd('/') : "localhost";
+        reader.Add(AsOurs(setting, "opensearch.sigv4.enabled", $"{enabled}"));
+        if (enabled && Find(regionKey) is null && Find("flint.opensearch.sigv4.region") is null)
+        {
+            reader.Add(AsOurs(setting, "opensearch.sigv4.region", defaultRegion));
+        }
+    }
+
+    private void TranslateProvider(Setting setting)
+    {
+        if (Text(setting) == EmrRoleProvider)
+        {
+            var role = settings.LastOrDefault(GivesRole)?.Text ?? environment(RoleVariable)
+                ?? throw setting.Wrong($"assumes a role, but none is named. Set the environment variable {RoleVariable}.");
+            reader.Add(AsOurs(setting, "opensearch.sigv4.role-arn", role));
+        }
+        else if (setting.Text != "")
+        {
+            reader.Warn(setting, "has no effect: Java classes cannot be loaded, so AWS's default chain gives the credentials.");
+        }
+    }
+
+    // On EMR the variable is set through keys such as spark.emr-serverless.driverEnv.NAME and spark.executorEnv.NAME.
+    private static bool GivesRole(Setting setting) => setting.Key.Split('.') is ["spark", .., RoleVariable];
+
+    private string ConnectorUrl(string written)
+    {
+        var node = written.TrimEnd('/');
         var (scheme, authority) = node.Split("://", 2) is [var given, var rest]
             ? (given, rest)
             : (Get(Tls, Switch, false) ? "https" : "http", node);

@@ -7,19 +7,12 @@ internal static class IgnoredKeys
 {
     public const string NoSpark = "it configures Spark, which is not used.";
     public const string NoSearchCatalogs = "indexes that Flint does not keep cannot be read as tables.";
-    public const string NoSigning = "requests to OpenSearch are not signed. Use basic authentication, or a signing proxy.";
 
     private const string Spark = "spark.flint.";
 
     public static readonly IReadOnlyList<(string Reason, string[] Keys)> All =
     [
-        (NoSigning,
-        [
-            .. Under(DataSource, "region auth.servicename customAWSCredentialsProvider"),
-            .. Under(Connector, "aws.sigv4.enabled aws.sigv4.region aws.sigv4.service.name"),
-            "spark.metadata.accessAWSCredentialsProvider",
-        ]),
-        ("OpenSearch Serverless is not supported.", [DataSource + "request.completionDelayMillis", Connector + "serverless"]),
+        ("the log index is written with the same credentials as every other.", ["spark.metadata.accessAWSCredentialsProvider"]),
         ("Java classes cannot be loaded.",
             Under(
                 DataSource, "customFlintMetadataLogServiceClass customFlintIndexMetadataServiceClass customFlintSchedulerClass")),
@@ -34,7 +27,7 @@ internal static class IgnoredKeys
             .. Under(Connector, "write.operation mapping.id mapping.routing mapping.version mapping.version.type update.*"),
         ]),
         ("an index is refreshed when a REFRESH finishes, and otherwise as its refresh_interval setting says.",
-            [DataSource + "write.refresh_policy", Connector + "batch.write.refresh"]),
+            [Connector + "batch.write.refresh"]),
         ("a scan reads every shard from one point in time, which it keeps open as long as it needs.",
         [
             .. Under(DataSource, "read.scroll_duration read.support_shard"),
@@ -51,11 +44,10 @@ internal static class IgnoredKeys
             Under(Spark, "job.type job.inactivityLimitMillis job.warmpoolEnabled job.query job.queryId job.sessionId "
                 + "job.requestIndex job.resultIndex job.custom* terminateJVM deployment.excludeJobs")),
         ("times are always in UTC.", ["spark.sql.session.timeZone"]),
-        ("only the configured address is ever contacted.",
+        ("only the configured nodes are ever contacted.",
             Under(Connector, "nodes.wan.only nodes.discovery nodes.data.only nodes.client.only nodes.ingest.only")),
         ("a proxy is taken from the environment variables HTTP_PROXY and HTTPS_PROXY.", [Connector + "net.proxy.*"]),
-        ("Java key stores cannot be read. Give the authority as a PEM file in flint.opensearch.ca-certificate.",
-            Under(Connector, "net.ssl.truststore.* net.ssl.keystore.*")),
+        ("a key store's type is told from its contents.", [Connector + "net.ssl.keystore.type"]),
         ("documents that OpenSearch rejects are kept as dead letters.", [Connector + "write.rest.error.*"]),
         ("an index's definition gives its name and its fields. For a pipeline, put default_pipeline in index_settings.",
             Under(Connector, "resource resource.write index.auto.create mapping.include mapping.exclude input.json "

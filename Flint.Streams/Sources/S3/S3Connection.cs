@@ -3,6 +3,7 @@ using Amazon;
 using Amazon.Runtime;
 using Amazon.Runtime.Credentials;
 using Amazon.S3;
+using Flint.OpenSearch.Aws;
 using Flint.Sql.Errors;
 
 namespace Flint.Streams.Sources.S3;
@@ -84,10 +85,13 @@ internal sealed class S3Connection(S3Options options, AWSCredentials? provided) 
         };
         Aim(config, options.Endpoint);
 
-        var credentials = OwnCredentials() ?? provided ?? DefaultAWSCredentialsIdentityResolver.GetCredentials(config);
+        var credentials = AwsKeys.Read("S3", options.AccessKey, options.SecretKey, options.SessionToken)
+            ?? provided
+            ?? DefaultAWSCredentialsIdentityResolver.GetCredentials(config);
         if (options.RoleArn is not null)
         {
-            _role = new AssumedRole(credentials, options, sts => Aim(sts, options.StsEndpoint ?? options.Endpoint));
+            _role = new AssumedRole(
+                credentials, options.RoleArn, options.ExternalId, sts => Aim(sts, options.StsEndpoint ?? options.Endpoint));
         }
 
         return new(_role ?? credentials, config);
@@ -108,13 +112,4 @@ internal sealed class S3Connection(S3Options options, AWSCredentials? provided) 
             config.AuthenticationRegion = region ?? RegionEndpoint.USEast1.SystemName;
         }
     }
-
-    private AWSCredentials? OwnCredentials() => options switch
-    {
-        { AccessKey: null, SecretKey: null } => null,
-        { AccessKey: null } or { SecretKey: null } =>
-            throw OptionReader.Invalid("S3 has only one of its access key and its secret key. Give both, or neither."),
-        { SessionToken: null } => new BasicAWSCredentials(options.AccessKey, options.SecretKey),
-        _ => new SessionAWSCredentials(options.AccessKey, options.SecretKey, options.SessionToken),
-    };
 }
