@@ -9,10 +9,18 @@ namespace Flint.Catalog;
 /// </summary>
 internal sealed class CatalogActor : JournaledActor<CatalogState, CatalogEvent>
 {
-    public CatalogActor(Action<Exception> reportFault)
+    public CatalogActor(CatalogAnswers answers, Action<Exception> reportFault)
         : base(CatalogState.Empty, reportFault)
     {
         Command<Read>(_ => Sender.Tell(State));
+
+        // Answered off the actor, so that a slow cluster holds up only those who asked it.
+        Command<Question>(question =>
+        {
+            var (state, asker) = (State, Sender);
+            _ = Task.Run(() => answers.AnswerAsync(question.Request, state, question.Cancellation))
+                .PipeTo(asker, failure: fault => new Status.Failure(fault));
+        });
         Command<CatalogEvent>(change =>
         {
             try
@@ -29,4 +37,6 @@ internal sealed class CatalogActor : JournaledActor<CatalogState, CatalogEvent>
     public override string PersistenceId => "catalog";
 
     public sealed record Read;
+
+    public sealed record Question(CatalogRequest Request, CancellationToken Cancellation);
 }

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Flint.Catalog.Elastic;
 using Flint.Catalog.Indexes;
 using Flint.Catalog.Tables;
 using Flint.Checkpoint.Journal;
@@ -13,16 +14,19 @@ namespace Flint.Catalog;
 internal sealed record CatalogState(
     ImmutableList<Scope> Databases,
     ImmutableList<TableDefinition> Tables,
-    ImmutableSortedDictionary<string, IndexListed> Indexes) : IJournaledState<CatalogState, CatalogEvent>
+    ImmutableSortedDictionary<string, IndexListed> Indexes,
+    ImmutableList<CatalogDefinition> Catalogs) : IJournaledState<CatalogState, CatalogEvent>
 {
     public const string DefaultDatabase = "default";
 
-    public static readonly CatalogState Empty = new([], [], ImmutableSortedDictionary<string, IndexListed>.Empty);
+    public static readonly CatalogState Empty = new([], [], ImmutableSortedDictionary<string, IndexListed>.Empty, []);
 
     public IEnumerable<string> DatabasesOf(string catalog) =>
         [DefaultDatabase, .. Databases.Where(scope => Same(scope.Catalog, catalog)).Select(scope => scope.Database)];
 
     public bool HasDatabase(Scope scope) => DatabasesOf(scope.Catalog).Any(database => Same(database, scope.Database));
+
+    public CatalogDefinition? FindCatalog(string name) => Catalogs.Find(catalog => Same(catalog.Name, name));
 
     public TableDefinition? FindTable(TableName name) => Tables.Find(table => table.Name == name);
 
@@ -37,6 +41,10 @@ internal sealed record CatalogState(
 
     public CatalogState Apply(CatalogEvent change) => change switch
     {
+        CatalogCreated { Catalog: var created } => FindCatalog(created.Name) is null
+            ? this with { Catalogs = Catalogs.Add(created) }
+            : throw CatalogTaken(created.Name),
+        CatalogDropped dropped => this with { Catalogs = Catalogs.RemoveAll(catalog => Same(catalog.Name, dropped.Name)) },
         DatabaseCreated created => Create(created.Database),
         DatabaseDropped dropped => Drop(dropped.Database),
         TableDefined defined => Define(defined),
@@ -45,6 +53,9 @@ internal sealed record CatalogState(
         IndexUnlisted unlisted => this with { Indexes = Indexes.Remove(unlisted.Key) },
         _ => throw new InvalidOperationException($"The catalog has no rule for {change.GetType().Name}."),
     };
+
+    public static FlintException CatalogTaken(string name) =>
+        Conflict("CATALOG_ALREADY_EXISTS", $"The catalog {name} already exists. Choose another name.");
 
     public void RequireDatabase(Scope scope)
     {

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Akka.Actor;
+using Flint.Catalog.Elastic;
 using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Journal;
 
@@ -14,6 +15,8 @@ internal sealed class JournalSerializer(ExtendedActorSystem system) : VersionedS
     public static readonly IReadOnlyDictionary<string, Type> Manifests = new Dictionary<string, Type>
     {
         ["catalog/1"] = typeof(CatalogState),
+        ["catalog-created/1"] = typeof(CatalogCreated),
+        ["catalog-dropped/1"] = typeof(CatalogDropped),
         ["database-created/1"] = typeof(DatabaseCreated),
         ["database-dropped/1"] = typeof(DatabaseDropped),
         ["table-defined/1"] = typeof(TableDefined),
@@ -47,6 +50,8 @@ internal sealed class JournalSerializer(ExtendedActorSystem system) : VersionedS
     MaxDepth = 1000,
     Converters = [typeof(ColumnConverter), typeof(IndexOptionsConverter)])]
 [JsonSerializable(typeof(CatalogState))]
+[JsonSerializable(typeof(CatalogCreated))]
+[JsonSerializable(typeof(CatalogDropped))]
 [JsonSerializable(typeof(DatabaseCreated))]
 [JsonSerializable(typeof(DatabaseDropped))]
 [JsonSerializable(typeof(TableDefined))]

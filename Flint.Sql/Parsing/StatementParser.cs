@@ -26,6 +26,7 @@ internal static class StatementParser
             "DESC" or "DESCRIBE" => Describe(tokens),
             "USE" => Use(tokens),
             "SET" => Set(tokens),
+            "RESET" => new ResetStatement(tokens.Current.EndsStatement ? null : Setting(tokens, stopsAtEquals: true)),
             "MSCK" => TableAfter(tokens, "REPAIR", "TABLE"),
             "REPAIR" => TableAfter(tokens, "TABLE"),
             "REFRESH" or "ALTER" when tokens.Current.Is("TABLE") => RefreshOrRecover(tokens, first),
@@ -38,7 +39,7 @@ internal static class StatementParser
             "RETRY" => new RetryDeadLetters(IndexStatementParser.FlintNameAfter(tokens, "DEAD", "LETTERS", "FOR")),
             _ => throw new SqlException("PARSE_SYNTAX_ERROR", first.At,
                 $"No supported statement starts with '{first.Text}'. Use SELECT, INSERT, CREATE, REFRESH, ALTER, DROP, VACUUM, " +
-                "SHOW, DESCRIBE, ANALYZE, VERIFY, RECOVER, RETRY, USE or SET."),
+                "SHOW, DESCRIBE, ANALYZE, VERIFY, RECOVER, RETRY, USE, SET or RESET."),
         };
     }
 
@@ -119,13 +120,27 @@ internal static class StatementParser
             return Database(tokens);
         }
 
+        if (tokens.Accept("CATALOG"))
+        {
+            return Catalog(tokens);
+        }
+
         if (!tokens.Accept("TABLE") && !tokens.Accept("EXTERNAL", "TABLE"))
         {
-            throw tokens.Unexpected("TABLE, DATABASE, TEMPORARY VIEW, MATERIALIZED VIEW, INDEX or SKIPPING INDEX");
+            throw tokens.Unexpected("TABLE, DATABASE, CATALOG, TEMPORARY VIEW, MATERIALIZED VIEW, INDEX or SKIPPING INDEX");
         }
 
         var ifNotExists = IfNotExists(tokens);
         return CreateTableParser.Parse(tokens, tokens.QualifiedName("the table's name"), ifNotExists);
+    }
+
+    private static CreateCatalog Catalog(TokenReader tokens)
+    {
+        var ifNotExists = IfNotExists(tokens);
+        var name = tokens.QualifiedName("the catalog's name");
+        SkipComment(tokens);
+        tokens.Expect("WITH");
+        return new CreateCatalog(name, ifNotExists, OptionParser.Parse(tokens));
     }
 
     private static CreateDatabase Database(TokenReader tokens)
@@ -174,15 +189,16 @@ internal static class StatementParser
         }
 
         var kind = tokens.Current;
-        if (!AcceptDatabase(tokens) && !tokens.AcceptAny("TABLE", "VIEW"))
+        if (!AcceptDatabase(tokens) && !tokens.AcceptAny("TABLE", "VIEW", "CATALOG"))
         {
-            throw tokens.Unexpected("TABLE, DATABASE, VIEW, MATERIALIZED VIEW, INDEX or SKIPPING INDEX");
+            throw tokens.Unexpected("TABLE, DATABASE, CATALOG, VIEW, MATERIALIZED VIEW, INDEX or SKIPPING INDEX");
         }
 
         var ifExists = tokens.Accept("IF", "EXISTS");
         var name = tokens.QualifiedName();
         return kind.Is("TABLE") ? new DropTable(name, ifExists)
             : kind.Is("VIEW") ? new DropView(name, ifExists)
+            : kind.Is("CATALOG") ? new DropCatalog(name, ifExists)
             : new DropDatabase(name, ifExists, !tokens.Accept("RESTRICT") && tokens.Accept("CASCADE"));
     }
 

@@ -21,6 +21,10 @@ internal abstract record Statement
 
 internal sealed record QueryStatement(QuerySyntax Query) : Statement;
 
+internal sealed record CreateCatalog(QualifiedName Name, bool IfNotExists, IReadOnlyList<OptionSyntax> Options) : Statement;
+
+internal sealed record DropCatalog(QualifiedName Name, bool IfExists) : Statement;
+
 internal sealed record CreateDatabase(QualifiedName Name, bool IfNotExists) : Statement;
 
 internal sealed record DropDatabase(QualifiedName Name, bool IfExists, bool Cascade) : Statement;
@@ -73,3 +77,6 @@ internal sealed record CreateTemporaryTable(CreateTable Table, bool OrReplace) :
 
 /// <summary>SET alone lists the settings, SET with a key shows one, and with a value changes it.</summary>
 internal sealed record SetStatement(string? Key, string? Value) : Statement;
+
+/// <summary>RESET alone forgets every setting of the session.</summary>
+internal sealed record ResetStatement(string? Key) : Statement;

@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using Flint.OpenSearch;
 using Flint.Streams.Sources;
 
@@ -17,6 +18,13 @@ public sealed record FlintOptions
 
     /// <summary>Further catalogs that hold file tables.</summary>
     public IReadOnlyList<string> FileCatalogs { get; init; } = [];
+
+    /// <summary>Catalogs whose tables are a cluster's indices: the options of each, as CREATE CATALOG takes them.</summary>
+    public IReadOnlyDictionary<string, IReadOnlyDictionary<string, string>> OpenSearchCatalogs { get; init; } =
+        ReadOnlyDictionary<string, IReadOnlyDictionary<string, string>>.Empty;
+
+    /// <summary>Options that every table in OpenSearch has unless it says otherwise, such as <c>pushdown</c>.</summary>
+    public IReadOnlyDictionary<string, string> OpenSearchTableOptions { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 
     /// <summary>When set, each index's state is mirrored to Flint's log index of that data source.</summary>
     public string? DataSourceName { get; init; }

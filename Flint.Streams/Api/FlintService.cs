@@ -1,6 +1,8 @@
 using System.Text.Json;
 using Akka;
 using Akka.Streams.Dsl;
+using Flint.Catalog;
+using Flint.Catalog.Elastic;
 using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Batches;
 using Flint.Sql.Errors;
@@ -53,6 +55,10 @@ public sealed class FlintService
     public Source<JsonElement, NotUsed> Query(SqlRequest request) => Source.From(() => ReadAsync(request));
 
     public Source<JsonElement, NotUsed> Query(string sql) => Query(new SqlRequest(sql));
+
+    /// <summary>Asks the catalog actor, with a message such as <see cref="ListTables"/> or <see cref="GetTable"/>.</summary>
+    public Task<TAnswer> AskCatalogAsync<TAnswer>(CatalogRequest<TAnswer> request, CancellationToken cancellation = default) =>
+        _runtime.Catalog.AskAsync(request, cancellation);
 
     /// <summary>The lifecycle operations of an index, by its Flint index name.</summary>
     public async Task<FlintIndex> OpenIndexAsync(string flintName, CancellationToken cancellation = default) =>
@@ -113,6 +119,10 @@ public sealed class FlintService
     {
         await TryAsync(declarations, cancellation);
         await _runtime.OpenSearch.IdentifyAsync(cancellation);
+        foreach (var name in _runtime.Catalogs.Names(await _runtime.Catalog.ReadAsync(cancellation), SessionSettings.None))
+        {
+            await AskCatalogAsync(new ListDatabases(name), cancellation);
+        }
     }
 
     internal async Task<IndexName> NameAsync(Sql.Syntax.IndexReference index, CancellationToken cancellation)

@@ -1,6 +1,8 @@
+using Flint.Catalog;
 using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Storage;
 using Flint.OpenSearch.Indexes;
+using Flint.Streams.Names;
 using Flint.Streams.Runtime;
 
 namespace Flint.Streams.Indexes;
@@ -44,6 +46,10 @@ internal sealed class IndexContext(FlintRuntime runtime, string key, IndexState 
 
     public Task<bool> LiveIndexExistsAsync() => runtime.Generations.ExistsAsync(GenerationOf(Live.Address()), Cancellation);
 
+    /// <summary>The catalog as it is now, with the tables of other clusters that the definition reads.</summary>
+    public Task<CatalogState> ReadCatalogAsync(IndexDefinition definition) =>
+        ClusterLookups.CatalogForAsync(runtime, definition, Cancellation);
+
     public async Task<IndexSources> ResumeSourcesAsync(Build build) =>
-        IndexSources.Resume(runtime, await runtime.Catalog.ReadAsync(Cancellation), build);
+        IndexSources.Resume(runtime, await ReadCatalogAsync(build.Definition), build);
 }

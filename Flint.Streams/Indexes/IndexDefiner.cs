@@ -12,6 +12,7 @@ using Flint.Streams.Names;
 using Flint.Streams.Queries;
 using Flint.Streams.Runtime;
 using Flint.Streams.Sources;
+using Flint.Streams.Sources.OpenSearch;
 
 namespace Flint.Streams.Indexes;
 
@@ -64,6 +65,14 @@ internal sealed class IndexDefiner(FlintRuntime runtime)
         {
             throw Invalid("UNSUPPORTED_STREAMING_QUERY",
                 $"The materialized view {view.Table.Name} cannot be streamed. Use full refresh, or read the view's own tables.");
+        }
+
+        if ((definition.Options.IsStreaming || definition.Name.Kind == IndexKind.Skipping)
+            && plan.Streams.FirstOrDefault(scan => SearchTables.Is(query.Symbols.DefinitionOf(scan.Table))) is { } indices)
+        {
+            throw Invalid("UNSUPPORTED_STREAMING_QUERY",
+                $"{indices.Table.Name} is in OpenSearch, which has neither files nor a feed of changes. "
+                + "Build a view of it by full refresh, or join a stream with it.");
         }
 
         CheckExtraOptions(definition, catalog);

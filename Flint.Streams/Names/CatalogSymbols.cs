@@ -5,6 +5,7 @@ using Flint.Sql.Syntax;
 using Flint.Streams.Queries;
 using Flint.Streams.Runtime;
 using Flint.Streams.Sources;
+using Flint.Streams.Sources.OpenSearch;
 
 namespace Flint.Streams.Names;
 
@@ -16,6 +17,8 @@ internal sealed class CatalogSymbols(
     FlintRuntime runtime, NameScope names, IReadOnlyDictionary<string, TemporaryView>? temporaryViews = null) : ISymbols
 {
     private readonly Dictionary<string, TableDefinition> _resolved = new(StringComparer.OrdinalIgnoreCase);
+
+    public SearchTables SearchTables { get; } = new(runtime.Catalogs, names);
 
     public RelationSymbol Resolve(QualifiedName name)
     {

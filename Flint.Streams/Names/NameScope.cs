@@ -1,4 +1,5 @@
 using Flint.Catalog;
+using Flint.Catalog.Elastic;
 using Flint.Catalog.Indexes;
 using Flint.Catalog.Tables;
 using Flint.Sql.Errors;
@@ -13,8 +14,16 @@ internal sealed class NameScope(FlintOptions options, CatalogState catalog, Scop
 
     public Scope Current => current;
 
-    public IEnumerable<string> Catalogs =>
-        options.FileCatalogs.Prepend(options.DefaultCatalog).Distinct(StringComparer.OrdinalIgnoreCase);
+    public SessionSettings Settings { get; init; } = SessionSettings.None;
+
+    public IEnumerable<string> Catalogs => options.FileCatalogs.Prepend(options.DefaultCatalog)
+        .Concat(IndexCatalogs)
+        .Distinct(StringComparer.OrdinalIgnoreCase);
+
+    private IEnumerable<string> IndexCatalogs => ElasticCatalogs.Names(options.OpenSearchCatalogs.Keys, catalog, Settings);
+
+    /// <summary>Whether the catalog's tables are the indices of a cluster.</summary>
+    public bool HoldsIndices(string catalogName) => IndexCatalogs.Contains(catalogName, StringComparer.OrdinalIgnoreCase);
 
     public string? FindCatalog(string name) =>
         Catalogs.FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase));
@@ -22,7 +31,7 @@ internal sealed class NameScope(FlintOptions options, CatalogState catalog, Scop
     public string RequireCatalog(string name, TextPosition at) =>
         FindCatalog(name) ?? throw new SqlException("CATALOG_NOT_FOUND", at,
             $"There is no catalog {name}; there are {string.Join(", ", Catalogs)}. " +
-            $"Add flint.catalogs.{name}.type = files to the configuration.",
+            $"Use CREATE CATALOG, or add flint.catalogs.{name} to the configuration.",
             ErrorKind.NotFound);
 
     public Scope Database(QualifiedName name) => name.Parts switch
@@ -57,13 +66,29 @@ internal sealed class NameScope(FlintOptions options, CatalogState catalog, Scop
 
     public IndexName Index(IndexReference index) => new(index.Kind, Table(index.Owner), index.Name);
 
-    public SqlException NotFound(QualifiedName name) => new("TABLE_OR_VIEW_NOT_FOUND", name.At,
-        $"The table or view {Table(name)} does not exist. " +
-        "Check its spelling and the current database; SHOW TABLES lists what is there.",
-        ErrorKind.NotFound);
+    public FlintException NotFound(QualifiedName name)
+    {
+        var table = Table(name);
+        var missing = new SqlException("TABLE_OR_VIEW_NOT_FOUND", name.At,
+            $"The table or view {table} does not exist. " +
+            "Check its spelling and the current database; SHOW TABLES lists what is there.",
+            ErrorKind.NotFound);
+        return HoldsIndices(table.Catalog) ? new LookupNeeded(table, missing) : missing;
+    }
 
-    private Scope Spell(string catalogName, string database) => new(
-        catalogName,
-        catalog.DatabasesOf(catalogName).FirstOrDefault(known => known.Equals(database, StringComparison.OrdinalIgnoreCase))
-            ?? database);
+    private Scope Spell(string catalogName, string database)
+    {
+        var known = catalog.DatabasesOf(catalogName)
+            .FirstOrDefault(known => known.Equals(database, StringComparison.OrdinalIgnoreCase));
+        if (!HoldsIndices(catalogName))
+        {
+            return new Scope(catalogName, known ?? database);
+        }
+
+        // A cluster has one database, whichever of its names is used.
+        return known is not null
+            ? new Scope(catalogName, CatalogState.DefaultDatabase)
+            : throw new LookupNeeded(catalogName, database, null, new FlintException(
+                ErrorKind.NotFound, "SCHEMA_NOT_FOUND", $"The database {catalogName}.{database} does not exist."));
+    }
 }

@@ -1,9 +1,11 @@
 using Akka.Actor;
 using Akka.Streams;
 using Flint.Catalog;
+using Flint.Catalog.Elastic;
 using Flint.Engine;
 using Flint.OpenSearch.Client;
 using Flint.OpenSearch.Indexes;
+using Flint.OpenSearch.Tables;
 using Flint.Streams.Indexes.Metadata;
 using Flint.Streams.Sources;
 using Microsoft.Extensions.DependencyInjection;
@@ -28,7 +30,8 @@ internal sealed class FlintRuntime : IDisposable
         Sources = new TableSources(options.Sources, Scratch.NewPath(), Engine, Time, credentials);
         OpenSearch = new OpenSearchClient(options.OpenSearch, credentials);
         Generations = new IndexGenerations(OpenSearch);
-        Catalog = new CatalogClient(system);
+        Catalogs = new ElasticCatalogs(new Clusters(OpenSearch), options.OpenSearchCatalogs, options.OpenSearchTableOptions);
+        Catalog = new CatalogClient(system, new CatalogAnswers([options.DefaultCatalog, .. options.FileCatalogs], Catalogs));
         Metadata = services.GetService<IIndexMetadataStore>();
         Scheduler = services.GetService<IRefreshScheduler>();
         StateLog = services.GetService<IIndexStateLog>()
@@ -57,6 +60,8 @@ internal sealed class FlintRuntime : IDisposable
 
     public CatalogClient Catalog { get; }
 
+    public ElasticCatalogs Catalogs { get; }
+
     /// <summary>Null while each index keeps its own <c>_meta</c>.</summary>
     public IIndexMetadataStore? Metadata { get; }
 
@@ -68,6 +73,7 @@ internal sealed class FlintRuntime : IDisposable
     public void Dispose()
     {
         Sources.Dispose();
+        Catalogs.Clusters.Dispose();
         OpenSearch.Dispose();
         Engine.Dispose();
         Scratch.Dispose();

@@ -2,12 +2,14 @@ using Amazon.Runtime;
 using Flint.Catalog.Tables;
 using Flint.Checkpoint.Storage;
 using Flint.Engine;
+using Flint.OpenSearch.Tables.Schema;
 using Flint.Sql.Errors;
 using Flint.Sql.Planning;
 using Flint.Sql.Types;
 using Flint.Streams.Sources.Files;
 using Flint.Streams.Sources.Kafka;
 using Flint.Streams.Sources.Local;
+using Flint.Streams.Sources.OpenSearch;
 using Flint.Streams.Sources.S3;
 
 namespace Flint.Streams.Sources;
@@ -30,7 +32,9 @@ internal sealed class TableSources(
 
     /// <summary>The columns that a query can name although <c>*</c> leaves them out.</summary>
     public static IReadOnlyList<Column> MetadataColumns(TableDefinition table) =>
-        KafkaTable.Is(table) ? new KafkaTable(table, new(table.Options), KafkaTable.FormatName).Metadata.HiddenColumns : [];
+        KafkaTable.Is(table) ? new KafkaTable(table, new(table.Options), KafkaTable.FormatName).Metadata.HiddenColumns
+        : SearchTables.Is(table) ? TableSchema.HiddenBeside(table.Columns)
+        : [];
 
     /// <param name="extraOptions">An index's own options for this table. They override the table's.</param>
     /// <param name="consumerName">Names the reader to outside tools, such as Kafka's consumer groups.</param>

@@ -1,4 +1,5 @@
 using Flint.Catalog;
+using Flint.Catalog.Elastic;
 using Flint.Catalog.Indexes;
 using Flint.Catalog.Tables;
 using Flint.Sql.Errors;
@@ -43,11 +44,11 @@ internal sealed class Declarations(
 
         foreach (var (origin, statement, scope) in later)
         {
-            await AtAsync(origin, () =>
+            await AtAsync(origin, () => new ClusterLookups(runtime, SessionSettings.None, cancellation).RunAsync(_trial, known =>
             {
-                TryIndexes(origin, statement, NamesIn(scope));
-                return Task.CompletedTask;
-            });
+                TryIndexes(origin, statement, new NameScope(runtime.Options, known, scope));
+                return Task.FromResult(true);
+            }));
         }
     }
 
@@ -89,6 +90,10 @@ internal sealed class Declarations(
         {
             TryDatabase(names.Database(database.Name));
         }
+        else if (statement is CreateCatalog cluster)
+        {
+            TryCatalog(cluster, names);
+        }
         else if (statement is CreateTable create)
         {
             var name = names.Table(create.Name);
@@ -103,6 +108,23 @@ internal sealed class Declarations(
             {
                 Try(new TableDefined(table, Replaces: true));
             }
+        }
+    }
+
+    private void TryCatalog(CreateCatalog create, NameScope names)
+    {
+        var context = new StatementContext(runtime, names, new Session(isNamed: false), new SqlRequest(create.Text), cancellation);
+        var (definition, _) = new CatalogStatements(context).Define(create);
+        var existing = _trial.FindCatalog(definition.Name);
+        if (existing is null && names.FindCatalog(definition.Name) is { } configured)
+        {
+            throw DeclaredTwice(configured, create.At);
+        }
+
+        if (existing?.Options.ToHashSet().SetEquals(definition.Options) != true)
+        {
+            Try(new CatalogDropped(definition.Name));
+            Try(new CatalogCreated(definition));
         }
     }
 
@@ -149,7 +171,7 @@ internal sealed class Declarations(
                 }
 
                 break;
-            case not (CreateDatabase or CreateTable or UseStatement or RefreshTable):
+            case not (CreateCatalog or CreateDatabase or CreateTable or UseStatement or RefreshTable):
                 throw new SqlException("UNSUPPORTED_IN_SCRIPT", statement.At,
                     "A configured script runs at every start, so it may only CREATE, USE and REFRESH. " +
                     "Run this statement once with flint sql.");

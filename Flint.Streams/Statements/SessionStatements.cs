@@ -23,24 +23,6 @@ internal sealed class SessionStatements(StatementContext context)
         return SqlResult.Done();
     }
 
-    public SqlResult Set(SetStatement set)
-    {
-        context.Session.RequireName("SET");
-        var columns = Listings.Texts("key", "value");
-        if (set is { Key: { } key, Value: { } value })
-        {
-            context.Session.Settings = context.Session.Settings.SetItem(key, value);
-            return SqlResult.Of(
-                columns,
-                [[key, value]],
-                [$"{key} has no effect here: queries always run as on Spark 3.5 in UTC, with ANSI mode off."]);
-        }
-
-        return set.Key is null
-            ? SqlResult.Of(columns, context.Session.Settings.Select(setting => new[] { setting.Key, setting.Value }))
-            : SqlResult.Of(columns, [[set.Key, context.Session.Settings.GetValueOrDefault(set.Key, "<undefined>")]]);
-    }
-
     public SqlResult Create(CreateTemporaryView create)
     {
         var name = ShortName(create.Name);

@@ -1,4 +1,5 @@
 using Flint.Catalog;
+using Flint.Catalog.Elastic;
 using Flint.Catalog.Indexes;
 using Flint.Sql.Errors;
 using Flint.Sql.Parsing;
@@ -19,20 +20,24 @@ internal sealed class StatementRunner(FlintRuntime runtime, IndexDirectory index
     {
         var statement = SqlParser.ParseStatement(request.Sql);
         var session = _sessions.Of(request);
-        var catalog = await runtime.Catalog.ReadAsync(cancellation);
-        var scope = session.Used is { } used && used.Requested == request.Database
-            ? used.Scope
-            : ScopeOf(request.Database, catalog);
-        var context = new StatementContext(
-            runtime, new NameScope(runtime.Options, catalog, scope), session, request, cancellation);
-        return await RunAsync(statement, context);
+        var settings = new SessionSettings(session.Settings);
+        var stored = await runtime.Catalog.ReadAsync(cancellation);
+        return await new ClusterLookups(runtime, settings, cancellation).RunAsync(stored, async catalog =>
+        {
+            var scope = session.Used is { } used && used.Requested == request.Database
+                ? used.Scope
+                : ScopeOf(request.Database, catalog, settings);
+            var names = new NameScope(runtime.Options, catalog, scope) { Settings = settings };
+            var context = new StatementContext(runtime, names, session, request, cancellation);
+            return await new CatalogStatements(context).TryRunAsync(statement) ?? await RunAsync(statement, context);
+        });
     }
 
     /// <param name="database">Text such as <c>shop</c> or <c>lake.shop</c>, or null for the default.</param>
-    public Scope ScopeOf(string? database, CatalogState catalog)
+    public Scope ScopeOf(string? database, CatalogState catalog, SessionSettings? settings = null)
     {
-        var names = new NameScope(
-            runtime.Options, catalog, new Scope(runtime.Options.DefaultCatalog, CatalogState.DefaultDatabase));
+        var start = new Scope(runtime.Options.DefaultCatalog, CatalogState.DefaultDatabase);
+        var names = new NameScope(runtime.Options, catalog, start) { Settings = settings ?? SessionSettings.None };
         if (string.IsNullOrEmpty(database))
         {
             return names.Current;
@@ -69,7 +74,8 @@ internal sealed class StatementRunner(FlintRuntime runtime, IndexDirectory index
             ShowTableProperties show => new TableListings(context).Show(show),
 
             UseStatement use => session.Use(use),
-            SetStatement set => session.Set(set),
+            SetStatement set => new SettingStatements(context).Set(set),
+            ResetStatement reset => new SettingStatements(context).Reset(reset),
             CreateTemporaryView create => session.Create(create),
             CreateTemporaryTable create => await session.CreateAsync(create),
             DropView drop => session.Drop(drop),

@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Flint.Catalog.Tables;
 using Flint.Sql.Planning;
 using Flint.Sql.Syntax;
@@ -8,15 +7,19 @@ using Flint.Streams.Indexes.Metadata;
 namespace Flint.Streams.Statements;
 
 /// <summary>SHOW and DESCRIBE of tables, with Spark's columns.</summary>
-internal sealed partial class TableListings(StatementContext context)
+internal sealed class TableListings(StatementContext context)
 {
     public SqlResult Show(ShowTables show)
     {
         var database = context.Names.RequireDatabase(show.Database);
-        var tables = context.Catalog.TablesIn(database)
-            .Select(table => (Namespace: database.Database, table.Name.Name, IsTemporary: false));
+        return Show(database.Database, context.Catalog.TablesIn(database).Select(table => table.Name.Name), show.Pattern);
+    }
+
+    public SqlResult Show(string database, IEnumerable<string> names, string? pattern)
+    {
+        var tables = names.Select(name => (Namespace: database, Name: name, IsTemporary: false));
         var rows = tables.Concat(context.Session.Views.Keys.Select(name => (Namespace: "", Name: name, IsTemporary: true)))
-            .Where(table => Listings.Matches(table.Name, show.Pattern))
+            .Where(table => Listings.Matches(table.Name, pattern))
             .OrderBy(table => table.IsTemporary)
             .ThenBy(table => table.Name, StringComparer.Ordinal)
             .Select(table => new object[] { table.Namespace, table.Name, table.IsTemporary });
@@ -25,7 +28,7 @@ internal sealed partial class TableListings(StatementContext context)
 
     public SqlResult Show(ShowTableProperties show) => SqlResult.Of(
         Listings.Texts("key", "value"),
-        Redacted(context.Names.RequireTable(show.Name).Properties).Select(property => new[] { property.Key, property.Value }));
+        Secrets.Redact(context.Names.RequireTable(show.Name).Properties).Select(property => new[] { property.Key, property.Value }));
 
     public SqlResult Describe(DescribeTable describe)
     {
@@ -51,7 +54,7 @@ internal sealed partial class TableListings(StatementContext context)
 
         if (extended)
         {
-            var options = string.Join(", ", Redacted(table.Options).Select(option => $"{option.Key}={option.Value}"));
+            var options = string.Join(", ", Secrets.Redact(table.Options).Select(option => $"{option.Key}={option.Value}"));
             rows.AddRange([["", "", ""], ["# Detailed Table Information", "", ""]]);
             rows.AddRange(
                 [["Catalog", table.Name.Catalog, ""], ["Database", table.Name.Database, ""], ["Table", table.Name.Name, ""]]);
@@ -63,15 +66,4 @@ internal sealed partial class TableListings(StatementContext context)
     }
 
     private static object?[] Row(Column column) => [column.Name, FlintMetadata.TypeOf(column), null];
-
-    private static IEnumerable<KeyValuePair<string, string>> Redacted(IReadOnlyDictionary<string, string> settings) => settings
-        .OrderBy(setting => setting.Key, StringComparer.Ordinal)
-        .Select(
-            setting => Secret().IsMatch($"{setting.Key} {setting.Value}")
-                ? KeyValuePair.Create(setting.Key, "*********(redacted)")
-                : setting);
-
-    [GeneratedRegex(
-        @"secret|password|token|credential|jaas|user\.?info|access[._]?key|key\.pem|://[^/\s]*@", RegexOptions.IgnoreCase)]
-    private static partial Regex Secret();
 }

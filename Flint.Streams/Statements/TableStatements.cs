@@ -1,11 +1,13 @@
 using Flint.Catalog;
 using Flint.Catalog.Indexes;
 using Flint.Catalog.Tables;
+using Flint.OpenSearch.Tables.Options;
 using Flint.Sql.Errors;
 using Flint.Sql.Planning;
 using Flint.Sql.Syntax;
 using Flint.Streams.Queries;
 using Flint.Streams.Sources;
+using Flint.Streams.Sources.OpenSearch;
 
 namespace Flint.Streams.Statements;
 
@@ -22,7 +24,9 @@ internal sealed class TableStatements(StatementContext context)
 
         try
         {
-            return await context.ChangeCatalogAsync(new TableDefined(await DefineAsync(create, name), Replaces: false));
+            var table = await DefineAsync(create, name);
+            return await context.ChangeCatalogAsync(
+                new TableDefined(table, Replaces: false), SearchTables.Is(table) ? OptionKeys.Check(table.Options.Keys) : []);
         }
         catch (FlintException taken) when (taken.Kind == ErrorKind.Conflict && create.IfNotExists)
         {
@@ -33,17 +37,29 @@ internal sealed class TableStatements(StatementContext context)
     /// <summary>Checks a table's format, options and location, and infers its columns if it lists none.</summary>
     public async Task<TableDefinition> DefineAsync(CreateTable create, TableName name)
     {
+        if (context.Names.HoldsIndices(name.Catalog))
+        {
+            throw new SqlException("UNSUPPORTED_FEATURE", create.Name.At,
+                $"The tables of {name.Catalog} are its cluster's indices. Create this one in a catalog of files.");
+        }
+
         var format = create.Format?.ToLowerInvariant() ?? "parquet";
         var declared = new TableDefinition(
             name, format, create.Location, create.Columns, create.PartitionedBy, Read(create.Options), Read(create.Properties));
-        if (context.Request.AllowedRoots is { } roots)
+        if (SearchTables.Is(declared))
+        {
+            SearchTables.CheckFiles(declared.Options, context.Request.AllowedRoots);
+        }
+        else if (context.Request.AllowedRoots is { } roots)
         {
             AllowedRoots.Check(declared, roots);
         }
 
         try
         {
-            return await context.Runtime.Sources.DefineAsync(declared, context.Cancellation);
+            return SearchTables.Is(declared)
+                ? await context.NewSymbols().SearchTables.DefineAsync(declared, context.Cancellation)
+                : await context.Runtime.Sources.DefineAsync(declared, context.Cancellation);
         }
         catch (FlintException wrong) when (wrong is not SqlException && wrong.Kind == ErrorKind.Invalid)
         {
@@ -99,7 +115,7 @@ internal sealed class TableStatements(StatementContext context)
         return SqlResult.Done();
     }
 
-    private static Dictionary<string, string> Read(IReadOnlyList<OptionSyntax> written)
+    public static Dictionary<string, string> Read(IReadOnlyList<OptionSyntax> written)
     {
         var options = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
         foreach (var (key, value, at) in written)

@@ -23,7 +23,7 @@ internal sealed class Alteration(IndexContext context)
                 $"Changing {shaping} takes a rebuild. Use CREATE OR REPLACE, which builds beside the live index and then swaps.");
         }
 
-        var catalog = await context.Runtime.Catalog.ReadAsync(context.Cancellation);
+        var catalog = await context.ReadCatalogAsync(live.Definition);
         var definition = new IndexDefiner(context.Runtime).Complete(live.Definition with { Options = options }, catalog);
         await ApplyAsync(definition with { Columns = live.Definition.Columns });
     }

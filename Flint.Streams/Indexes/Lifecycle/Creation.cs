@@ -60,8 +60,7 @@ internal sealed class Creation(IndexContext context)
 
     private async Task<bool> NeedsRebuildAsync(Build live, IndexDefinition definition)
     {
-        using var sources = new IndexSources(
-            context.Runtime, await context.Runtime.Catalog.ReadAsync(context.Cancellation), definition);
+        using var sources = new IndexSources(context.Runtime, await context.ReadCatalogAsync(definition), definition);
         return !live.Definition.BuildsSameAs(definition) || sources.FindChangedTable(live) is not null;
     }
 

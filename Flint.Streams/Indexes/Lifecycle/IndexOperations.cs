@@ -43,7 +43,7 @@ internal static class IndexOperations
 
     private static async Task RecoverAsync(IndexContext context)
     {
-        var catalog = await context.Runtime.Catalog.ReadAsync(context.Cancellation);
+        var catalog = await context.ReadCatalogAsync(context.Live.Definition);
         if (!await context.Patience.RunAsync(context.LiveIndexExistsAsync))
         {
             await new Refreshing(context).RefreshForCallerAsync(full: true);

@@ -41,7 +41,7 @@ internal sealed class Rebuilding(IndexContext context)
 
     public async Task StartAsync(IndexDefinition given, bool keepStart)
     {
-        var catalog = await context.Runtime.Catalog.ReadAsync(context.Cancellation);
+        var catalog = await context.Patience.RunAsync(() => context.ReadCatalogAsync(given));
         var definition = new IndexDefiner(context.Runtime).Complete(given, catalog);
         await new Settlement(context).ReserveAsync(definition);
         await context.Patience.RunAsync(() => Checkpoints.RequireWritableAsync(context, definition.Checkpoint));

@@ -1,0 +1,59 @@
+using System.Text.Json;
+using Flint.OpenSearch.Client;
+using Flint.OpenSearch.Tables.Options;
+
+namespace Flint.OpenSearch.Tables;
+
+/// <summary>Gives the client that a table's or a catalog's options ask for. Equal options share one.</summary>
+/// <param name="service">The service's own client, for options that say nothing about the connection.</param>
+internal sealed class Clusters(OpenSearchClient service) : IDisposable
+{
+    private const int MostClients = 256;
+
+    private readonly Dictionary<string, OpenSearchClient> _clients = [];
+
+    /// <summary>Sends nothing. The client stays this object's to dispose.</summary>
+    public OpenSearchClient ClientFor(TableOptions options)
+    {
+        var layers = options.Layers.Select(ConnectionSettings).Where(settings => settings.Length > 0).ToList();
+        if (layers.Count == 0)
+        {
+            return service;
+        }
+
+        var identity = JsonSerializer.Serialize(layers);
+        lock (_clients)
+        {
+            if (!_clients.TryGetValue(identity, out var client))
+            {
+                // Clients that are let go may still be in use. Their connections close once idle.
+                if (_clients.Count >= MostClients)
+                {
+                    _clients.Clear();
+                }
+
+                client = _clients[identity] = new OpenSearchClient(ConnectionOptions.Read(options, service.Options));
+            }
+
+            return client;
+        }
+    }
+
+    public void Dispose()
+    {
+        lock (_clients)
+        {
+            foreach (var client in _clients.Values)
+            {
+                client.Dispose();
+            }
+        }
+    }
+
+    private static string[] ConnectionSettings(TableOptions layer) =>
+    [
+        .. layer.Keys.Where(key => OptionKeys.IsIdentity(key) || OptionKeys.IsIn(key, OptionKeys.Transport))
+            .Order(StringComparer.Ordinal)
+            .Select(key => $"{layer.IsConfigured} {key}={layer.Text(key)}"),
+    ];
+}

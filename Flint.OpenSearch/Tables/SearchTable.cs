@@ -1,0 +1,41 @@
+using System.Text.Json.Nodes;
+using Flint.OpenSearch.Client;
+using Flint.OpenSearch.Tables.Options;
+using Flint.OpenSearch.Tables.Schema;
+using Flint.Sql.Errors;
+
+namespace Flint.OpenSearch.Tables;
+
+/// <summary>Indices of a cluster, taken as one table.</summary>
+/// <param name="Resource">An index, an alias, a data stream, a wildcard, or several of these between commas.</param>
+internal sealed record SearchTable(OpenSearchClient Client, string Resource, TableOptions Options)
+{
+    public ReadOptions Reading { get; } = new(Options);
+
+    /// <summary>The start of its requests' paths.</summary>
+    public string Path => IsValid(Resource)
+        ? $"/{OpenSearchClient.Pattern(Resource)}"
+        : throw TableOptions.Invalid($"'{Resource}' cannot be read. Name indices, aliases or wildcards, with commas between.");
+
+    /// <summary>False for text that names no index, and that a server or a proxy might take for another route.</summary>
+    public static bool IsValid(string resource) => resource.Split(',').All(name =>
+        name is not ("" or "." or ".." or ['_', ..]) && !name.AsSpan().ContainsAny("/\\?#\"<>| "));
+
+    /// <summary>Null if a name does not exist, or no index matches.</summary>
+    public async Task<TableMapping?> ReadMappingAsync(CancellationToken ct)
+    {
+        var reply = await Client.SendAsync(HttpMethod.Get, $"{Path}/_mapping", ct);
+        if (reply.Status == 404 && reply.Error.IndexMissing)
+        {
+            return null;
+        }
+
+        var indices = reply.Require($"describe '{Resource}'").Json();
+        return indices.Count == 0 ? null : new TableMapping([.. indices.Select(
+            index => IndexMapping.Parse(index.Key, (index.Value as JsonObject)?["mappings"]
+                ?? throw reply.Unexpected()))]);
+    }
+
+    public FlintException Missing() => new(ErrorKind.NotFound, "TABLE_OR_VIEW_NOT_FOUND",
+        $"OpenSearch at {Client.Address} has no index '{Resource}'. Check the name, or create the index.");
+}
