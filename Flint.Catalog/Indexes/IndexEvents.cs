@@ -30,7 +30,10 @@ internal sealed record BatchPlanned(int Generation, BatchPlan Plan) : IndexEvent
 
 internal sealed record BatchCommitted(int Generation, long Number, BatchOutcome Outcome) : IndexEvent;
 
-internal sealed record DeadLettersResent(long Accepted, IReadOnlyList<DeadLetterFile> Remaining) : IndexEvent;
+internal sealed record BatchAbandoned(int Generation) : IndexEvent;
+
+/// <param name="Change">To the counters.</param>
+internal sealed record DeadLettersResent(RowCounts Change, IReadOnlyList<DeadLetterFile> Remaining) : IndexEvent;
 
 internal sealed record RefreshFinished(DateTimeOffset StartedAt, DateTimeOffset At) : IndexEvent;
 

@@ -10,9 +10,15 @@ internal static class IndexOptionRules
 {
     private static readonly Rule Flag = OneOf("true", "false");
 
+    private static readonly TimeSpan Century = TimeSpan.FromDays(36_525);
+
     private static readonly Rule Interval = new(
-        "an interval of weeks or smaller units, such as '90 seconds'",
-        text => Durations.TryParse(text, out var duration) && duration >= TimeSpan.Zero);
+        "an interval of weeks or smaller units, such as '90 seconds', up to a century",
+        text => Durations.TryParse(text, out var duration) && duration >= TimeSpan.Zero && duration <= Century);
+
+    private static readonly Rule Delay = new(
+        "an interval such as '90 seconds', up to a century",
+        text => Durations.TryParseRoughly(text, out var duration) && duration.Duration() <= Century);
 
     private static readonly Rule AnyText = new("text", _ => true);
 
@@ -23,11 +29,12 @@ internal static class IndexOptionRules
         ["scheduler_mode"] = OneOf("internal", "external"),
         ["refresh_interval"] = Interval,
         ["checkpoint_location"] = AnyText,
-        ["watermark_delay"] = Interval,
+        ["watermark_delay"] = Delay,
         ["idle_timeout"] = Interval,
         ["max_clock_skew"] = Interval,
         ["max_bad_row_ratio"] = new(
             "a number from 0 to 1", text => double.TryParse(text, out var ratio) && ratio is >= 0 and <= 1),
+        ["on_lost_input"] = OneOf("fail", "skip"),
         ["output_mode"] = OneOf("append", "update", "complete"),
         ["index_settings"] = new("""a JSON object, such as '{"number_of_shards": 2}'""", text => IsJsonObject(text, _ => true)),
         ["index_mappings"] = new(

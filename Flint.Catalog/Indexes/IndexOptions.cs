@@ -45,6 +45,8 @@ internal sealed class IndexOptions(ImmutableSortedDictionary<string, string> val
 
     public double MaxBadRowRatio => Text("max_bad_row_ratio") is { } ratio ? double.Parse(ratio) : 0.5;
 
+    public bool SkipsLostInput => Is("on_lost_input", "skip");
+
     public string? CheckpointLocation => Text("checkpoint_location");
 
     public string? IndexSettings => Text("index_settings");
@@ -90,5 +92,5 @@ internal sealed class IndexOptions(ImmutableSortedDictionary<string, string> val
     private bool Is(string key, string value) => value.Equals(Text(key), StringComparison.OrdinalIgnoreCase);
 
     private TimeSpan? Duration(string key) =>
-        Text(key) is { } text && Durations.TryParse(text, out var duration) ? duration : null;
+        Text(key) is { } text && Durations.TryParseRoughly(text, out var duration) ? duration : null;
 }

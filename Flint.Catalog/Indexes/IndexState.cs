@@ -47,10 +47,11 @@ internal sealed record IndexState(
         OwnerClaimed claimed => this with { Epoch = claimed.Epoch },
         BatchPlanned planned => Advance(planned.Generation, progress => progress.Plan(planned.Plan)),
         BatchCommitted done => Advance(done.Generation, progress => progress.Commit(done.Number, done.Outcome)),
+        BatchAbandoned abandoned => Advance(abandoned.Generation, progress => progress.Abandon()),
         DeadLettersResent resent => Advance(Live!.Number, progress => progress with
         {
             DeadLetters = resent.Remaining,
-            Counts = progress.Counts + new RowCounts { Rejected = -resent.Accepted, Written = resent.Accepted },
+            Counts = progress.Counts + resent.Change,
         }),
         IndexSettled when Phase == IndexPhase.Vacuuming => Initial with { Epoch = Epoch, LastGeneration = LastGeneration },
         IndexSettled => this with { Settled = true, Published = Live is not null, Discarded = [] },
@@ -77,7 +78,7 @@ internal sealed record IndexState(
             this with { Phase = error.Stops ? IndexPhase.Failed : Phase, Error = error.Message },
         (ErrorMet error, _) => this with { Error = error.Message },
         (JobRecovered recovered, _) when Live is not null =>
-            this with { Phase = IndexPhase.Active, Error = null, JobStartedAt = recovered.At },
+            this with { Phase = IndexPhase.Active, Published = false, Error = null, JobStartedAt = recovered.At },
         (IndexDropped, _) when Live is not null => WithoutNext() with { Phase = IndexPhase.Deleted },
         (VacuumStarted, IndexPhase.Deleted) => WithoutNext().Discard(Live) with { Phase = IndexPhase.Vacuuming, Live = null },
         _ => throw new InvalidOperationException($"{change.GetType().Name} cannot happen to an index that is {Phase}."),

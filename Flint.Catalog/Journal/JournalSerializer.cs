@@ -31,6 +31,7 @@ internal sealed class JournalSerializer(ExtendedActorSystem system) : VersionedS
         ["definition-altered/1"] = typeof(DefinitionAltered),
         ["batch-planned/1"] = typeof(BatchPlanned),
         ["batch-committed/1"] = typeof(BatchCommitted),
+        ["batch-abandoned/1"] = typeof(BatchAbandoned),
         ["dead-letters-resent/1"] = typeof(DeadLettersResent),
         ["refresh-finished/1"] = typeof(RefreshFinished),
         ["error-met/1"] = typeof(ErrorMet),
@@ -66,6 +67,7 @@ internal sealed class JournalSerializer(ExtendedActorSystem system) : VersionedS
 [JsonSerializable(typeof(DefinitionAltered))]
 [JsonSerializable(typeof(BatchPlanned))]
 [JsonSerializable(typeof(BatchCommitted))]
+[JsonSerializable(typeof(BatchAbandoned))]
 [JsonSerializable(typeof(DeadLettersResent))]
 [JsonSerializable(typeof(RefreshFinished))]
 [JsonSerializable(typeof(ErrorMet))]

@@ -9,6 +9,7 @@ namespace Flint.Checkpoint.Batches;
 /// <param name="NextVersion">The first document version of the next batch.</param>
 /// <param name="Unjudged">Recent batches that together are still too small a sample for the limit on bad rows.</param>
 /// <param name="QuietSince">When input last came, or quiet input last closed windows.</param>
+/// <param name="ListingSince">When the first batch was planned that the watermark has yet to follow.</param>
 internal sealed record Progress(
     ImmutableSortedDictionary<string, InputProgress> Inputs,
     long Batches,
@@ -19,13 +20,14 @@ internal sealed record Progress(
     RowCounts Counts,
     RowCounts Unjudged,
     DateTimeOffset? QuietSince,
+    DateTimeOffset? ListingSince,
     BatchPlan? Open)
 {
     /// <summary>The least number of rows from which the share of bad ones is judged.</summary>
     public const int SampleRows = 1000;
 
     public static Progress From(ImmutableSortedDictionary<string, InputProgress> start) =>
-        new(start, 0, 1, StreamTime.Unseen, [], [], RowCounts.Zero, RowCounts.Zero, null, null);
+        new(start, 0, 1, StreamTime.Unseen, [], [], RowCounts.Zero, RowCounts.Zero, null, null, null);
 
     public InputProgress Of(string table) => Inputs.GetValueOrDefault(table, InputProgress.None);
 
@@ -35,6 +37,11 @@ internal sealed record Progress(
     public Progress Plan(BatchPlan plan) => Open is null && plan.Number == Batches + 1
         ? this with { Open = plan }
         : throw new InvalidOperationException($"Batch {plan.Number} cannot be planned after batch {Open?.Number ?? Batches}.");
+
+    /// <summary>Gives up the open plan. Its versions stay used, as some of its documents may have been written.</summary>
+    public Progress Abandon() => Open is { } plan
+        ? this with { NextVersion = NextVersion + plan.CountVersions(), Open = null }
+        : throw new InvalidOperationException("No batch is open, so none can be given up.");
 
     public Progress Commit(long number, BatchOutcome outcome)
     {
@@ -56,6 +63,7 @@ internal sealed record Progress(
             Counts + outcome.Counts,
             sample.Read - sample.Late < SampleRows ? sample : RowCounts.Zero,
             outcome.Counts.Read > 0 || plan.Idle ? plan.Now : QuietSince,
+            plan.EndsListing ? null : ListingSince ?? plan.Now,
             Open: null);
     }
 }

@@ -14,7 +14,11 @@ internal sealed record RowCounts
 
     public long Late { get; init; }
 
+    /// <summary>Documents. One row can give several, and an aggregate's come from no single row.</summary>
     public long Rejected { get; init; }
+
+    /// <summary>Rows that gave a rejected document.</summary>
+    public long RejectedRows { get; init; }
 
     public long Misfits { get; init; }
 
@@ -22,8 +26,10 @@ internal sealed record RowCounts
 
     public long Written { get; init; }
 
-    /// <summary>Dead letters that point to a fault in the data or the schema. Lateness does not.</summary>
-    public long CountBad() => Undecodable + FailedInExpression + NoEventTime + Rejected;
+    /// <summary>Rows that point to a fault in the data or the schema. Lateness does not.</summary>
+    public long CountBad() => Undecodable + FailedInExpression + NoEventTime + RejectedRows;
+
+    public long CountLetters() => Undecodable + FailedInExpression + NoEventTime + Late + Rejected;
 
     public static RowCounts operator +(RowCounts left, RowCounts right) => new()
     {
@@ -33,6 +39,7 @@ internal sealed record RowCounts
         NoEventTime = left.NoEventTime + right.NoEventTime,
         Late = left.Late + right.Late,
         Rejected = left.Rejected + right.Rejected,
+        RejectedRows = left.RejectedRows + right.RejectedRows,
         Misfits = left.Misfits + right.Misfits,
         AheadOfClock = left.AheadOfClock + right.AheadOfClock,
         Written = left.Written + right.Written,

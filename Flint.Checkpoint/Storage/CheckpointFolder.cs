@@ -45,6 +45,16 @@ internal sealed class CheckpointFolder(ICheckpointStore store, string location, 
         }
     }
 
+    /// <summary>Whether two locations lead to one folder, as through a link or another name of a bucket's host.</summary>
+    public async Task<bool> IsSameAsAsync(CheckpointFolder other, string scratchFile, CancellationToken cancellation)
+    {
+        await File.WriteAllBytesAsync(scratchFile, [0], cancellation);
+        var probe = await AddAsync(scratchFile, "probe", cancellation);
+        var isSame = await other.HoldsAsync(probe.Name, cancellation);
+        await store.DeleteAsync(probe.Name, cancellation);
+        return isSame;
+    }
+
     public Task DeleteAsync(CancellationToken cancellation) => store.DeleteAllAsync(cancellation);
 
     private async Task<StoredFile> PutAsync(string name, string localFile, CancellationToken cancellation)
@@ -54,6 +64,9 @@ internal sealed class CheckpointFolder(ICheckpointStore store, string location, 
         _verified.Add(name);
         return file;
     }
+
+    private async Task<bool> HoldsAsync(string name, CancellationToken cancellation) =>
+        (await store.ListAsync(cancellation)).Contains(name);
 
     private bool IsOfThisOrEarlierOwner(string name) => long.TryParse(name.Split('-')[0], out var writer) && writer <= epoch;
 

@@ -48,6 +48,7 @@ internal static unsafe class ScalarFunctions
     {
         try
         {
+            InvariantCulture.Use();
             var rowCount = (int)DuckDb.DataChunkGetSize(chunk);
             var columns = new VectorReader[FunctionApi.ColumnCount(chunk)];
             for (var i = 0; i < columns.Length; i++)

@@ -92,6 +92,7 @@ internal static unsafe class ScanFunction
         var run = (ScanRun)GCHandle.FromIntPtr(DuckDb.FunctionGetInitData(info)).Target!;
         try
         {
+            InvariantCulture.Use();
             var slot = GCHandle.FromIntPtr(DuckDb.FunctionGetLocalInitData(info));
             ((ScanWorker)(slot.Target ??= new ScanWorker(run))).Fill(chunk);
         }

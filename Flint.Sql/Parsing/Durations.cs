@@ -20,4 +20,10 @@ internal static class Durations
         duration = TimeSpan.FromTicks(interval.Amount * TimeSpan.TicksPerMicrosecond);
         return true;
     }
+
+    /// <summary>Also takes months and years, at 31 days a month, as Spark does for a watermark's delay.</summary>
+    public static bool TryParseRoughly(string text, out TimeSpan duration) =>
+        IntervalText.Parse(text, default) is { CountsMonths: true } months
+            ? TryParse($"{(Int128)months.Amount * 31} days", out duration)
+            : TryParse(text, out duration);
 }

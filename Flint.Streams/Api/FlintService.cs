@@ -5,6 +5,7 @@ using Flint.Catalog;
 using Flint.Catalog.Elastic;
 using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Batches;
+using Flint.Engine;
 using Flint.Sql.Errors;
 using Flint.Streams.Indexes;
 using Flint.Streams.Indexes.Inspection;
@@ -38,6 +39,7 @@ public sealed class FlintService
     /// <summary>Runs one statement. The cancellation also covers the reading of its rows.</summary>
     public async Task<SqlResult> ExecuteAsync(SqlRequest request, CancellationToken cancellation = default)
     {
+        InvariantCulture.Use();
         try
         {
             return await _statements.RunAsync(request, cancellation);

@@ -43,11 +43,13 @@ public sealed record IndexCounters
 {
     public long Batches { get; init; }
 
-    /// <summary>Always <see cref="RowsProcessed"/> plus <see cref="DeadLetters"/>.</summary>
     public long RowsRead { get; init; }
 
+    /// <summary>The rows read that gave no dead letter.</summary>
     public long RowsProcessed { get; init; }
 
+
+    /// <summary>One for each other row, except that each rejected document is one, however many rows made it.</summary>
     public long DeadLetters { get; init; }
 
     public long Undecodable { get; init; }

@@ -9,12 +9,16 @@ internal static class BadRowLimit
     /// <param name="example">Why one of them is bad.</param>
     public static void Check(RowCounts sample, double maxRatio, string? example)
     {
-        var judged = sample.Read - sample.Late;
-        var bad = Math.Min(sample.CountBad(), judged);
+        Check("rows", sample.CountBad(), sample.Read - sample.Late, maxRatio, example);
+        Check("documents", sample.Rejected, sample.Rejected + sample.Written, maxRatio, example);
+    }
+
+    private static void Check(string things, long bad, long judged, double maxRatio, string? example)
+    {
         if (judged >= Progress.SampleRows && bad > judged * maxRatio)
         {
             throw new FlintException(ErrorKind.Invalid, "TOO_MANY_BAD_ROWS",
-                $"{bad} of {judged} rows could not be indexed, so the batch was not committed. {example} " +
+                $"{bad} of {judged} {things} could not be indexed, so the batch was not committed. {example} " +
                 "Correct the table or the query, or keep such rows as dead letters: " +
                 "ALTER the index WITH (max_bad_row_ratio = 1).");
         }

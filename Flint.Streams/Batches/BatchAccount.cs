@@ -20,6 +20,7 @@ internal sealed class BatchAccount(BatchInput input, BatchFindings findings, Bul
         NoEventTime = findings.Evaluated.Timeless.Count,
         Late = findings.Evaluated.Late.Count,
         Rejected = delivery.RejectedCount,
+        RejectedRows = delivery.RejectedRows,
         Misfits = _scans.Sum(scan => scan.Misfits),
         AheadOfClock = findings.Evaluated.AheadOfClock,
         Written = delivery.Written,

@@ -23,6 +23,8 @@ internal sealed record BatchFindings(
 internal sealed class BatchEvaluation(
     FlintRuntime runtime, IndexQuery query, Build build, BatchInput input, ScratchFolder scratch)
 {
+    private volatile ILookup<string, ScanReport>? _scans;
+
     public IReadOnlyList<string> StatePaths { get; init; } = [];
 
     public required IReadOnlyList<string> LookupPaths { get; init; }
@@ -30,6 +32,9 @@ internal sealed class BatchEvaluation(
     public IReadOnlySet<RecordPosition> Excluded { get; init; } = ImmutableHashSet<RecordPosition>.Empty;
 
     public StreamTime? FinalTime { get; init; }
+
+    /// <summary>So far, in the attempt that is running.</summary>
+    public long RowsRead => _scans?.SelectMany(reports => reports).Sum(report => report.RowsRead) ?? 0;
 
     public async Task<BatchFindings> RunAsync(IDocumentTarget target, CancellationToken cancellation)
     {
@@ -122,6 +127,6 @@ internal sealed class BatchEvaluation(
             session.BindParquet(lookup.Relation, [path]);
         }
 
-        return input.Bind(session, plan, excluded);
+        return _scans = input.Bind(session, plan, excluded);
     }
 }

@@ -13,6 +13,10 @@ namespace Flint.Streams.Batches;
 /// <summary>Looks for input once, and stores a plan for each batch of it.</summary>
 internal sealed class BatchPlanner(IndexContext context, IndexSources sources, int generation, CheckpointFolder checkpoint)
 {
+    private const int SettleTimesToWait = 3;
+
+    private bool _inputIsSettling;
+
     private Build Build => context.State.BuildOf(generation);
 
     private IndexOptions Options => Build.Definition.Options;
@@ -24,23 +28,27 @@ internal sealed class BatchPlanner(IndexContext context, IndexSources sources, i
     public async IAsyncEnumerable<BatchInput> PlanAsync(
         DiscoveryMode mode, [EnumeratorCancellation] CancellationToken cancellation)
     {
-        if (Build.Progress.Open is not null)
+        using (var replayed = await ReopenAsync(cancellation))
         {
-            using var replayed = await ReopenAsync(cancellation);
-            yield return replayed;
+            if (replayed is not null)
+            {
+                yield return replayed;
+            }
         }
 
         var listing = await Listing.DiscoverAsync(sources, Build, mode, cancellation);
         context.Activity.Found(listing);
 
+        _inputIsSettling = listing.AwaitsSettling;
+        var isWhole = !listing.AwaitsSettling || HasWaitedForSettling();
         var idle = listing.IsEmpty && TimeUntilIdle() <= TimeSpan.Zero;
-        var batches = listing.IsEmpty && (idle || NeedsBatchWithoutInput(listing)) ? 1 : listing.Batches;
+        var batches = listing.IsEmpty && (idle || (isWhole && NeedsBatchWithoutInput(listing))) ? 1 : listing.Batches;
         for (var batch = 0; batch < batches; batch++)
         {
             context.Draining.ThrowIfCancellationRequested();
             var now = context.Runtime.Time.GetUtcNow();
             var lookups = await PinLookupsAsync(now, cancellation);
-            var endsListing = batch == batches - 1;
+            var endsListing = isWhole && batch == batches - 1;
             var plan = new BatchPlan(
                 Build.Progress.Batches + 1, now, listing.InputsOf(batch), lookups, endsListing, listing.ActivePartitions, idle);
             using var input = await OpenNewAsync(plan, cancellation);
@@ -49,26 +57,48 @@ internal sealed class BatchPlanner(IndexContext context, IndexSources sources, i
         }
     }
 
-    /// <summary>Opens the input of the plan that is stored and not committed.</summary>
-    public async Task<BatchInput> ReopenAsync(CancellationToken cancellation)
+    /// <summary>Opens the input of the plan that is stored and not committed. Null if there is none to run.</summary>
+    public async Task<BatchInput?> ReopenAsync(CancellationToken cancellation)
     {
         try
         {
-            return await BatchInput.OpenAsync(sources, Build.Progress.Open!, cancellation);
+            return Build.Progress.Open is { } open ? await BatchInput.OpenAsync(sources, open, cancellation) : null;
+        }
+        catch (FlintException lost) when (lost.Code == ITableSource.InputLost && Options.SkipsLostInput)
+        {
+            context.Activity.Note(
+                [$"An unfinished batch was given up, and what remains of its input is read anew. {lost.Message}"]);
+            await context.RecordAsync(new BatchAbandoned(generation));
+            return null;
         }
         catch (FlintException lost) when (lost.Code == ITableSource.InputLost)
         {
-            throw new FlintException(ErrorKind.Failed, lost.Code,
-                $"An interrupted batch cannot be run again. {lost.Message} REFRESH {Build.Definition.Name} FULL rebuilds it.",
+            var index = Build.Definition.Name;
+            throw new FlintException(ErrorKind.Conflict, lost.Code,
+                $"An unfinished batch cannot be run again. {lost.Message} REFRESH {index} FULL rebuilds; " +
+                $"ALTER {index} WITH (on_lost_input = 'skip') goes on without that input.",
                 lost);
         }
     }
 
-    /// <summary>When quiet input will close the open windows. Null if it never will.</summary>
-    public TimeSpan? TimeUntilIdle() =>
-        Build.Progress.State.Count > 0 && AggregateEvaluator.FollowsWatermark(sources.Plan, Options.OutputMode)
-        ? Options.IdleTimeout - (context.Runtime.Time.GetUtcNow() - Build.Progress.QuietSince)
-        : null;
+    /// <summary>When quiet input will close an open window. Null if it never will.</summary>
+    public TimeSpan? TimeUntilIdle()
+    {
+        if (_inputIsSettling
+            || Options.IdleTimeout is not { } timeout
+            || !AggregateEvaluator.FollowsWatermark(sources.Plan, Options.OutputMode)
+            || Build.Progress.State.Min(file => file.FirstEnd) is not { } firstEnd)
+        {
+            return null;
+        }
+
+        var firstStart = Watermarks.ToTime(firstEnd - ((AggregatePlan)sources.Plan).WindowMicros);
+        return new[] { Build.Progress.QuietSince + timeout, firstStart }.Max() - context.Now;
+    }
+
+    // Input that is settling belongs to the listing that saw it. The wait is bounded, as a busy writer never lets it settle.
+    private bool HasWaitedForSettling() =>
+        context.Now - Build.Progress.ListingSince > SettleTimesToWait * context.Runtime.Options.Sources.SettleTime;
 
     // Opened before the plan is stored: input that changed since the listing then only means listing again.
     private async Task<BatchInput> OpenNewAsync(BatchPlan plan, CancellationToken cancellation)

@@ -3,6 +3,7 @@ using Akka.Util;
 using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Batches;
 using Flint.Checkpoint.Storage;
+using Flint.Engine;
 using Flint.Streams.Batches.Documents;
 using Flint.Streams.Batches.Evaluation;
 using Flint.Streams.Indexes;
@@ -17,6 +18,8 @@ namespace Flint.Streams.Batches;
 /// </summary>
 internal sealed class BatchStream
 {
+    private static readonly TimeSpan WatchInterval = TimeSpan.FromSeconds(1);
+
     private readonly IndexContext _context;
     private readonly IndexSources _sources;
     private readonly int _generation;
@@ -54,6 +57,7 @@ internal sealed class BatchStream
                 return Option<(bool, Settled<bool>)>.None;
             }
 
+            InvariantCulture.Use();
             var ran = await Settled.OfAsync(RunNextAsync(plans));
             return (ran.Value, ran);
         }
@@ -96,11 +100,11 @@ internal sealed class BatchStream
             LookupPaths = await FetchAsync(input.Plan.Lookups, cancellation),
         };
         var delivery = new BulkDelivery(Runtime, _context.GenerationOf(Build.Address()), _context.Activity.Beat);
-        var findings = await evaluation.RunAsync(delivery, cancellation);
+        var findings = await WatchAsync(evaluation, delivery, cancellation);
 
         var account = new BatchAccount(input, findings, delivery, progress.Time.Watermark);
         var counts = account.Count();
-        var letters = counts.CountBad() + counts.Late == 0
+        var letters = counts.CountLetters() == 0
             ? []
             : await EngineThread.RunAsync(() => account.Letters(Runtime.Options.DeadLetterRetention));
         BadRowLimit.Check(progress.Unjudged + counts, Build.Definition.Options.MaxBadRowRatio, Example(letters));
@@ -112,6 +116,24 @@ internal sealed class BatchStream
             findings.Evaluated.Time,
             await StoreStateAsync(findings.Evaluated, cancellation),
             await archive.AddAsync(progress.DeadLetters, letters, cancellation));
+    }
+
+    // A large aggregate writes nothing until it has read everything, and must not look stalled meanwhile.
+    private async Task<BatchFindings> WatchAsync(
+        BatchEvaluation evaluation, BulkDelivery delivery, CancellationToken cancellation)
+    {
+        var rowsSeen = 0L;
+        await using var watch = Runtime.Time.CreateTimer(_ => NoteReading(), null, WatchInterval, WatchInterval);
+        return await evaluation.RunAsync(delivery, cancellation);
+
+        void NoteReading()
+        {
+            var rowsRead = evaluation.RowsRead;
+            if (Interlocked.Exchange(ref rowsSeen, rowsRead) != rowsRead)
+            {
+                _context.Activity.Beat();
+            }
+        }
     }
 
     private static string? Example(IReadOnlyList<KeptLetter> letters) =>

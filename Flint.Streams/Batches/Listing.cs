@@ -22,6 +22,8 @@ internal sealed class Listing
 
     public bool IsEmpty => Batches == 0;
 
+    public bool AwaitsSettling => _tables.Values.Any(backlog => backlog.AwaitsSettling);
+
     public IReadOnlyList<string> ActivePartitions => [.. _tables.Values.SelectMany(backlog => backlog.ActivePartitions)];
 
     public IEnumerable<string> Notices => _tables.Values.SelectMany(backlog => backlog.Notices);

@@ -5,6 +5,7 @@ using Flint.Catalog.Tables;
 using Flint.Checkpoint.Input;
 using Flint.Sql.Errors;
 using Flint.Sql.Incremental;
+using Flint.Sql.Planning;
 using Flint.Streams.Runtime;
 using Flint.Streams.Sources;
 
@@ -15,9 +16,11 @@ internal sealed class IndexSources : IDisposable
 {
     private readonly SortedDictionary<string, ITableSource> _streams = new(StringComparer.Ordinal);
     private readonly Dictionary<string, TableDefinition> _tables = [];
+    private readonly CatalogState _catalog;
 
     public IndexSources(FlintRuntime runtime, CatalogState catalog, IndexDefinition definition)
     {
+        _catalog = catalog;
         Query = new IndexQuery(runtime, catalog, definition);
         Plan = Query.Plan(runtime.Time.GetUtcNow());
         try
@@ -67,6 +70,10 @@ internal sealed class IndexSources : IDisposable
         return sources;
     }
 
+    /// <summary>Whether the catalog still has each table as it was when this was opened.</summary>
+    public bool IsCurrentIn(CatalogState catalog) =>
+        Plan.Streams.Concat(Plan.Lookups).All(scan => TableIn(_catalog, scan) == TableIn(catalog, scan));
+
     /// <summary>New columns and other options do not count, since positions and state stay right under them.</summary>
     public string? FindChangedTable(Build build) => Shapes.Keys.FirstOrDefault(table =>
         !IsInPlace(table, build)
@@ -94,6 +101,9 @@ internal sealed class IndexSources : IDisposable
             source.Dispose();
         }
     }
+
+    private TableDefinition? TableIn(CatalogState catalog, TableScan scan) =>
+        catalog.FindTable(Query.Symbols.DefinitionOf(scan.Table).Name);
 
     private bool IsInPlace(string table, Build build) =>
         build.Tables.TryGetValue(table, out var shape)

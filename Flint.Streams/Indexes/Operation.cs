@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Flint.Catalog.Indexes;
+using Flint.Engine;
 using Flint.Sql.Errors;
 using Flint.Streams.Indexes.Lifecycle;
 using Flint.Streams.Runtime;
@@ -44,8 +45,11 @@ internal sealed class Operation : IDisposable
             Cancellation = _cancellation.Token,
             Draining = _draining.Token,
         };
-        return Settled.OfAsync(Task.Run(
-            () => Request is null ? new BackgroundJob(context).RunAsync() : IndexOperations.RunAsync(context, Request.Command)));
+        return Settled.OfAsync(Task.Run(() =>
+        {
+            InvariantCulture.Use();
+            return Request is null ? new BackgroundJob(context).RunAsync() : IndexOperations.RunAsync(context, Request.Command);
+        }));
     }
 
     /// <param name="reason">What its caller is told.</param>

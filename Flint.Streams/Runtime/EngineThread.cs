@@ -1,3 +1,5 @@
+using Flint.Engine;
+
 namespace Flint.Streams.Runtime;
 
 /// <summary>The engine's calls block, and the thread pool must stay free for actors and requests.</summary>
@@ -5,7 +7,11 @@ internal static class EngineThread
 {
     public static Task<T> RunAsync<T>(Func<T> work) =>
         Task.Factory.StartNew(
-            work,
+            () =>
+            {
+                InvariantCulture.Use();
+                return work();
+            },
             CancellationToken.None,
             TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
             TaskScheduler.Default);

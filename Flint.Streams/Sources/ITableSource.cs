@@ -54,5 +54,8 @@ internal sealed record Backlog(
     long PendingBytes,
     IReadOnlyList<string> ActivePartitions)
 {
+    /// <summary>Some input was seen and left, and will be taken once it has been still for the settle time.</summary>
+    public bool AwaitsSettling { get; init; }
+
     public IEnumerable<InputRange> Ranges => Batches.SelectMany(batch => batch);
 }

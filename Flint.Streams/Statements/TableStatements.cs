@@ -87,7 +87,7 @@ internal sealed class TableStatements(StatementContext context)
         return await context.ChangeCatalogAsync(
             new TableDropped(
                 name), [.. readers.Select(
-                    index => $"{index.Name} reads this table, and will fail to refresh unless it is created again.")]);
+                    index => $"{index.Name} reads this table, and cannot refresh until it is created again.")]);
     }
 
     public async Task<SqlResult> InsertAsync(InsertInto insert)

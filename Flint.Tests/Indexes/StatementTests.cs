@@ -16,6 +16,7 @@ public sealed class StatementTests(SharedFlint shared) : IClassFixture<SharedFli
     [InlineData("""extra_options = '{"other": {"maxFilesPerTrigger": "1"}}'""", "does not read")]
     [InlineData("""extra_options = '{"t": {"maxFilesPerTrigger": "many"}}'""", "maxFilesPerTrigger")]
     [InlineData("refresh_interval = '1 month'", "refresh_interval")]
+    [InlineData("refresh_interval = '1000000 weeks'", "refresh_interval")]
     public async Task A_create_that_fails_names_the_cause_and_leaves_nothing(string option, string cause)
     {
         var flint = await shared.InNewDatabaseAsync();

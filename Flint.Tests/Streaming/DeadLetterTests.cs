@@ -115,5 +115,42 @@ public sealed class DeadLetterTests(SharedFlint shared) : IClassFixture<SharedFl
         Assert.Empty(await flint.RowsAsync($"SHOW DEAD LETTERS FOR {flint.IndexName("v")}"));
     }
 
+    [Fact]
+    public async Task A_row_with_several_rejected_documents_is_one_row_and_several_letters()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        flint.Write("t/1.json", Row(1, "x,y,z"), Row(2, "4"));
+        await flint.SqlAsync(Table);
+        await flint.SqlAsync("""
+            CREATE MATERIALIZED VIEW v AS SELECT explode(split(v, ',')) AS n FROM t
+            WITH (incremental_refresh = true, index_mappings = '{"properties": {"n": {"type": "integer"}}}')
+            """);
+
+        await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
+
+        var counters = (await flint.StatusAsync("v")).Counters;
+        Assert.Equal((2, 1, 3), (counters.RowsRead, counters.RowsProcessed, counters.DeadLetters));
+    }
+
+    [Fact]
+    public async Task An_unfinished_batch_whose_file_is_gone_is_given_up_only_when_asked()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        flint.Write("t/1.json", Row(1, "a"));
+        var junk = flint.Write("t/2.json", Enumerable.Repeat("junk", 1100));
+        await flint.SqlAsync(Table);
+        await flint.SqlAsync("CREATE MATERIALIZED VIEW v AS SELECT * FROM t WITH (incremental_refresh = true)");
+        await flint.RefusalAsync("REFRESH MATERIALIZED VIEW v");
+        File.Delete(junk);
+        Assert.Contains("on_lost_input", (await flint.RefusalAsync("REFRESH MATERIALIZED VIEW v")).Message);
+
+        await flint.SqlAsync("ALTER MATERIALIZED VIEW v WITH (on_lost_input = 'skip')");
+        var refresh = await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
+
+        Assert.Contains(refresh.Warnings, warning => warning.Contains("2.json"));
+        Assert.Equal(["[1,\"a\"]"], await flint.RowsAsync("SELECT * FROM v"));
+        Assert.Equal(1, (await flint.StatusAsync("v")).Counters.RowsRead);
+    }
+
     private static string Row(int id, string v) => $$"""{"id": {{id}}, "v": "{{v}}"}""";
 }

@@ -1,3 +1,5 @@
+using System.IO.Compression;
+using System.Text;
 using Flint.Tests.Service;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -91,7 +93,7 @@ public sealed class EventTimeTests(SharedFlint shared) : IClassFixture<SharedFli
         Assert.Equal([At(5), At(5), At(5)], letters.Select(letter => letter.Payload));
         Assert.Equal(3, letters.DistinctBy(letter => letter.Position).Count());
         Assert.Contains(
-            refresh.Warnings, warning => warning.StartsWith("3 of the rows read are not in the index", StringComparison.Ordinal));
+            refresh.Warnings, warning => warning.Contains("left 3 dead letters"));
     }
 
     [Fact]
@@ -122,6 +124,47 @@ public sealed class EventTimeTests(SharedFlint shared) : IClassFixture<SharedFli
         flint.Write("t/3.json", At(80), At(130));
         await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
         Assert.Equal(["[0,2]", "[1,2]"], await flint.RowsAsync("SELECT * FROM v"));
+    }
+
+    [Fact]
+    public async Task A_file_that_is_still_settling_holds_back_the_watermark_and_the_idle_timeout()
+    {
+        var clock = new ShiftedClock();
+        await using var flint = await TestFlint.StartAsync(
+            options => options with { Sources = new() { SettleTime = TimeSpan.FromMinutes(10) } },
+            services => services.AddSingleton<TimeProvider>(clock));
+        flint.Write("t/app.json", At(1800));
+        await using (var older = new GZipStream(
+            File.Create(Path.Combine(flint.Folder, "t", "app.1.json.gz")), CompressionLevel.Fastest))
+        {
+            older.Write(Encoding.UTF8.GetBytes(At(10) + "\n"));
+        }
+
+        await CreateAsync(flint, "auto_refresh = true, watermark_delay = '0 seconds', idle_timeout = '1 millisecond'");
+        await TestFlint.EventuallyAsync(
+            async () => Assert.Equal("Waiting for new input.", (await flint.StatusAsync("v")).Activity));
+        Assert.Null((await flint.StatusAsync("v")).Watermark);
+
+        clock.Advance(TimeSpan.FromMinutes(11));
+        flint.Write("t/more.json", At(1801));
+
+        await TestFlint.EventuallyAsync(async () => Assert.Equal(["[0,1]", "[30,2]"], await flint.RowsAsync("SELECT * FROM v")));
+    }
+
+    [Fact]
+    public async Task Quiet_input_makes_no_batches_for_windows_that_cannot_close_yet()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        flint.Write("t/1.json", At(10), """{"time": "2099-01-01T00:30:00Z"}""");
+        await CreateAsync(flint, "incremental_refresh = true, watermark_delay = '1 month', idle_timeout = '0 seconds'");
+
+        for (var refresh = 0; refresh < 4; refresh++)
+        {
+            await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
+        }
+
+        Assert.Equal(["[0,1]"], await flint.RowsAsync("SELECT * FROM v"));
+        Assert.Equal(2, (await flint.StatusAsync("v")).Counters.Batches);
     }
 
     private static string At(int second) => new LogRow(second, "a", 1).ToString();

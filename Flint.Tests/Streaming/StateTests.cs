@@ -70,6 +70,22 @@ public sealed class StateTests(SharedFlint shared) : IClassFixture<SharedFlint>
     }
 
     [Fact]
+    public async Task Moving_a_checkpoint_onto_itself_through_a_link_is_refused_and_keeps_the_state()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        flint.Write("t/1.json", new LogRow(0, "a", 1).ToString());
+        await CreateAsync(flint);
+        Directory.CreateSymbolicLink(Path.Combine(flint.Folder, "link"), Path.Combine(flint.Folder, "checkpoint"));
+
+        var refusal = await flint.RefusalAsync("ALTER MATERIALIZED VIEW v WITH (checkpoint_location = '{dir}/link')");
+        flint.Write("t/2.json", new LogRow(0, "a", 2).ToString());
+        await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
+
+        Assert.Contains("another name", refusal.Message);
+        Assert.Equal(["[\"a\",3]"], await flint.RowsAsync("SELECT * FROM v"));
+    }
+
+    [Fact]
     public async Task State_larger_than_the_memory_limit_spills_to_disk()
     {
         await using var flint = await TestFlint.StartAsync(options => options with { MemoryLimitBytes = 96 << 20 });

@@ -15,10 +15,13 @@ internal sealed class BulkDelivery(FlintRuntime runtime, Generation generation, 
 {
     private readonly BulkWriter _writer = new(runtime.OpenSearch);
     private readonly Queue<RejectedDocument> _rejected = [];
+    private readonly HashSet<long> _rejectedOrigins = [];
 
     public long Written { get; private set; }
 
     public long RejectedCount { get; private set; }
+
+    public long RejectedRows => _rejectedOrigins.Count(origin => origin != RowKey.None);
 
     /// <summary>The last of them, as many as dead letters are kept.</summary>
     public IEnumerable<RejectedDocument> Rejected => _rejected;
@@ -27,6 +30,7 @@ internal sealed class BulkDelivery(FlintRuntime runtime, Generation generation, 
     {
         (Written, RejectedCount) = (0, 0);
         _rejected.Clear();
+        _rejectedOrigins.Clear();
 
         using var abort = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         var requests = Channel.CreateBounded<BulkRequest>(1);
@@ -80,6 +84,7 @@ internal sealed class BulkDelivery(FlintRuntime runtime, Generation generation, 
         RejectedCount += receipt.Rejected.Count;
         foreach (var document in receipt.Rejected)
         {
+            _rejectedOrigins.Add(document.Tag);
             _rejected.Enqueue(document);
             if (_rejected.Count > runtime.Options.DeadLetterRetention)
             {

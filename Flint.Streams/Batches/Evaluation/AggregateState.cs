@@ -41,7 +41,9 @@ internal sealed class AggregateState(AggregatePlan plan, BatchWork work)
     public (IReadOnlyList<StateFile> Kept, NewState? Added) Add(string fresh, long? watermark)
     {
         var open = work.Progress.State.Where(file => watermark is null || file.LastEnd > watermark).ToList();
-        var merged = open.TakeLast(CountToMerge(open)).ToHashSet();
+
+        // After an idle batch the files must show the first window that is still open, which says when the next is due.
+        var merged = open.TakeLast(work.Plan.Idle ? open.Count : CountToMerge(open)).ToHashSet();
         var partials = $"SELECT * FROM ({Read(merged.Contains)} UNION ALL {fresh}) WHERE {IsOpenAt(watermark)}";
 
         var path = work.Scratch.NewPath();

@@ -99,13 +99,12 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
     private static IndexCounters CountersOf(Progress progress)
     {
         var counts = progress.Counts;
-        var deadLetters = counts.CountBad() + counts.Late;
         return new IndexCounters
         {
             Batches = progress.Batches,
             RowsRead = counts.Read,
-            RowsProcessed = counts.Read - deadLetters,
-            DeadLetters = deadLetters,
+            RowsProcessed = counts.Read - counts.CountBad() - counts.Late,
+            DeadLetters = counts.CountLetters(),
             Undecodable = counts.Undecodable,
             FailedInExpression = counts.FailedInExpression,
             NoEventTime = counts.NoEventTime,

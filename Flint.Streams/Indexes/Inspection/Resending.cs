@@ -24,13 +24,25 @@ internal sealed class Resending(IndexContext context)
             .OfType<KeptLetter>()
             .ToList();
         var files = await archive.WriteAsync(remaining, context.Cancellation);
-        await context.RecordAsync(new DeadLettersResent(letters.Count - remaining.Count, files));
+        var accepted = letters.Count - remaining.Count;
+        var change = new RowCounts
+        {
+            Written = accepted,
+            Rejected = -accepted,
+            RejectedRows = CountRejectedRows(remaining) - CountRejectedRows(letters),
+        };
+        await context.RecordAsync(new DeadLettersResent(change, files));
         if (refusals.Count > 0)
         {
             context.Warnings.Add(
                 $"OpenSearch rejected {refusals.Count} again, and they stay dead letters. {refusals.Values.First()}");
         }
     }
+
+    private static int CountRejectedRows(IEnumerable<KeptLetter> letters) => letters
+        .Where(kept => kept.Letter is { Stage: DeadLetterStage.Rejected, Position: not null })
+        .DistinctBy(kept => (kept.Incarnation, kept.Letter.Position))
+        .Count();
 
     /// <returns>The reason for each that was rejected again, by its place among the letters.</returns>
     private async Task<Dictionary<long, string>> SendAsync(IReadOnlyList<KeptLetter> letters)

@@ -34,11 +34,10 @@ internal sealed class Verification(IndexContext context)
     private async Task<Comparison> CompareAsync()
     {
         using var sources = await context.ResumeSourcesAsync(context.Live);
-        if (context.Live.Progress.Open is not null)
+        var batches = new BatchStream(context, sources, context.Live);
+        using (var open = await batches.Planner.ReopenAsync(context.Cancellation))
         {
-            var batches = new BatchStream(context, sources, context.Live);
-            using var open = await batches.Planner.ReopenAsync(context.Cancellation);
-            await batches.RunAsync(open);
+            await (open is null ? Task.CompletedTask : batches.RunAsync(open));
         }
 
         context.Activity.Doing("Verifying.");
@@ -99,7 +98,8 @@ internal sealed class Verification(IndexContext context)
 
         var splits = input.Splits.Index().ToLookup(split => split.Item.Range.Incarnation, split => split.Index);
         return late
-            .SelectMany(kept => splits[kept.Incarnation!], (kept, split) => new RecordPosition(split, kept.Letter.Position!.Value))
+            .SelectMany(
+                kept => splits[kept.Incarnation!], (kept, split) => new RecordPosition(split, kept.Letter.Position!.Value))
             .ToHashSet();
     }
 }

@@ -39,8 +39,8 @@ internal sealed class Alteration(IndexContext context)
         {
             await Checkpoints.RequireWritableAsync(context, definition.Checkpoint);
             await new Settlement(context).ReserveAsync(definition);
-            await context.Patience.RunAsync(
-                () => CopyCheckpointAsync(context.Live, context.Live with { Definition = definition }));
+            var moved = context.Live with { Definition = definition };
+            await context.Patience.RunAsync(() => CopyCheckpointAsync(context.Live, moved));
         }
 
         await context.RecordAsync(new DefinitionAltered(definition, context.Now));
@@ -54,6 +54,11 @@ internal sealed class Alteration(IndexContext context)
     {
         using var scratch = context.Runtime.Scratch.NewFolder();
         var (source, target) = (context.CheckpointOf(from.Address()), context.CheckpointOf(to.Address()));
+        if (await target.IsSameAsAsync(source, scratch.NewPath(), context.Cancellation))
+        {
+            throw Invalid($"'{to.Definition.Checkpoint}' is another name of the checkpoint's folder. Keep the one that it has.");
+        }
+
         await target.DeleteAsync(context.Cancellation);
         foreach (var file in from.Progress.NeededFiles())
         {

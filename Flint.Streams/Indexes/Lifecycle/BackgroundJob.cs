@@ -1,4 +1,5 @@
 using Flint.Catalog.Indexes;
+using Flint.Sql.Errors;
 using Flint.Streams.Batches;
 using Flint.Streams.Runtime;
 using Flint.Streams.Sources;
@@ -47,10 +48,32 @@ internal sealed class BackgroundJob(IndexContext context)
             await RefreshOnceAsync();
         }
 
-        using var sources = await context.Patience.RunAsync(() => context.ResumeSourcesAsync(context.Live));
+        while (true)
+        {
+            using var sources = await context.Patience.RunAsync(OpenSourcesAsync);
+            await StreamUntilTablesChangeAsync(sources);
+        }
+    }
+
+    private async Task<IndexSources> OpenSourcesAsync()
+    {
+        try
+        {
+            return await context.ResumeSourcesAsync(context.Live);
+        }
+        catch (SqlException dropped) when (dropped.Kind == ErrorKind.NotFound)
+        {
+            // A table is changed by dropping it and creating it again.
+            throw new FlintException(ErrorKind.Unavailable, dropped.Code, dropped.Reason, dropped);
+        }
+    }
+
+    private async Task StreamUntilTablesChangeAsync(IndexSources sources)
+    {
         using var arrivals = new InputSignal(sources.Streams.Values);
         var batches = new BatchStream(context, sources, context.Live);
-        while (true)
+        while (sources.IsCurrentIn(
+            await context.Patience.RunAsync(() => context.Runtime.Catalog.ReadAsync(context.Cancellation))))
         {
             var startedAt = context.Now;
             await MonitorAsync();

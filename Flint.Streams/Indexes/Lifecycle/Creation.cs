@@ -22,6 +22,17 @@ internal sealed class Creation(IndexContext context)
         // Readers never meet an empty index where there was a full one.
         var fill = isForeign || context.State.Live is not null;
         await _rebuilding.RunAsync(definition, fill, keepStart: false);
+        try
+        {
+            await context.Patience.RunAsync(new Settlement(context).SettleAsync);
+        }
+        catch when (!fill)
+        {
+            await context.RecordAsync(new IndexDropped());
+            await context.RecordAsync(new VacuumStarted());
+            await new Settlement(context).TrySettleAsync();
+            throw;
+        }
     }
 
     public async Task DeclareAsync(IndexDefinition definition)

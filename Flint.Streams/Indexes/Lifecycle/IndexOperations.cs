@@ -34,7 +34,7 @@ internal static class IndexOperations
         });
 
         // What REFRESH wrote must be visible when it answers. The other commands have taken effect once they are stored.
-        await (command is Refresh or Create ? context.Patience.RunAsync(settlement.SettleAsync) : settlement.TrySettleAsync());
+        await (command is Refresh ? context.Patience.RunAsync(settlement.SettleAsync) : settlement.TrySettleAsync());
         return SqlResult.Done([.. context.Warnings.Distinct()]);
     }
 

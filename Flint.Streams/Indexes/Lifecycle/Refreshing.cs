@@ -26,11 +26,11 @@ internal sealed class Refreshing(IndexContext context)
 
         var (counts, earlier) =
             (context.Live.Progress.Counts, before.Number == context.Live.Number ? before.Progress.Counts : new());
-        if (counts.CountBad() + counts.Late - earlier.CountBad() - earlier.Late is > 0 and var letters)
+        if (counts.CountLetters() - earlier.CountLetters() is > 0 and var letters)
         {
             var name = SqlText.Identifier(before.Definition.Name.FlintName());
             context.Warnings.Add(
-                $"{letters} of the rows read {(letters == 1 ? "is" : "are")} not in the index. " +
+                $"Not everything is in the index: this refresh left {letters} dead letter{(letters == 1 ? "" : "s")}. " +
                 $"SHOW DEAD LETTERS FOR {name} says why.");
         }
 

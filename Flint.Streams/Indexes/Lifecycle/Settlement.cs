@@ -102,7 +102,15 @@ internal sealed class Settlement(IndexContext context)
     private async Task DescribeAsync(CancellationToken cancellation)
     {
         await WriteMetadataAsync(cancellation);
-        await MirrorAsync(cancellation);
+        try
+        {
+            await MirrorAsync(cancellation);
+        }
+        catch (FlintException refusal) when (refusal.Kind != ErrorKind.Unavailable)
+        {
+            context.Warnings.Add($"The state of {context.Key} is not mirrored to the log index. {refusal.Message}");
+        }
+
         if (Runtime.Scheduler is { } scheduler)
         {
             await (State is { Phase: IndexPhase.Active, Live.Definition: { Options.Mode: RefreshMode.Scheduled } scheduled }

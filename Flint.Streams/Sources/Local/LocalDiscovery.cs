@@ -52,7 +52,10 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
 
         matching.Matches.FindAll(match => beingCopied.Count == 0 || !beingCopied.Contains(match)).ForEach(Continue);
         matching.Unmatched.ForEach(cursor => NoteGone(cursor, matching.Occupant(cursor), mayForget: exists));
-        return new(table.Limits.Cut(_ranges), _forgotten, _notices.Sentences(), _pendingBytes, []);
+        return new(table.Limits.Cut(_ranges), _forgotten, _notices.Sentences(), _pendingBytes, [])
+        {
+            AwaitsSettling = AwaitsSettling,
+        };
     }
 
     // A time far ahead comes from another machine's clock, and says nothing of whether the file is still being written.
