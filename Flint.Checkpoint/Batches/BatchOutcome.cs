@@ -22,4 +22,8 @@ internal sealed record BatchOutcome(
     RowCounts Counts,
     StreamTime Time,
     IReadOnlyList<StateFile> State,
-    IReadOnlyList<DeadLetterFile> DeadLetters);
+    IReadOnlyList<DeadLetterFile> DeadLetters)
+{
+    /// <summary>Identifies how a covering index made rows of its files. Null if input that it had read has changed.</summary>
+    public string? Reading { get; init; }
+}

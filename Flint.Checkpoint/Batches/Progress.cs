@@ -26,6 +26,9 @@ internal sealed record Progress(
     /// <summary>The least number of rows from which the share of bad ones is judged.</summary>
     public const int SampleRows = 1000;
 
+    /// <summary>The <see cref="BatchOutcome.Reading"/> of every batch so far. Null unless they agree.</summary>
+    public string? Reading { get; init; }
+
     public static Progress From(ImmutableSortedDictionary<string, InputProgress> start) =>
         new(start, 0, 1, StreamTime.Unseen, [], [], RowCounts.Zero, RowCounts.Zero, null, null, null);
 
@@ -64,6 +67,9 @@ internal sealed record Progress(
             sample.Read - sample.Late < SampleRows ? sample : RowCounts.Zero,
             outcome.Counts.Read > 0 || plan.Idle ? plan.Now : QuietSince,
             plan.EndsListing ? null : ListingSince ?? plan.Now,
-            Open: null);
+            Open: null)
+        {
+            Reading = Batches == 0 || Reading == outcome.Reading ? outcome.Reading : null,
+        };
     }
 }

@@ -29,6 +29,8 @@ internal static class ServiceSection
             DefaultCatalog = flint.Get("default-catalog", Name, defaults.DefaultCatalog),
             FileCatalogs = [.. flint["catalogs"].Children().Where(HoldsFiles).Select(catalog => catalog.Name)],
             DataSourceName = flint.Get("data-source-name", Text) is { Length: > 0 } name ? name : null,
+            OptimizerEnabled = flint.Get("optimizer.enabled", Switch, defaults.OptimizerEnabled),
+            CoveringOptimizerEnabled = flint.Get("optimizer.covering.enabled", Switch, defaults.CoveringOptimizerEnabled),
             CheckpointMandatory = flint.Get("checkpoint.mandatory", Switch, defaults.CheckpointMandatory),
             CheckpointRoot = flint.Get("checkpoint.root", Location),
             MemoryLimitBytes = flint.Get("memory-limit", Size(64 * Megabyte), defaults.MemoryLimitBytes),

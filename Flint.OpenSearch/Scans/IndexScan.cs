@@ -20,6 +20,9 @@ internal sealed class IndexScan(OpenSearchClient client)
 
     private static readonly TimeSpan CloseTimeout = TimeSpan.FromSeconds(2);
 
+    /// <summary>Null for all documents.</summary>
+    public JsonObject? Query { get; init; }
+
     /// <param name="index">An index, or an alias of one.</param>
     public async IAsyncEnumerable<Hit> ReadAsync(string index, [EnumeratorCancellation] CancellationToken ct)
     {
@@ -59,6 +62,11 @@ internal sealed class IndexScan(OpenSearchClient client)
             ["sort"] = new JsonArray(client.Options.IsServerless ? "_id" : "_doc"),
             ["track_total_hits"] = false,
         };
+        if (Query is not null)
+        {
+            search["query"] = Query.DeepClone();
+        }
+
         if (cursor.Shards > 1)
         {
             search["slice"] = new JsonObject { ["id"] = shard, ["max"] = cursor.Shards };

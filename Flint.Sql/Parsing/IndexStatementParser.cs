@@ -109,7 +109,7 @@ internal static class IndexStatementParser
     {
         var column = Column(tokens);
         var at = tokens.Current.At;
-        if (!tokens.Current.IsAny(Strategies))
+        if (tokens.Current.Kind != TokenKind.Word)
         {
             throw tokens.Unexpected($"a strategy ({string.Join(", ", Strategies)})");
         }

@@ -24,6 +24,7 @@ internal static class StatementParser
             "DROP" => Drop(tokens),
             "SHOW" => Show(tokens),
             "DESC" or "DESCRIBE" => Describe(tokens),
+            "EXPLAIN" => Explain(tokens),
             "USE" => Use(tokens),
             "SET" => Set(tokens),
             "RESET" => new ResetStatement(tokens.Current.EndsStatement ? null : Setting(tokens, stopsAtEquals: true)),
@@ -39,7 +40,7 @@ internal static class StatementParser
             "RETRY" => new RetryDeadLetters(IndexStatementParser.FlintNameAfter(tokens, "DEAD", "LETTERS", "FOR")),
             _ => throw new SqlException("PARSE_SYNTAX_ERROR", first.At,
                 $"No supported statement starts with '{first.Text}'. Use SELECT, INSERT, CREATE, REFRESH, ALTER, DROP, VACUUM, " +
-                "SHOW, DESCRIBE, ANALYZE, VERIFY, RECOVER, RETRY, USE, SET or RESET."),
+                "SHOW, DESCRIBE, EXPLAIN, ANALYZE, VERIFY, RECOVER, RETRY, USE, SET or RESET."),
         };
     }
 
@@ -53,6 +54,12 @@ internal static class StatementParser
 
     private static bool AcceptDatabase(TokenReader tokens) =>
         tokens.Peek().IsName && tokens.AcceptAny("DATABASE", "SCHEMA", "NAMESPACE");
+
+    private static Explain Explain(TokenReader tokens)
+    {
+        tokens.AcceptAny("EXTENDED", "FORMATTED", "COST", "CODEGEN");
+        return new Explain(QueryParser.Parse(tokens));
+    }
 
     private static Statement QueryOrInsert(TokenReader tokens)
     {

@@ -15,6 +15,9 @@ internal sealed record TableScan(string Relation, TableSymbol Table, IReadOnlyLi
     /// passes them all need not be read. The SQL still applies them.
     /// </summary>
     public IReadOnlyList<Expr> Filters { get; init; } = [];
+
+    /// <summary>Whether the result depends on the file or the position that a row comes from.</summary>
+    public bool ReadsPlaces { get; init; }
 }
 
 /// <summary>A table's column, as it is declared, in one of a scan's filters. Its SQL is its name in double quotes.</summary>

@@ -21,6 +21,8 @@ internal abstract record Statement
 
 internal sealed record QueryStatement(QuerySyntax Query) : Statement;
 
+internal sealed record Explain(QuerySyntax Query) : Statement;
+
 internal sealed record CreateCatalog(QualifiedName Name, bool IfNotExists, IReadOnlyList<OptionSyntax> Options) : Statement;
 
 internal sealed record DropCatalog(QualifiedName Name, bool IfExists) : Statement;

@@ -30,9 +30,12 @@ internal static class ScanWriter
             .Where(condition =>
                 PlanColumn.In(condition).All(own.ContainsKey) && !condition.SelfAndDescendants().Any(part => part.IsRandom))
             .Select(condition => condition.Rewrite(part => part is PlanColumn column ? own[column] : null));
-        return (
-            new TableScan(relation, step.Table, columns) { Filters = [.. filters] },
-            $"SELECT {string.Join(", ", items)} FROM {relation}");
+        var scan = new TableScan(relation, step.Table, columns)
+        {
+            Filters = [.. filters],
+            ReadsPlaces = usage.Needs(step.File) || usage.Needs(step.Split) || usage.Needs(step.Position),
+        };
+        return (scan, $"SELECT {string.Join(", ", items)} FROM {relation}");
     }
 
     private static SqlType Prune(SqlType type, ValueUsage usage) => type switch

@@ -32,6 +32,11 @@ public sealed record FlintOptions
     /// <summary>False leaves auto refresh and schedules idle, for a process that runs some statements and exits.</summary>
     public bool RunJobs { get; init; } = true;
 
+    /// <summary>Whether queries use skipping and covering indexes. A session can override it.</summary>
+    public bool OptimizerEnabled { get; init; } = true;
+
+    public bool CoveringOptimizerEnabled { get; init; } = true;
+
     public bool CheckpointMandatory { get; init; }
 
     /// <summary>Where checkpoints go when an index names no location. Null for the data directory.</summary>

@@ -14,7 +14,7 @@ using Flint.Streams.Runtime;
 
 namespace Flint.Streams.Batches;
 
-/// <param name="Scans">By table.</param>
+/// <param name="Scans">Grouped by the input that they read: a table, or a part of one.</param>
 /// <param name="Failed">The rows on which an expression failed, with the reason.</param>
 internal sealed record BatchFindings(
     Evaluated Evaluated, ILookup<string, ScanReport> Scans, IReadOnlyDictionary<RecordPosition, string> Failed);
@@ -62,11 +62,18 @@ internal sealed class BatchEvaluation(
         CancellationToken cancellation)
     {
         using var session = runtime.Engine.OpenSession();
-        var scans = Bind(session, plan, Excluded.Concat(failed.Keys).ToHashSet());
+        var excluded = Excluded.Concat(failed.Keys).ToHashSet();
         var work = new BatchWork(build, input, StatePaths, session, documents, scratch, cancellation) { FinalTime = FinalTime };
+        if (build.Definition.Name.Kind == IndexKind.Skipping)
+        {
+            var table = query.Symbols.DefinitionOf(plan.Streams[0].Table);
+            var (summarised, reports) = new SkippingEvaluator(runtime, table, (RowPlan)plan, work).Run(excluded);
+            return new BatchFindings(summarised, reports.Index().ToLookup(part => $"{part.Index}", part => part.Item), failed);
+        }
+
+        var scans = Bind(session, plan, excluded);
         var evaluated = plan switch
         {
-            _ when build.Definition.Name.Kind == IndexKind.Skipping => FileSummaries.Write(work),
             AggregatePlan aggregate => new AggregateEvaluator(aggregate, work).Run(),
             WholePlan whole => WholeEvaluator.Run(whole, work),
             _ => EvaluateRows((RowPlan)plan, work),

@@ -26,8 +26,9 @@ internal sealed class BatchInput : IDisposable
 {
     private readonly Dictionary<string, OpenInput> _tables = [];
     private readonly List<BatchSplit> _splits = [];
+    private readonly IndexSources _sources;
 
-    private BatchInput(BatchPlan plan) => Plan = plan;
+    private BatchInput(IndexSources sources, BatchPlan plan) => (_sources, Plan) = (sources, plan);
 
     public BatchPlan Plan { get; }
 
@@ -38,7 +39,7 @@ internal sealed class BatchInput : IDisposable
 
     public static async Task<BatchInput> OpenAsync(IndexSources sources, BatchPlan plan, CancellationToken cancellation)
     {
-        var input = new BatchInput(plan);
+        var input = new BatchInput(sources, plan);
         try
         {
             var rank = 0L;
@@ -62,6 +63,10 @@ internal sealed class BatchInput : IDisposable
             throw;
         }
     }
+
+    public ScanInput InputOf(string table) => _tables[table].Input;
+
+    public ITableSource SourceOf(string table) => _sources.Streams[table];
 
     /// <returns>Each table's reports, one for each time that the query names it.</returns>
     public ILookup<string, ScanReport> Bind(EngineSession session, IndexPlan query, IReadOnlySet<RecordPosition> excluded) =>

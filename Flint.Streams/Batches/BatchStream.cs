@@ -7,6 +7,7 @@ using Flint.Engine;
 using Flint.Streams.Batches.Documents;
 using Flint.Streams.Batches.Evaluation;
 using Flint.Streams.Indexes;
+using Flint.Streams.Rewrite;
 using Flint.Streams.Runtime;
 using Flint.Streams.Sources;
 
@@ -115,7 +116,10 @@ internal sealed class BatchStream
             counts,
             findings.Evaluated.Time,
             await StoreStateAsync(findings.Evaluated, cancellation),
-            await archive.AddAsync(progress.DeadLetters, letters, cancellation));
+            await archive.AddAsync(progress.DeadLetters, letters, cancellation))
+        {
+            Reading = TableReading.OfBatch(_sources, Build, input.Plan),
+        };
     }
 
     // A large aggregate writes nothing until it has read everything, and must not look stalled meanwhile.
@@ -148,7 +152,7 @@ internal sealed class BatchStream
             return evaluated.Kept;
         }
 
-        var file = await _checkpoint.AddAsync(added.Path, AggregateState.FileKind, cancellation);
+        var file = await _checkpoint.AddAsync(added.Path, added.Kind, cancellation);
         return [.. evaluated.Kept, new StateFile(file, added.Rows, added.FirstEnd, added.LastEnd)];
     }
 

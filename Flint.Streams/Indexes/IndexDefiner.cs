@@ -10,6 +10,7 @@ using Flint.Sql.Types;
 using Flint.Streams.Indexes.Skipping;
 using Flint.Streams.Names;
 using Flint.Streams.Queries;
+using Flint.Streams.Rewrite;
 using Flint.Streams.Runtime;
 using Flint.Streams.Sources;
 using Flint.Streams.Sources.OpenSearch;
@@ -21,8 +22,10 @@ namespace Flint.Streams.Indexes;
 /// </summary>
 internal sealed class IndexDefiner(FlintRuntime runtime)
 {
-    public static JsonObject MappingsOf(IndexDefinition definition) => IndexMappings.For(
-        definition.Name.Kind == IndexKind.Skipping ? FileSummaries.Fields : definition.Columns,
+    public JsonObject MappingsOf(IndexDefinition definition) => IndexMappings.For(
+        definition.Name.Kind == IndexKind.Skipping
+            ? new SkippingLayout(definition, runtime.Strategies).Fields
+            : definition.Columns,
         definition.Options.IndexMappings);
 
     public IndexDefinition Define(CreateIndex statement, NameScope names)
@@ -75,6 +78,15 @@ internal sealed class IndexDefiner(FlintRuntime runtime)
                 + "Build a view of it by full refresh, or join a stream with it.");
         }
 
+        if (definition.Name.Kind == IndexKind.Skipping
+            && !(plan is RowPlan { Streams: [var only], Lookups: [] }
+                && TableReading.HasFiles(query.Symbols.DefinitionOf(only.Table))))
+        {
+            throw Invalid("UNSUPPORTED_SKIPPING_INDEX",
+                "A skipping index summarises the files of one table, and its filter can read no other. " +
+                "Use a covering index or a materialized view.");
+        }
+
         CheckExtraOptions(definition, catalog);
         IndexSettings.Parse(definition.Options.IndexSettings);
         MappingsOf(definition);
@@ -113,24 +125,11 @@ internal sealed class IndexDefiner(FlintRuntime runtime)
     private static IndexedColumn Covered(QualifiedName column) =>
         new(column.Parts, null, ImmutableSortedDictionary<string, string>.Empty);
 
-    private static List<IndexedColumn> Summarised(CreateSkippingIndex statement)
-    {
-        var seen = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
-        foreach (var column in statement.Columns)
-        {
-            // Only MIN_MAX has fields of its own. The other strategies all use the column's name.
-            if (!seen.Add($"{column.Strategy == "MIN_MAX"} {column.Column}"))
-            {
-                throw new SqlException(
-                    "INVALID_STRATEGY",
-                    column.At,
-                    $"{column.Column} is already indexed. It can have MIN_MAX and one other strategy.");
-            }
-        }
-
-        return [.. statement.Columns.Select(
-            column => new IndexedColumn(column.Column.Parts, column.Strategy, SkippingParameters.Of(column)))];
-    }
+    private List<IndexedColumn> Summarised(CreateSkippingIndex statement) =>
+    [
+        .. statement.Columns.Select(
+            column => new IndexedColumn(column.Column.Parts, column.Strategy, runtime.Strategies.ParametersOf(column))),
+    ];
 
     private static FlintException Invalid(string code, string message) => new(ErrorKind.Invalid, code, message);
 }

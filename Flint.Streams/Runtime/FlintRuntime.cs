@@ -7,6 +7,8 @@ using Flint.OpenSearch.Client;
 using Flint.OpenSearch.Indexes;
 using Flint.OpenSearch.Tables;
 using Flint.Streams.Indexes.Metadata;
+using Flint.Streams.Indexes.Skipping;
+using Flint.Streams.Indexes.Skipping.Strategies;
 using Flint.Streams.Sources;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
@@ -32,6 +34,8 @@ internal sealed class FlintRuntime : IDisposable
         Generations = new IndexGenerations(OpenSearch);
         Catalogs = new ElasticCatalogs(new Clusters(OpenSearch), options.OpenSearchCatalogs, options.OpenSearchTableOptions);
         Catalog = new CatalogClient(system, new CatalogAnswers([options.DefaultCatalog, .. options.FileCatalogs], Catalogs));
+        Strategies = new SkippingStrategies(services.GetServices<ISkippingStrategy>());
+        Summaries = new SummaryCache(options.MemoryLimitBytes / 4);
         Metadata = services.GetService<IIndexMetadataStore>();
         Scheduler = services.GetService<IRefreshScheduler>();
         StateLog = services.GetService<IIndexStateLog>()
@@ -61,6 +65,10 @@ internal sealed class FlintRuntime : IDisposable
     public CatalogClient Catalog { get; }
 
     public ElasticCatalogs Catalogs { get; }
+
+    public SkippingStrategies Strategies { get; }
+
+    public SummaryCache Summaries { get; }
 
     /// <summary>Null while each index keeps its own <c>_meta</c>.</summary>
     public IIndexMetadataStore? Metadata { get; }

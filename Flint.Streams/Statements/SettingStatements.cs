@@ -3,6 +3,7 @@ using Flint.Catalog.Elastic;
 using Flint.Catalog.Tables;
 using Flint.OpenSearch.Tables.Options;
 using Flint.Sql.Syntax;
+using Flint.Streams.Rewrite;
 using Flint.Streams.Sources.OpenSearch;
 
 namespace Flint.Streams.Statements;
@@ -52,6 +53,8 @@ internal sealed class SettingStatements(StatementContext context)
             case null when SessionSettings.IsTableOption(key):
                 CheckValue(key, value);
                 return OptionKeys.Check([key]);
+            case null when OptimizerSettings.Accepts(key, value):
+                return [];
             default:
                 return [$"{key} has no effect here: queries always run as on Spark 3.5 in UTC, with ANSI mode off."];
         }

@@ -5,8 +5,10 @@ using Flint.Sql.Errors;
 using Flint.Sql.Parsing;
 using Flint.Sql.Syntax;
 using Flint.Streams.Indexes;
+using Flint.Streams.Indexes.Skipping;
 using Flint.Streams.Names;
 using Flint.Streams.Queries;
+using Flint.Streams.Rewrite;
 using Flint.Streams.Runtime;
 
 namespace Flint.Streams.Statements;
@@ -55,9 +57,13 @@ internal sealed class StatementRunner(FlintRuntime runtime, IndexDirectory index
         var session = new SessionStatements(context);
         var changes = new IndexStatements(context, indexes);
         var listings = new IndexListings(context, indexes);
+        var optimizer = OptimizerSettings.Of(runtime.Options, context.Session.Settings);
+        var planner = new ScanPlanner(runtime, indexes, context.Catalog, optimizer);
         return statement switch
         {
-            QueryStatement query => QueryRunner.Run(runtime, context.NewSymbols(), query.Query, context.Cancellation),
+            QueryStatement query => QueryRunner.Run(runtime, context.NewSymbols(), planner, query.Query, context.Cancellation),
+            Explain explain => await Explanation.OfAsync(
+                runtime, context.NewSymbols(), planner with { OnlyExplains = true }, explain.Query, context.Cancellation),
 
             CreateDatabase create => await databases.CreateAsync(create),
             DropDatabase drop => await databases.DropAsync(drop),
@@ -67,7 +73,7 @@ internal sealed class StatementRunner(FlintRuntime runtime, IndexDirectory index
 
             CreateTable create => await tables.CreateAsync(create),
             DropTable drop => await tables.DropAsync(drop),
-            InsertInto insert => await tables.InsertAsync(insert),
+            InsertInto insert => await tables.InsertAsync(insert, planner),
             RefreshTable refresh => tables.Refresh(refresh),
             DescribeTable describe => new TableListings(context).Describe(describe),
             ShowTables show => new TableListings(context).Show(show),
@@ -94,7 +100,8 @@ internal sealed class StatementRunner(FlintRuntime runtime, IndexDirectory index
             ShowMaterializedViews show => await listings.ShowAsync(show),
             ShowFlintIndexes show => await listings.ShowAsync(show),
             ShowDeadLetters show => await listings.ShowAsync(show),
-            AnalyzeSkippingIndex analyze => Indexes.Skipping.SkippingAdvice.For(context.Names.RequireTable(analyze.Table)),
+            AnalyzeSkippingIndex analyze =>
+                await SkippingAdvice.ForAsync(runtime, context.Names.RequireTable(analyze.Table), context.Cancellation),
 
             _ => throw new SqlException(
                 "UNSUPPORTED_STATEMENT", statement.At, "This statement is not supported. The manual lists those that are."),

@@ -6,6 +6,7 @@ using Flint.Sql.Errors;
 using Flint.Sql.Planning;
 using Flint.Sql.Syntax;
 using Flint.Streams.Queries;
+using Flint.Streams.Rewrite;
 using Flint.Streams.Sources;
 using Flint.Streams.Sources.OpenSearch;
 
@@ -90,7 +91,7 @@ internal sealed class TableStatements(StatementContext context)
                     index => $"{index.Name} reads this table, and cannot refresh until it is created again.")]);
     }
 
-    public async Task<SqlResult> InsertAsync(InsertInto insert)
+    public async Task<SqlResult> InsertAsync(InsertInto insert, ScanPlanner planner)
     {
         var symbols = context.NewSymbols();
         if (symbols.Resolve(insert.Table) is not TableSymbol target || ViewSource.IsView(symbols.DefinitionOf(target)))
@@ -102,7 +103,7 @@ internal sealed class TableStatements(StatementContext context)
         var table = symbols.DefinitionOf(target);
         context.RequireAllowed(table.Location);
         var plan = QueryPlanner.PlanInsert(insert, target, symbols, context.Runtime.Time.GetUtcNow());
-        using var scans = await BoundScans.OpenAsync(context.Runtime, symbols, plan.Scans, context.Cancellation);
+        using var scans = await BoundScans.OpenAsync(context.Runtime, symbols, plan.Scans, context.Cancellation, planner);
         await context.Runtime.Sources.InsertAsync(
             table, scans.Session, plan, insert.Overwrite, insert.Partition, context.Cancellation);
         return SqlResult.Done([.. scans.Warnings]);

@@ -42,6 +42,14 @@ public sealed class LogsCases(SharedFlint shared) : IClassFixture<SharedFlint>
         await RecordedCases.ReplayAsync(await shared.InNewDatabaseAsync(), "logs.json", name);
 }
 
+public sealed class SkippingCases(SharedFlint shared) : IClassFixture<SharedFlint>
+{
+    [Theory]
+    [MemberData(nameof(RecordedCases.Names), "skipping.json", MemberType = typeof(RecordedCases))]
+    public async Task Answer_as_recorded(string name) =>
+        await RecordedCases.ReplayAsync(await shared.InNewDatabaseAsync(), "skipping.json", name);
+}
+
 public sealed class StreamsCases(SharedFlint shared) : IClassFixture<SharedFlint>
 {
     [Theory]

@@ -31,7 +31,7 @@ public sealed class ParserTests
     [InlineData("CREATE TABLE t (a INT, A INT) USING json", 1, 24, "declared twice")]
     [InlineData("CREATE TABLE t (a TEXT)", 1, 19, "no type 'TEXT'")]
     [InlineData("CREATE TABLE t USING json USING csv", 1, 27, "given twice")]
-    [InlineData("CREATE SKIPPING INDEX ON t (a HISTOGRAM)", 1, 31, "MIN_MAX")]
+    [InlineData("CREATE SKIPPING INDEX ON t (a 12)", 1, 31, "MIN_MAX")]
     [InlineData("CREATE OR REPLACE INDEX IF NOT EXISTS i ON t (a)", 1, 25, "exclude each other")]
     [InlineData("CREATE MATERIALIZED VIEW v AS\nSELECT a FROM t WHERE\nWITH (x = 1) )", 3, 14, "the end of the statement")]
     [InlineData("DELETE FROM t", 1, 1, "No supported statement")]

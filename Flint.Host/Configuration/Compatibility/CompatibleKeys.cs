@@ -35,6 +35,8 @@ internal static class CompatibleKeys
         (RateLimit + "max", "opensearch.rate-limit.max", null),
         (RateLimit + "increase_step", "opensearch.rate-limit.increase-step", null),
         (RateLimit + "decrease_ratio", "opensearch.rate-limit.decrease-ratio", null),
+        ("spark.flint.optimizer.enabled", "optimizer.enabled", null),
+        ("spark.flint.optimizer.covering.enabled", "optimizer.covering.enabled", null),
         ("spark.flint.index.checkpoint.mandatory", "checkpoint.mandatory", null),
         ("spark.flint.index.checkpointLocation.rootDir", "checkpoint.root", null),
         ("spark.flint.monitor.intervalSeconds", "monitor-interval", Seconds),

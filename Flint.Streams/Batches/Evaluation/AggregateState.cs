@@ -53,7 +53,7 @@ internal sealed class AggregateState(AggregatePlan plan, BatchWork work)
     }
 
     // A file is rewritten only once the newer ones have grown to its size, so the cost for each row stays logarithmic.
-    private static int CountToMerge(List<StateFile> files)
+    public static int CountToMerge(List<StateFile> files)
     {
         if (files.Count < MostFiles)
         {

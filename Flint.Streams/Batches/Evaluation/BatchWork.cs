@@ -29,8 +29,11 @@ internal sealed record BatchWork(
     public StreamTime? FinalTime { get; init; }
 }
 
-/// <summary>Partial aggregates in a scratch file.</summary>
-internal sealed record NewState(string Path, long Rows, long? FirstEnd, long? LastEnd);
+/// <summary>Partial aggregates, or summaries of files, in a scratch file.</summary>
+internal sealed record NewState(string Path, long Rows, long? FirstEnd, long? LastEnd)
+{
+    public string Kind { get; init; } = AggregateState.FileKind;
+}
 
 /// <summary>What an evaluation found besides its documents.</summary>
 /// <param name="Kept">The state files that are still needed.</param>

@@ -86,7 +86,7 @@ internal sealed class Rebuilding(IndexContext context)
         var meta = context.Runtime.Metadata is null ? FlintMetadata.Of(build.Definition, "creating", lastRefresh: null) : [];
         return context.Runtime.Generations.CreateAsync(
             context.GenerationOf(build.Address()),
-            IndexDefiner.MappingsOf(build.Definition),
+            new IndexDefiner(context.Runtime).MappingsOf(build.Definition),
             build.Definition.Options.IndexSettings,
             meta,
             context.Cancellation);

@@ -7,6 +7,8 @@ internal sealed record ObjectMark(string ETag, long Modified, FileFate Fate = Fi
 {
     private const string Version = "s1";
 
+    public static bool Is(string mark) => mark.StartsWith(Version, StringComparison.Ordinal);
+
     public static ObjectMark Parse(string text) => text.Split(' ', 5) is [Version, var modified, var fate, var fateAt, var tag]
         ? new(tag, long.Parse(modified), (FileFate)int.Parse(fate), long.Parse(fateAt))
         : throw Incarnations.OfAnotherSource("S3 objects");

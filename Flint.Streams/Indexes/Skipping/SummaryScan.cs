@@ -1,0 +1,55 @@
+using Flint.Engine;
+using Flint.Engine.Results;
+using Flint.Engine.Scans;
+using Flint.Sql.Incremental;
+
+namespace Flint.Streams.Indexes.Skipping;
+
+/// <summary>One pass over some files, which hands each row to the summariser of its file.</summary>
+internal sealed class SummaryScan(EngineSession session, RowPlan plan, SkippingLayout layout, CancellationToken cancellation)
+{
+    private readonly List<string> _outputs = [.. plan.Columns.Select(column => column.Name)];
+
+    /// <param name="summarisers">By split. The rows of other splits are only counted.</param>
+    public ScanReport Run(ScanInput input, IReadOnlyDictionary<int, FileSummariser> summarisers)
+    {
+        var report = session.BindScan(plan.Streams[0], input);
+        var values = layout.Columns.Select(column => $"o{_outputs.IndexOf(column.Column.Name)}");
+        using (var rows = session.Query($"SELECT _split, {string.Join(", ", values)} FROM ({plan.Sql})", cancellation))
+        {
+            VectorReader[] columns = [.. layout.Columns.Select((_, place) => rows[place + 1])];
+            while (rows.NextChunk())
+            {
+                for (int first = 0, end; first < rows.RowCount; first = end)
+                {
+                    end = EndOfSplit(rows, first);
+                    summarisers.GetValueOrDefault((int)rows.GetInt64(0, first))?.Add(columns, first, end);
+                }
+            }
+        }
+
+        // Under DROPMALFORMED, which records are dropped depends on the columns that are read.
+        var dropsMisfits = input.Format.Mode == ParseMode.DropMalformed;
+        var rejected = report.Rejected.CountBy(record => record.At.Split).ToDictionary();
+        var failed = input.Excluded.Select(at => at.Split).ToHashSet();
+        foreach (var (split, summariser) in summarisers)
+        {
+            summariser.Undecodable += rejected.GetValueOrDefault(split);
+            summariser.LacksRows |= failed.Contains(split) || (dropsMisfits && rejected.ContainsKey(split));
+        }
+
+        return report;
+    }
+
+    private static int EndOfSplit(ResultReader rows, int first)
+    {
+        var splits = rows[0];
+        var end = first + 1;
+        while (end < rows.RowCount && splits.GetInt64(end) == splits.GetInt64(first))
+        {
+            end++;
+        }
+
+        return end;
+    }
+}

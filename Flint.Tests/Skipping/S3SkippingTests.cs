@@ -1,0 +1,39 @@
+using Flint.Tests.OpenSearch;
+using Flint.Tests.Service;
+using Flint.Tests.Sources;
+
+namespace Flint.Tests.Skipping;
+
+[Collection(nameof(S3Server))]
+public sealed class S3SkippingTests(S3Server s3)
+{
+    [SkippableFact]
+    public async Task An_object_is_downloaded_only_if_it_may_match_or_has_changed()
+    {
+        var bucket = await s3.NewBucketAsync();
+        await Task.WhenAll(Enumerable.Range(1, 3).Select(n => s3.PutAsync(bucket, $"t/{n}.csv", $"{n}\n")));
+        await using var proxy = await FaultProxy.StartAsync(s3.Options.Endpoint);
+        await using var flint = await TestFlint.StartAsync(
+            options => options with { Sources = new() { S3 = s3.Options with { Endpoint = proxy.Url } } });
+        await flint.RunAsync(
+            $"CREATE TABLE t (n INT) USING csv LOCATION 's3://{bucket}/t'",
+            "CREATE SKIPPING INDEX ON t (n MIN_MAX) WITH (incremental_refresh = true)",
+            "REFRESH SKIPPING INDEX ON t");
+
+        Assert.Equal(["2.csv"], await DownloadsAsync(rows: 1));
+        await s3.PutAsync(bucket, "t/1.csv", "2\n");
+        await s3.PutAsync(bucket, "t/3.csv", "3\n4\n");
+        Assert.Equal(["1.csv", "2.csv", "3.csv"], await DownloadsAsync(rows: 2));
+        await flint.SqlAsync("REFRESH SKIPPING INDEX ON t");
+        Assert.Equal(["1.csv", "2.csv"], await DownloadsAsync(rows: 2));
+        Assert.Equal(1, await flint.FilesReadAsync("SELECT n FROM t WHERE n = 3"));
+
+        async Task<string[]> DownloadsAsync(int rows)
+        {
+            var before = proxy.Requests.Count;
+            Assert.Equal(rows, (await flint.RowsAsync("SELECT n FROM t WHERE n = 2")).Length);
+            var targets = proxy.Requests.Skip(before).Select(request => request.Target.Split('/')[^1]);
+            return [.. targets.Where(name => name.EndsWith(".csv", StringComparison.Ordinal)).Distinct().Order()];
+        }
+    }
+}
