@@ -1,4 +1,5 @@
-using Flint.Tests.OpenSearch;
+using System.Collections.Concurrent;
+using System.Diagnostics.Tracing;
 using Flint.Tests.Service;
 using Flint.Tests.Sources;
 
@@ -12,9 +13,7 @@ public sealed class S3SkippingTests(S3Server s3)
     {
         var bucket = await s3.NewBucketAsync();
         await Task.WhenAll(Enumerable.Range(1, 3).Select(n => s3.PutAsync(bucket, $"t/{n}.csv", $"{n}\n")));
-        await using var proxy = await FaultProxy.StartAsync(s3.Options.Endpoint);
-        await using var flint = await TestFlint.StartAsync(
-            options => options with { Sources = new() { S3 = s3.Options with { Endpoint = proxy.Url } } });
+        await using var flint = await TestFlint.StartAsync(options => options with { Sources = new() { S3 = s3.Options } });
         await flint.RunAsync(
             $"CREATE TABLE t (n INT) USING csv LOCATION 's3://{bucket}/t'",
             "CREATE SKIPPING INDEX ON t (n MIN_MAX) WITH (incremental_refresh = true)",
@@ -30,10 +29,32 @@ public sealed class S3SkippingTests(S3Server s3)
 
         async Task<string[]> DownloadsAsync(int rows)
         {
-            var before = proxy.Requests.Count;
+            using var requests = new SentRequests();
             Assert.Equal(rows, (await flint.RowsAsync("SELECT n FROM t WHERE n = 2")).Length);
-            var targets = proxy.Requests.Skip(before).Select(request => request.Target.Split('/')[^1]);
+            var targets = requests.Paths.Where(path => path.Contains(bucket)).Select(path => path.Split('/')[^1]);
             return [.. targets.Where(name => name.EndsWith(".csv", StringComparison.Ordinal)).Distinct().Order()];
+        }
+    }
+
+    /// <summary>What any HTTP client of this process asks for.</summary>
+    private sealed class SentRequests : EventListener
+    {
+        public ConcurrentQueue<string> Paths { get; } = [];
+
+        protected override void OnEventSourceCreated(EventSource eventSource)
+        {
+            if (eventSource.Name == "System.Net.Http")
+            {
+                EnableEvents(eventSource, EventLevel.Informational);
+            }
+        }
+
+        protected override void OnEventWritten(EventWrittenEventArgs eventData)
+        {
+            if (eventData.EventName == "RequestStart")
+            {
+                Paths.Enqueue((string)eventData.Payload[eventData.PayloadNames.IndexOf("pathAndQuery")]);
+            }
         }
     }
 }
