@@ -46,13 +46,17 @@ internal sealed record ScanPlanner(FlintRuntime Runtime, IndexDirectory Indexes,
                     Warnings = [.. choice.Warnings, .. next.Warnings],
                 };
             }
-            catch (Exception fault) when (fault is IndexUnfitException or FlintException or IOException or UnauthorizedAccessException)
+            catch (IndexUnfitException unfit)
             {
-                var reason = fault is IndexUnfitException ? fault.Message : $"it cannot be read. {fault.Message}";
+                choice = choice with { Verdicts = [.. choice.Verdicts, new(name, IsUsed: false, unfit.Message)] };
+            }
+            catch (Exception fault) when (fault is FlintException or IOException or UnauthorizedAccessException)
+            {
+                var reason = $"it cannot be read. {fault.Message}";
                 choice = choice with
                 {
                     Verdicts = [.. choice.Verdicts, new(name, IsUsed: false, reason)],
-                    Warnings = fault is IndexUnfitException ? choice.Warnings : [.. choice.Warnings, $"{name} is not used: {reason}"],
+                    Warnings = [.. choice.Warnings, $"{name} is not used: {reason}"],
                 };
             }
         }

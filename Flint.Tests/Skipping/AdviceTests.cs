@@ -9,22 +9,25 @@ public sealed class AdviceTests(SharedFlint shared) : IClassFixture<SharedFlint>
     {
         var flint = await shared.InNewDatabaseAsync();
         await flint.SqlAsync("""
-            CREATE TABLE t (status INT, time TIMESTAMP, id BIGINT, req STRUCT<ms: DOUBLE>, tags ARRAY<INT>, unused STRING, zone INT)
+            CREATE TABLE t (status INT, time TIMESTAMP, id BIGINT, req STRUCT<ms: DOUBLE>,
+                tags ARRAY<INT>, unused STRING, zone INT)
             USING json PARTITIONED BY (zone) LOCATION '{dir}/t'
             """);
         Assert.Equal(
-            ["status MIN_MAX", "time BLOOM_FILTER", "id MIN_MAX", "unused BLOOM_FILTER", "zone PARTITION"], await AdviceAsync(flint));
+            ["status MIN_MAX", "time BLOOM_FILTER", "id MIN_MAX", "unused BLOOM_FILTER", "zone PARTITION"],
+            await AdviceAsync(flint));
 
         foreach (var file in Enumerable.Range(0, 4))
         {
             flint.Write($"t/zone={file}/a.json", Enumerable.Range(0, 300).Select(row =>
-                $$"""{"status": {{row % 3}}, "time": {{(file * 1000) + row}}, "id": {{(row * 4) + file}}, "req": {"ms": {{row}} } }"""));
+                $$"""{"status":{{row % 3}},"time":{{(file * 1000) + row}},"id":{{(row * 4) + file}},"req":{"ms":{{row}}} }"""));
         }
 
         Assert.Equal(
             ["status VALUE_SET", "time MIN_MAX", "id BLOOM_FILTER", "req.ms MIN_MAX", "unused BLOOM_FILTER", "zone PARTITION"],
             await AdviceAsync(flint));
-        Assert.Contains("about 25% of the sampled files", (await flint.SqlAsync("ANALYZE SKIPPING INDEX ON t")).Rows[1][3].GetString());
+        Assert.Contains(
+            "about 25% of the sampled files", (await flint.SqlAsync("ANALYZE SKIPPING INDEX ON t")).Rows[1][3].GetString());
     }
 
     private static async Task<IEnumerable<string>> AdviceAsync(TestFlint flint) =>

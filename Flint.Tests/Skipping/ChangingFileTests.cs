@@ -72,7 +72,8 @@ public sealed class ChangingFileTests(SharedFlint shared) : IClassFixture<Shared
         Assert.Equal(whole, await flint.DocumentsAsync(Index));
         var counters = (await flint.StatusAsync(Index)).Counters;
         Assert.Equal((3000, true), (counters.RowsRead, counters.Batches > 17));
-        Assert.Equal((1, 1, 0), (await FilesWithAsync(flint, 0), await FilesWithAsync(flint, 2999), await FilesWithAsync(flint, 3000)));
+        Assert.Equal(
+            (1, 1, 0), (await FilesWithAsync(flint, 0), await FilesWithAsync(flint, 2999), await FilesWithAsync(flint, 3000)));
         Assert.Equal(["[1,0,0,0]"], await flint.RowsAsync("VERIFY SKIPPING INDEX ON t"));
     }
 
@@ -148,10 +149,12 @@ public sealed class ChangingFileTests(SharedFlint shared) : IClassFixture<Shared
         flint.Write("t/a.json", """{"n": 1}""", """{"n": """);
         flint.Write("t/b.json", """{"n": 2}""", """{"n": 3}""");
         await flint.RunAsync(
-            "CREATE TABLE t (n INT) USING json LOCATION '{dir}/t'", $"CREATE SKIPPING INDEX ON t (n MIN_MAX) WHERE {Filter}", Refresh);
+            "CREATE TABLE t (n INT) USING json LOCATION '{dir}/t'",
+            $"CREATE SKIPPING INDEX ON t (n MIN_MAX) WHERE {Filter}", Refresh);
 
         var counters = (await flint.StatusAsync(Index)).Counters;
-        Assert.Equal((4, 2, 1, 1), (counters.RowsRead, counters.RowsProcessed, counters.Undecodable, counters.FailedInExpression));
+        Assert.Equal(
+            (4, 2, 1, 1), (counters.RowsRead, counters.RowsProcessed, counters.Undecodable, counters.FailedInExpression));
         Assert.Equal(2, (await flint.RowsAsync($"SHOW DEAD LETTERS FOR {flint.IndexName(Index)}")).Length);
         var plan = await flint.SqlAsync($"EXPLAIN SELECT n FROM t WHERE n = 9 AND {Filter}");
         Assert.Contains(plan.Sorted, line => line.Contains("Files read: 1 of 2"));

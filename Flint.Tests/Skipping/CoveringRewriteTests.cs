@@ -72,7 +72,8 @@ public sealed class CoveringRewriteTests(SharedFlint shared) : IClassFixture<Sha
         File.Delete(Path.Combine(flint.Folder, "t/b.json"));
         flint.Write(isReplaced ? "t/b.json" : "t/c.json", Row(7));
 
-        foreach (var (statement, verdict) in new[] { ("SELECT 1", "moved or gone"), (Refresh, "moved or gone"), ($"{Refresh} FULL", "is used") })
+        (string, string)[] steps = [("SELECT 1", "moved or gone"), (Refresh, "moved or gone"), ($"{Refresh} FULL", "is used")];
+        foreach (var (statement, verdict) in steps)
         {
             await flint.SqlAsync(statement);
             Assert.Contains(verdict, await flint.ExplainAsync(All));

@@ -18,7 +18,8 @@ internal static class Explaining
     {
         await flint.InSessionAsync("plain", "SET spark.flint.optimizer.enabled = false");
         var (plain, rewritten) = (await flint.InSessionAsync("plain", query), await flint.RowsAsync(query));
-        Assert.True(plain.SequenceEqual(rewritten), $"{query}\ngave {string.Join(' ', rewritten)}\nnot  {string.Join(' ', plain)}");
+        Assert.True(
+            plain.SequenceEqual(rewritten), $"{query}\ngave {string.Join(' ', rewritten)}\nnot  {string.Join(' ', plain)}");
         return rewritten;
     }
 

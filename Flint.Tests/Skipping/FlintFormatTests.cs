@@ -100,5 +100,6 @@ public sealed class FlintFormatTests(SharedFlint shared) : IClassFixture<SharedF
             : field.Value.DeepClone())));
 
     private static void AssertSame(JsonNode expected, JsonNode actual) =>
-        Assert.True(JsonNode.DeepEquals(expected, actual), $"expected {expected.ToJsonString()}\nbut got  {actual.ToJsonString()}");
+        Assert.True(
+            JsonNode.DeepEquals(expected, actual), $"expected {expected.ToJsonString()}\nbut got  {actual.ToJsonString()}");
 }

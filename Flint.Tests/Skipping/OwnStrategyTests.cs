@@ -11,7 +11,8 @@ public sealed class OwnStrategyTests
     [Fact]
     public async Task An_application_adds_a_strategy_through_the_public_interface()
     {
-        await using var flint = await TestFlint.StartAsync(services: services => services.AddSingleton<ISkippingStrategy, Longest>());
+        await using var flint =
+            await TestFlint.StartAsync(services: services => services.AddSingleton<ISkippingStrategy, Longest>());
         flint.Write("t/a.txt", "a", "bb");
         flint.Write("t/b.txt", "cccc");
         await flint.RunAsync(
@@ -20,14 +21,16 @@ public sealed class OwnStrategyTests
             "REFRESH SKIPPING INDEX ON t");
 
         Assert.Equal(1, await flint.FilesReadAsync("SELECT * FROM t WHERE value = 'cccc'"));
-        Assert.Contains((await flint.DocumentsAsync("t_skipping_index")).Values, document => document.Contains("\"value_bytes\":4"));
+        Assert.Contains(
+            (await flint.DocumentsAsync("t_skipping_index")).Values, document => document.Contains("\"value_bytes\":4"));
     }
 
     private sealed class Longest : ISkippingStrategy
     {
         public string Name => "LONGEST";
 
-        public IReadOnlyDictionary<string, string> ReadArguments(IReadOnlyList<string> arguments) => new Dictionary<string, string>();
+        public IReadOnlyDictionary<string, string> ReadArguments(IReadOnlyList<string> arguments) =>
+            new Dictionary<string, string>();
 
         public IReadOnlyList<Column> FieldsOf(Column column) => [new($"{column.Name}_bytes", SqlType.Int)];
 

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Flint.Tests.Service;
 
 namespace Flint.Tests.Skipping;
@@ -10,13 +11,14 @@ public sealed class FourFiles : IAsyncLifetime
     public async Task InitializeAsync()
     {
         Flint = await TestFlint.StartAsync();
-        Flint.Write("t/1.json", Row(1, "apple", "2024-03-01", "1.5"), Row(5, "avocado", "2024-03-01", "-0.0"));
-        Flint.Write("t/2.json", Row(10, "banana", "2024-03-02", "\"NaN\""), Row(15, "b%rry", "2024-03-02", "7"));
-        Flint.Write("t/3.json", Row(20, "cherry", "2024-03-03", "3"), "{}");
+        Flint.Write("t/1.json", Row(1, "apple", "2024-03-01", 1.5), Row(5, "avocado", "2024-03-01", -0.0));
+        Flint.Write("t/2.json", Row(10, "banana", "2024-03-02", "NaN"), Row(15, "b%rry", "2024-03-02", 7));
+        Flint.Write("t/3.json", Row(20, "cherry", "2024-03-03", 3), "{}");
         Flint.Write("t/4.json", "{}");
         await Flint.RunAsync(
             """
-            CREATE TABLE t (n INT, s STRING, id BIGINT, time TIMESTAMP, x FLOAT, ok BOOLEAN, req STRUCT<port: SMALLINT>, other INT)
+            CREATE TABLE t
+            (n INT, s STRING, id BIGINT, time TIMESTAMP, x FLOAT, ok BOOLEAN, req STRUCT<port: SMALLINT>, other INT)
             USING json LOCATION '{dir}/t'
             """,
             """
@@ -25,9 +27,8 @@ public sealed class FourFiles : IAsyncLifetime
             """,
             "REFRESH SKIPPING INDEX ON t");
 
-        static string Row(int n, string s, string day, string x) => $$"""
-            {"n":{{n}},"s":"{{s}}","id":{{n}},"time":"{{day}}T12:00:00Z","x":{{x}},"ok":{{(n < 10 ? "true" : "false")}},"req":{"port":{{n}}} }
-            """;
+        static string Row(int n, string s, string day, object x) =>
+            JsonSerializer.Serialize(new { n, s, id = n, time = $"{day}T12:00:00Z", x, ok = n < 10, req = new { port = n } });
     }
 
     public async Task DisposeAsync() => await Flint.DisposeAsync();
@@ -100,7 +101,8 @@ public sealed class PruningTests(FourFiles files) : IClassFixture<FourFiles>
     {
         var index = _flint.IndexName("t_skipping_index");
 
-        Assert.Contains($"{index} is used: it rules out 3 of the files.", await _flint.ExplainAsync("SELECT * FROM t WHERE n = 1"));
+        Assert.Contains(
+            $"{index} is used: it rules out 3 of the files.", await _flint.ExplainAsync("SELECT * FROM t WHERE n = 1"));
         Assert.Contains($"{index} is not used: no condition", await _flint.ExplainAsync("SELECT * FROM t WHERE n + 1 = 2"));
         Assert.Equal("No table is read.", await _flint.ExplainAsync("EXTENDED SELECT 1"));
     }

@@ -13,7 +13,8 @@ internal abstract record Condition
     /// <summary>Tests of one subject become one, so that a summary sees both ends of a BETWEEN together.</summary>
     public static Condition Combine(bool needsAll, IEnumerable<Condition> parts)
     {
-        var flat = parts.SelectMany(part => part is Combination inner && inner.NeedsAll == needsAll ? inner.Parts : [part]).ToList();
+        var flat = parts.SelectMany(part => part is Combination inner && inner.NeedsAll == needsAll ? inner.Parts : [part])
+            .ToList();
         var tests = flat.OfType<Within>().GroupBy(
             test => test.Subject,
             test => test.Values,

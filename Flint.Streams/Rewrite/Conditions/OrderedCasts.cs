@@ -25,7 +25,8 @@ internal static class OrderedCasts
             return results;
         }
 
-        var keepsOrder = (from.IsTime && to.IsTime) || ((from.IsIntegral || from is DecimalType) && (to.IsFloating || to is DecimalType));
+        var keepsOrder = (from.IsTime && to.IsTime)
+            || ((from.IsIntegral || from is DecimalType) && (to.IsFloating || to is DecimalType));
         var most = keepsOrder ? Greatest(from) : 0;
         var least = from.IsIntegral ? -most - 1 : -most;
         if (!keepsOrder || Convert(least) is null || Convert(most) is null)

@@ -46,6 +46,7 @@ internal sealed record TextPrefix(Expr Text, ValueRange Matches, bool Decides)
         }
 
         var key = Encoding.UTF8.GetBytes(start.ToString());
-        return new(text, rest.IsEmpty ? ValueRange.Between(key, key) : ValueRange.StartingWith(key), !rest.ContainsAnyExcept('%'));
+        var matches = rest.IsEmpty ? ValueRange.Between(key, key) : ValueRange.StartingWith(key);
+        return new(text, matches, Decides: !rest.ContainsAnyExcept('%'));
     }
 }

@@ -124,7 +124,8 @@ internal sealed class CoveringRewrite(FlintRuntime runtime, IndexDirectory index
         if (held != live.Progress.Counts.Written)
         {
             await RequireUnmovedAsync(cancellation);
-            throw new IndexUnfitException($"it holds {held} documents, where {live.Progress.Counts.Written} were written. {Rebuild}");
+            throw new IndexUnfitException(
+                $"it holds {held} documents, where {live.Progress.Counts.Written} were written. {Rebuild}");
         }
 
         var query = new DocumentFilter(live.Definition, mappings).For(wanted);
