@@ -18,6 +18,7 @@ internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection 
     private readonly nint _handle = connection.NativeConnection.DangerousGetHandle();
     private readonly Dictionary<string, IDisposable> _leases = [];
     private ResultReader? _openResult;
+    private string? _streamedSql;
     private bool _disposed;
 
     internal QueryEngine Engine => engine;
@@ -72,6 +73,7 @@ internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection 
     public ResultReader Query(string sql, CancellationToken cancellation = default)
     {
         var interruption = Begin(cancellation);
+        _streamedSql = sql;
         nint statement = 0;
         NativeResult result = default;
         try
@@ -114,9 +116,23 @@ internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection 
     /// <summary>The first exception of our own code that DuckDB called, which it would pass on only as text.</summary>
     internal Exception? CallbackFault { get; set; }
 
-    internal Exception Failure(byte* message, CancellationToken cancellation) => cancellation.IsCancellationRequested
-        ? new OperationCanceledException(cancellation)
-        : CallbackFault ?? EngineErrors.Translate(DuckDb.Text(message) ?? "no reason was given");
+    internal Exception Failure(byte* message, CancellationToken cancellation)
+    {
+        if (cancellation.IsCancellationRequested)
+        {
+            return new OperationCanceledException(cancellation);
+        }
+
+        var text = DuckDb.Text(message) ?? "no reason was given";
+        if (CallbackFault is null && _streamedSql is { } sql && text.Contains("Interrupted!", StringComparison.Ordinal))
+        {
+            // When one thread of a streaming query fails, the fetch may see only that the others were stopped. Run to its end
+            // without streaming, the query throws the cause.
+            Execute($"CREATE OR REPLACE TEMP TABLE failed_again AS {sql}", cancellation);
+        }
+
+        return CallbackFault ?? EngineErrors.Translate(text);
+    }
 
     /// <summary>Stops the threads that still work ahead for a result which nobody will read.</summary>
     internal void AbandonQuery()
@@ -149,6 +165,7 @@ internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection 
         ObjectDisposedException.ThrowIf(_disposed, this);
         _openResult?.Dispose();
         _openResult = null;
+        _streamedSql = null;
         CallbackFault = null;
         Cancellation = cancellation;
         cancellation.ThrowIfCancellationRequested();

@@ -11,9 +11,15 @@ internal sealed record DeadLetterFile(StoredFile File, int Count);
 
 /// <summary>Event time, in microseconds since 1970.</summary>
 /// <param name="Newest">The greatest time seen in each partition. Inputs without partitions share one entry.</param>
-internal sealed record StreamTime(long? Watermark, ImmutableSortedDictionary<string, long> Newest)
+/// <param name="SilentSince">
+/// For each partition that was read since a row of it last reached the aggregate, when that began.
+/// </param>
+internal sealed record StreamTime(
+    long? Watermark, ImmutableSortedDictionary<string, long> Newest, ImmutableSortedDictionary<string,
+    DateTimeOffset> SilentSince)
 {
-    public static readonly StreamTime Unseen = new(null, ImmutableSortedDictionary<string, long>.Empty);
+    public static readonly StreamTime Unseen =
+        new(null, ImmutableSortedDictionary<string, long>.Empty, ImmutableSortedDictionary<string, DateTimeOffset>.Empty);
 }
 
 /// <summary>What a batch leaves behind. It replaces the state, the event time and the dead letters that came before.</summary>

@@ -7,6 +7,9 @@ namespace Flint.Checkpoint.Batches;
 /// <param name="Forgotten">Incarnations that are gone for good, whose cursors are dropped when the batch commits.</param>
 internal sealed record TableInput(string Table, IReadOnlyList<InputRange> Ranges, IReadOnlyList<string> Forgotten);
 
+/// <param name="IdleTimeout">How long it holds the watermark back while none of its rows reaches the aggregate.</param>
+internal sealed record ActivePartition(string Incarnation, TimeSpan IdleTimeout);
+
 /// <summary>All that decides a batch's documents. It is stored before any of them is written.</summary>
 /// <param name="Lookups">A copy of each lookup table, in the order of the query's lookups.</param>
 /// <param name="EndsListing">The watermark moves only then, so the order of a backlog makes no row late.</param>
@@ -18,7 +21,7 @@ internal sealed record BatchPlan(
     IReadOnlyList<TableInput> Inputs,
     IReadOnlyList<StoredFile> Lookups,
     bool EndsListing,
-    IReadOnlyList<string> ActivePartitions,
+    IReadOnlyList<ActivePartition> ActivePartitions,
     bool Idle)
 {
     /// <summary>Every range, in the order of reading. A range's place here is its split number.</summary>

@@ -40,7 +40,11 @@ internal abstract record IndexPlan
 /// Gives o0..oN, <c>_id</c>, <c>_split</c>, <c>_pos</c> and <c>_part</c>. The last tells apart the rows that come from one source
 /// row, in the same way on every run, and is NULL if there is at most one.
 /// </param>
-internal sealed record RowPlan(string Sql) : IndexPlan;
+internal sealed record RowPlan(string Sql) : IndexPlan
+{
+    /// <summary>Whether one source row can give several.</summary>
+    public required bool FansOut { get; init; }
+}
 
 /// <summary>The documents depend on all input together, and are computed afresh each time.</summary>
 /// <param name="Sql">Gives o0..oN, <c>_id</c> and <c>_copy</c>, which numbers equal rows from 1.</param>
@@ -62,6 +66,9 @@ internal abstract record AggregatePlan : IndexPlan
 
     /// <summary>What identifies a group, its window included. Equal values have one form.</summary>
     public abstract IReadOnlyList<Column> Keys { get; }
+
+    /// <summary>The name of the key that is the window's start. Null without a window.</summary>
+    public abstract string? WindowKey { get; }
 
     /// <summary>The names of the state columns, separated by commas.</summary>
     public abstract string StateColumns { get; }

@@ -92,6 +92,7 @@ internal static class IndexPlanner
             $"{part.ToSql()} AS _part FROM {translated.From}";
         return new RowPlan(sql)
         {
+            FansOut = traced.Repeats || traced.Parts.Count > 0,
             Columns = result.Columns,
             Streams = translated.ScansOf(lineage.IsStream),
             Lookups = translated.ScansOf(scan => !lineage.IsStream(scan)),

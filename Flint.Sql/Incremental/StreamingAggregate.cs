@@ -57,6 +57,8 @@ internal sealed record StreamingAggregate : AggregatePlan
 
     public override IReadOnlyList<Column> Keys => [.. _aggregate.Keys.Select((key, i) => new Column($"k{i}", key.Type))];
 
+    public override string? WindowKey => _window is null ? null : $"k{_aggregate.Keys.ToList().IndexOf(_window.Start)}";
+
     public override string StateColumns => string.Join(", ", [.. KeyNames, "_wend", .. _states.Select((_, i) => $"s{i}")]);
 
     private IEnumerable<string> KeyNames => Keys.Select(key => key.Name);
@@ -90,9 +92,8 @@ internal sealed record StreamingAggregate : AggregatePlan
 
     public override string Merge(string relation)
     {
-        var start = _window is null ? null : $"k{_aggregate.Keys.ToList().IndexOf(_window.Start)}";
         string[] items =
-            [.. KeyNames, $"{WindowEnd(start)} AS _wend", .. _states.Select((state, i) => $"{state.Merge($"s{i}")} AS s{i}")];
+            [.. KeyNames, $"{WindowEnd(WindowKey)} AS _wend", .. _states.Select((state, i) => $"{state.Merge($"s{i}")} AS s{i}")];
         return $"SELECT {string.Join(", ", items)} FROM {relation} GROUP BY {string.Join(", ", KeyNames.DefaultIfEmpty("()"))}";
     }
 

@@ -120,7 +120,8 @@ internal sealed class BatchPlanner(IndexContext context, IndexSources sources, i
         if (AggregateEvaluator.FollowsWatermark(sources.Plan, Options.OutputMode))
         {
             // The partition that held the watermark back has gone idle, or a crash cut a listing short.
-            var time = Watermarks.Advance(progress.Time, listing.ActivePartitions, Options.WatermarkDelay ?? TimeSpan.Zero);
+            var delay = Options.WatermarkDelay ?? TimeSpan.Zero;
+            var time = Watermarks.Advance(progress.Time, listing.ActivePartitions, delay, context.Now);
             return time.Watermark != progress.Time.Watermark;
         }
 

@@ -24,7 +24,12 @@ internal sealed class Listing
 
     public bool AwaitsSettling => _tables.Values.Any(backlog => backlog.AwaitsSettling);
 
-    public IReadOnlyList<string> ActivePartitions => [.. _tables.Values.SelectMany(backlog => backlog.ActivePartitions)];
+    public IReadOnlyList<ActivePartition> ActivePartitions =>
+    [
+        .. from backlog in _tables.Values
+           from incarnation in backlog.ActivePartitions
+           select new ActivePartition(incarnation, backlog.PartitionIdleTimeout),
+    ];
 
     public IEnumerable<string> Notices => _tables.Values.SelectMany(backlog => backlog.Notices);
 

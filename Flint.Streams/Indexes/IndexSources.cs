@@ -58,12 +58,17 @@ internal sealed class IndexSources : IDisposable
     /// <summary>Opens the sources of a generation that is under way, unless their tables have changed beneath it.</summary>
     public static IndexSources Resume(FlintRuntime runtime, CatalogState catalog, Build build)
     {
-        var sources = new IndexSources(runtime, catalog, build.Definition);
+        // After an ALTER between full refresh and streaming, the live generation is still what it was built as.
+        var options = build.Definition.Options;
+        var asBuilt = options.IsStreaming == build.Streamed
+            ? options
+            : options.With("auto_refresh", "false").With("incremental_refresh", build.Streamed ? "true" : "false");
+        var sources = new IndexSources(runtime, catalog, build.Definition with { Options = asBuilt });
         if (sources.FindChangedTable(build) is { } table)
         {
             sources.Dispose();
             throw new FlintException(ErrorKind.Conflict, "TABLE_REDEFINED",
-                $"The table {table} has another format, location or column type than when {build.Definition.Name} " +
+                $"The table {table} has another format or location, or gives other columns, than when {build.Definition.Name} " +
                 $"began to read it. Rebuild with REFRESH {build.Definition.Name} FULL.");
         }
 
@@ -81,14 +86,16 @@ internal sealed class IndexSources : IDisposable
             now => build.Tables[table].Columns.Any(then => then.Name == now.Name && then.Type != now.Type))
         || (build.Definition.Query is not null && !Plan.Columns.SequenceEqual(build.Definition.Columns)));
 
-    /// <param name="earlier">A generation whose starting points still hold, so that "latest" is not taken twice.</param>
+    /// <param name="earlier">The generation that this one is to replace, so that "latest" is not taken twice.</param>
     public async Task<ImmutableSortedDictionary<string, InputProgress>> StartAsync(Build? earlier, CancellationToken cancellation)
     {
         var start = ImmutableSortedDictionary<string, InputProgress>.Empty;
         foreach (var (table, source) in _streams)
         {
-            var pinned = earlier is { Streamed: true } && IsInPlace(table, earlier) ? earlier.Start[table] : null;
-            start = start.Add(table, pinned ?? await source.StartAsync(cancellation));
+            var starting = earlier is not null && IsInPlace(table, earlier)
+                ? source.StartAgainAsync(earlier.Start.GetValueOrDefault(table, InputProgress.None), cancellation)
+                : source.StartAsync(cancellation);
+            start = start.Add(table, await starting);
         }
 
         return start;

@@ -17,6 +17,10 @@ internal interface ITableSource : IDisposable
     /// <summary>Where a new index starts. Store it at once, so that "latest" keeps its meaning across restarts.</summary>
     Task<InputProgress> StartAsync(CancellationToken cancellation);
 
+    /// <summary>Where a rebuild starts: with all that the earlier generation could read and that still exists.</summary>
+    /// <param name="earlier">Where that one started. Without cursors, it read everything.</param>
+    Task<InputProgress> StartAgainAsync(InputProgress earlier, CancellationToken cancellation) => StartAsync(cancellation);
+
     Task<Backlog> DiscoverAsync(InputProgress progress, DiscoveryMode mode, CancellationToken cancellation);
 
     /// <summary>Range <c>i</c> becomes split <c>firstSplitId + i</c>.</summary>
@@ -56,6 +60,9 @@ internal sealed record Backlog(
 {
     /// <summary>Some input was seen and left, and will be taken once it has been still for the settle time.</summary>
     public bool AwaitsSettling { get; init; }
+
+    /// <summary>How long an active partition holds the watermark back while none of its rows reaches the aggregate.</summary>
+    public TimeSpan PartitionIdleTimeout { get; init; }
 
     public IEnumerable<InputRange> Ranges => Batches.SelectMany(batch => batch);
 }

@@ -50,6 +50,21 @@ public sealed class DeclarationTests
         await flint.HoldsEventuallyAsync(1, 2);
     }
 
+    [Fact]
+    public async Task A_declared_job_leaves_the_index_of_another_service_alone()
+    {
+        await using var other = await StartAsync();
+        await using var flint = await TestFlint.StartAsync();
+        Declaration[] declared = [new("file", other.Expand($"{Table}; {Job}")) { Database = other.Database }];
+
+        var warnings = await flint.Service.ApplyAsync(declared, CancellationToken.None);
+
+        Assert.Contains("RECOVER INDEX JOB", Assert.Single(warnings));
+        Assert.Empty(await flint.Service.GetIndexesAsync());
+        other.Deliver(2);
+        await other.HoldsEventuallyAsync(1, 2);
+    }
+
     [Theory]
     [InlineData("CREATE MATERIALIZED VIEW w AS SELECT colour FROM t", "colour")]
     [InlineData("INSERT INTO t VALUES (1)", "every start")]

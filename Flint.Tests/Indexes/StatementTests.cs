@@ -186,6 +186,19 @@ public sealed class StatementTests(SharedFlint shared) : IClassFixture<SharedFli
     }
 
     [Fact]
+    public async Task Verify_judges_an_index_as_it_was_built_although_its_mode_has_changed_since()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        await flint.CreateViewAsync("auto_refresh = false");
+        await flint.SqlAsync("CREATE MATERIALIZED VIEW w AS SELECT n, count(*) AS c FROM t GROUP BY n");
+        await flint.SqlAsync("REFRESH MATERIALIZED VIEW w");
+
+        await flint.SqlAsync("ALTER MATERIALIZED VIEW w WITH (incremental_refresh = true, output_mode = 'update')");
+
+        Assert.Equal(["[1,0,0,0]"], await flint.RowsAsync("VERIFY MATERIALIZED VIEW w"));
+    }
+
+    [Fact]
     public async Task A_view_can_be_built_from_another_by_full_refresh_only()
     {
         var flint = await shared.InNewDatabaseAsync();

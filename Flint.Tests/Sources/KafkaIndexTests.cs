@@ -37,6 +37,45 @@ public sealed class KafkaIndexTests(SharedFlint shared) : IClassFixture<SharedFl
     }
 
     [Fact]
+    public async Task A_busy_partition_whose_rows_are_all_filtered_out_does_not_hold_the_watermark_for_ever()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        await _kafka.SendAsync(At("05:00"), partition: 0);
+        await CreateTableAsync(flint, "startingOffsets 'earliest', partitionIdleTimeout '100 milliseconds'");
+        await flint.SqlAsync("""
+            CREATE MATERIALIZED VIEW v AS SELECT count(*) AS n FROM t WHERE hour(time) > 0 GROUP BY TUMBLE(time, '1 hour')
+            WITH (incremental_refresh = true, watermark_delay = '0 seconds')
+            """);
+
+        await TestFlint.EventuallyAsync(async () =>
+        {
+            await _kafka.SendAsync(At("00:10"), partition: 1);
+            await flint.SqlAsync(Refresh);
+            Assert.Equal(5, (await flint.StatusAsync("v")).Watermark?.Hour);
+        });
+    }
+
+    [Fact]
+    public async Task A_rebuild_starts_where_the_index_did_or_with_what_has_not_expired()
+    {
+        const string View =
+            "MATERIALIZED VIEW v AS SELECT hour(time) AS h FROM t WITH (incremental_refresh = true, max_bad_row_ratio = 1)";
+        var flint = await shared.InNewDatabaseAsync();
+        await _kafka.SendAsync(At("01:00"));
+        await CreateTableAsync(flint, "startingOffsets 'latest'");
+        await flint.SqlAsync($"CREATE {View}");
+        await _kafka.SendAsync(At("02:00"));
+
+        await flint.SqlAsync($"CREATE OR REPLACE {View}");
+        Assert.Equal(["[2]"], await flint.RowsAsync("SELECT * FROM v"));
+
+        await _kafka.OverflowAsync();
+        await _kafka.SendAsync(At("03:00"));
+        await flint.SqlAsync($"{Refresh} FULL");
+        Assert.Equal(["[3]"], await flint.RowsAsync("SELECT * FROM v WHERE h IS NOT NULL"));
+    }
+
+    [Fact]
     public async Task A_partition_that_lags_holds_the_watermark_so_that_its_rows_are_not_late()
     {
         var flint = await shared.InNewDatabaseAsync();

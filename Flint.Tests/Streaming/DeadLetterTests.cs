@@ -152,5 +152,23 @@ public sealed class DeadLetterTests(SharedFlint shared) : IClassFixture<SharedFl
         Assert.Equal(1, (await flint.StatusAsync("v")).Counters.RowsRead);
     }
 
+    [Fact]
+    public async Task A_row_that_fails_in_one_branch_has_no_document_from_another()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        flint.Write("t/1.json", Enumerable.Range(0, 30_000).Select(id => Row(id, new string('x', 300))));
+        await flint.SqlAsync(Table);
+        var query = $"SELECT id, v FROM t WHERE id % 7 = 2 UNION ALL SELECT id, {FailsOnTwo} FROM t WHERE id < 4";
+        await flint.SqlAsync($"CREATE MATERIALIZED VIEW v AS {query} WITH (incremental_refresh = true)");
+
+        await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
+
+        Assert.Equal(["[0]", "[1]", "[3]"], await flint.RowsAsync("SELECT id FROM v WHERE id < 4"));
+        for (var run = 0; run < 10; run++)
+        {
+            Assert.Contains("no twos", (await flint.RefusalAsync(query.Replace("id % 7 = 2", "true"))).Message);
+        }
+    }
+
     private static string Row(int id, string v) => $$"""{"id": {{id}}, "v": "{{v}}"}""";
 }

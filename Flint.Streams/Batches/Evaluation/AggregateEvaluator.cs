@@ -54,7 +54,8 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
 
     private (StreamTime Time, long Ahead) MoveEventTime()
     {
-        var time = work.Progress.Time;
+        var time = work.Input.Splits.Aggregate(
+            work.Progress.Time, (before, split) => Watermarks.NoteRead(before, split.Partition, work.Plan.Now));
         var ahead = 0L;
         ForEachRow($"SELECT _split, max(_newest), sum(_ahead)::BIGINT FROM {Partials} GROUP BY _split", (rows, row) =>
         {
@@ -65,8 +66,8 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
 
         if (work.Plan.EndsListing)
         {
-            time = Watermarks.Advance(
-                time, work.Plan.ActivePartitions, work.Build.Definition.Options.WatermarkDelay ?? TimeSpan.Zero);
+            var delay = work.Build.Definition.Options.WatermarkDelay ?? TimeSpan.Zero;
+            time = Watermarks.Advance(time, work.Plan.ActivePartitions, delay, work.Plan.Now);
         }
 
         if (work.Plan.Idle)

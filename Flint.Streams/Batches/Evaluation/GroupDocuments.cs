@@ -37,7 +37,16 @@ internal sealed class GroupDocuments(AggregatePlan plan, BatchWork work)
             work.Cancellation);
     }
 
-    private string Results(string partials) => plan.Finish($"({plan.Merge(partials)})");
+    // Of the groups that id_expression gives one id, that of the latest window wins.
+    private string Results(string partials)
+    {
+        var results = plan.Finish($"({plan.Merge(partials)})");
+        var order = plan.Keys.Select(key => key.Name).Prepend(plan.WindowKey).Append("_part").OfType<string>();
+        return plan.HasId
+            ? $"FROM ({results}) QUALIFY _id IS NULL " +
+                $"OR row_number() OVER (PARTITION BY _id ORDER BY {string.Join(", ", order.Select(key => $"{key} DESC"))}) = 1"
+            : results;
+    }
 
     private RowJsonWriter KeyWriter(int idColumn) => new(plan.Keys, idColumn + 1, JsonStyle.ApiRow);
 

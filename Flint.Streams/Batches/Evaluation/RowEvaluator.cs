@@ -21,7 +21,7 @@ internal sealed class RowEvaluator(RowPlan plan, BatchWork work)
     {
         var json = new RowJsonWriter(plan.Columns, 0, JsonStyle.Document);
         var ids = new DocumentIds();
-        using var rows = work.Session.Query(plan.Sql, work.Cancellation);
+        using var rows = work.Session.Query(plan.FansOut ? EvaluateWhole() : plan.Sql, work.Cancellation);
         while (rows.NextChunk())
         {
             for (var row = 0; row < rows.RowCount; row++)
@@ -59,6 +59,19 @@ internal sealed class RowEvaluator(RowPlan plan, BatchWork work)
     }
 
     private bool HasId(ResultReader rows, int row) => !rows.IsNull(_idColumn, row) && !rows.GetUtf8(_idColumn, row).IsEmpty;
+
+    // Nothing is sent until all is evaluated, so that a row that fails in one of its parts has no document of another.
+    // Those of its parts that share an id also share a version, so the last is picked here.
+    private string EvaluateWhole()
+    {
+        const string LastOfEachId = """
+            QUALIFY _id IS NULL OR row_number() OVER (PARTITION BY _split, _pos, _id ORDER BY length(_part) DESC, _part DESC) = 1
+            """;
+        work.Session.Execute(
+            $"CREATE OR REPLACE TEMP TABLE batch_rows AS FROM ({plan.Sql}) {(plan.HasId ? LastOfEachId : "")}",
+            work.Cancellation);
+        return "FROM batch_rows";
+    }
 
     private RecordPosition PositionOf(ResultReader rows, int row) =>
         new((int)rows.GetInt64(SplitColumn, row), rows.GetInt64(PositionColumn, row));

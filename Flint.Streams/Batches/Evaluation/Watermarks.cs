@@ -15,24 +15,33 @@ internal static class Watermarks
     public static DateTimeOffset ToTime(long micros) => DateTimeOffset.UnixEpoch.AddTicks(
         Math.Clamp(micros, Micros(DateTimeOffset.MinValue), Micros(DateTimeOffset.MaxValue)) * TimeSpan.TicksPerMicrosecond);
 
-    public static StreamTime Observe(StreamTime time, string partition, long newest) =>
-        time.Newest.TryGetValue(partition, out var known) && known >= newest
+    /// <summary>Notes that a partition was read. It counts as silent until one of its rows is observed.</summary>
+    public static StreamTime NoteRead(StreamTime time, string partition, DateTimeOffset now) =>
+        partition == Shared || time.SilentSince.ContainsKey(partition)
             ? time
-            : time with { Newest = time.Newest.SetItem(partition, newest) };
+            : time with { SilentSince = time.SilentSince.Add(partition, now) };
+
+    public static StreamTime Observe(StreamTime time, string partition, long newest) => time with
+    {
+        Newest = time.Newest.SetItem(partition, Math.Max(newest, time.Newest.GetValueOrDefault(partition, newest))),
+        SilentSince = time.SilentSince.Remove(partition),
+    };
 
     /// <summary>
-    /// Moves the watermark as far as the slowest active partition allows, or the newest time if none is active.
+    /// Moves the watermark as far as the slowest partition that is not idle allows, or else to the newest time.
     /// </summary>
-    public static StreamTime Advance(StreamTime time, IReadOnlyList<string> activePartitions, TimeSpan delay)
+    public static StreamTime Advance(StreamTime time, IReadOnlyList<ActivePartition> active, TimeSpan delay, DateTimeOffset now)
     {
-        if (time.Newest.IsEmpty || !activePartitions.All(time.Newest.ContainsKey))
+        var holding = active
+            .Where(partition => now - time.SilentSince.GetValueOrDefault(partition.Incarnation, now) <= partition.IdleTimeout)
+            .Select(partition => partition.Incarnation)
+            .ToList();
+        if (time.Newest.IsEmpty || !holding.TrueForAll(time.Newest.ContainsKey))
         {
             return time;
         }
 
-        var reached = activePartitions.Count == 0
-            ? time.Newest.Values.Max()
-            : activePartitions.Min(partition => time.Newest[partition]);
+        var reached = holding.Count == 0 ? time.Newest.Values.Max() : holding.Min(partition => time.Newest[partition]);
         return RaiseTo(time, WholeMilliseconds(reached) - WholeMilliseconds(Micros(delay)));
     }
 

@@ -21,7 +21,7 @@ internal sealed class Creation(IndexContext context)
 
         // Readers never meet an empty index where there was a full one.
         var fill = isForeign || context.State.Live is not null;
-        await _rebuilding.RunAsync(definition, fill, keepStart: false);
+        await _rebuilding.RunAsync(definition, fill);
         try
         {
             await context.Patience.RunAsync(new Settlement(context).SettleAsync);
@@ -39,7 +39,7 @@ internal sealed class Creation(IndexContext context)
     {
         if (context.State.Live is not { } live)
         {
-            await CreateAsync(definition, CreateMode.OrReplace);
+            await CreateAsync(definition, CreateMode.IfNotExists);
             return;
         }
 
@@ -56,7 +56,7 @@ internal sealed class Creation(IndexContext context)
         if (await NeedsRebuildAsync(live, definition))
         {
             // The background job, or the next REFRESH, fills it. The service does not wait for that to start.
-            await _rebuilding.StartAsync(definition, keepStart: true);
+            await _rebuilding.StartAsync(definition);
             await context.RecordAsync(new JobRecovered(context.Now));
         }
         else if (!live.Definition.IsSameAs(definition))

@@ -16,10 +16,9 @@ internal sealed class Rebuilding(IndexContext context)
 
     /// <summary>If it fails or is cancelled, nothing of the new generation is left.</summary>
     /// <param name="fill">False leaves it empty, as CREATE does.</param>
-    /// <param name="keepStart">Streams start where the live generation's did.</param>
-    public Task RunAsync(IndexDefinition definition, bool fill, bool keepStart) => OrAbandonAsync(async () =>
+    public Task RunAsync(IndexDefinition definition, bool fill) => OrAbandonAsync(async () =>
     {
-        await StartAsync(definition, keepStart);
+        await StartAsync(definition);
         await CompleteAsync(fill);
     });
 
@@ -39,7 +38,7 @@ internal sealed class Rebuilding(IndexContext context)
         }
     }
 
-    public async Task StartAsync(IndexDefinition given, bool keepStart)
+    public async Task StartAsync(IndexDefinition given)
     {
         var catalog = await context.Patience.RunAsync(() => context.ReadCatalogAsync(given));
         var definition = new IndexDefiner(context.Runtime).Complete(given, catalog);
@@ -48,8 +47,7 @@ internal sealed class Rebuilding(IndexContext context)
 
         using var sources = new IndexSources(context.Runtime, catalog, definition);
         var start = definition.Options.IsStreaming
-            ? await context.Patience.RunAsync(
-                () => sources.StartAsync(keepStart ? context.State.Live : null, context.Cancellation))
+            ? await context.Patience.RunAsync(() => sources.StartAsync(context.State.Live, context.Cancellation))
             : ImmutableSortedDictionary<string, InputProgress>.Empty;
         var number = await context.Patience.RunAsync(FindFreeNumberAsync);
         await context.RecordAsync(new BuildStarted(number, NewToken(), definition, sources.Shapes, start, context.Now));
@@ -69,7 +67,11 @@ internal sealed class Rebuilding(IndexContext context)
             if (fill)
             {
                 using var sources = await context.ResumeSourcesAsync(Next);
-                await new BatchStream(context, sources, Next).CatchUpAsync(DiscoveryMode.Manual);
+
+                // What is still being written is left to the job that goes on afterwards, if there will be one.
+                var jobFollows = Next.Definition.Options.AutoRefresh && context.Runtime.Options.RunJobs;
+                await new BatchStream(context, sources, Next)
+                    .CatchUpAsync(jobFollows ? DiscoveryMode.Background : DiscoveryMode.Manual);
             }
         });
         await context.RecordAsync(new BuildCompleted());

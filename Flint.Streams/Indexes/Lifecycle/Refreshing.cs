@@ -50,7 +50,7 @@ internal sealed class Refreshing(IndexContext context)
         }
         else if (full || !context.Live.Streamed || !context.Live.Definition.Options.IsStreaming || await IsLostAsync(mode))
         {
-            await rebuilding.RunAsync((context.State.Next ?? context.Live).Definition, fill: true, keepStart: true);
+            await rebuilding.RunAsync((context.State.Next ?? context.Live).Definition, fill: true);
         }
         else
         {

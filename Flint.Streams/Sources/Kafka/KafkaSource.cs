@@ -52,6 +52,20 @@ internal sealed class KafkaSource : ITableSource
         return StartingAt(spans, starts);
     }
 
+    public async Task<InputProgress> StartAgainAsync(InputProgress earlier, CancellationToken cancellation)
+    {
+        var spans = await SpansAsync(fresh: true, earlier.Cursors.Values.Select(cursor => cursor.Mark), cancellation);
+        var starts = _table.Starting.IsLatestOrAbsent
+            ? [.. spans.Select(PinnedEarlier)]
+            : await _table.Starting.ResolveAsync(_cluster, spans, span => span.Low, cancellation);
+        return StartingAt(
+            spans, [.. spans.Zip(starts, (span, start) => start > span.High ? span.Low : Math.Max(start, span.Low))]);
+
+        long PinnedEarlier(PartitionSpan span) => earlier.Cursors.Values
+            .FirstOrDefault(cursor => cursor.Name == span.Name && !PartitionMark.Parse(cursor.Mark).IsOfAnotherTopic(span))?.End
+                ?? 0;
+    }
+
     public async Task<Backlog> DiscoverAsync(InputProgress progress, DiscoveryMode mode, CancellationToken cancellation)
     {
         var marks = progress.Cursors.Values.Select(cursor => cursor.Mark);
@@ -77,7 +91,10 @@ internal sealed class KafkaSource : ITableSource
             discovery.Forgotten,
             [.. notices.OfType<string>()],
             PendingBytes: 0,
-            ActivePartitions(discovery, mode, now));
+            ActivePartitions(discovery, mode, now))
+        {
+            PartitionIdleTimeout = _table.IdleAfter,
+        };
     }
 
     public async Task<OpenInput> OpenAsync(IReadOnlyList<InputRange> ranges, int firstSplitId, CancellationToken cancellation)
