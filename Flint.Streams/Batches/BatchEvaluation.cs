@@ -3,6 +3,7 @@ using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Batches;
 using Flint.Engine;
 using Flint.Engine.Scans;
+using Flint.Sql.Errors;
 using Flint.Sql.Incremental;
 using Flint.Sql.Planning;
 using Flint.Sql.Syntax;
@@ -23,6 +24,9 @@ internal sealed record BatchFindings(
 internal sealed class BatchEvaluation(
     FlintRuntime runtime, IndexQuery query, Build build, BatchInput input, ScratchFolder scratch)
 {
+    private const int MostPasses = 256;
+
+    private int _passes = 1;
     private volatile ILookup<string, ScanReport>? _scans;
 
     public IReadOnlyList<string> StatePaths { get; init; } = [];
@@ -42,7 +46,7 @@ internal sealed class BatchEvaluation(
         IReadOnlyDictionary<RecordPosition, string> failed = ImmutableDictionary<RecordPosition, string>.Empty;
         try
         {
-            return await target.ReceiveAsync((documents, token) => Evaluate(plan, failed, documents, token), cancellation);
+            return await AttemptAsync(target, plan, failed, cancellation);
         }
         catch (RowEvaluationException)
         {
@@ -54,7 +58,25 @@ internal sealed class BatchEvaluation(
         }
 
         // Documents that the first attempt sent are sent again, under the same ids and versions.
-        return await target.ReceiveAsync((documents, token) => Evaluate(plan, failed, documents, token), cancellation);
+        return await AttemptAsync(target, plan, failed, cancellation);
+    }
+
+    private async Task<BatchFindings> AttemptAsync(
+        IDocumentTarget target, IndexPlan plan, IReadOnlyDictionary<RecordPosition, string> failed,
+        CancellationToken cancellation)
+    {
+        while (true)
+        {
+            try
+            {
+                return await target.ReceiveAsync((documents, token) => Evaluate(plan, failed, documents, token), cancellation);
+            }
+            catch (FlintException fault)
+                when (fault.Code == "OUT_OF_MEMORY" && plan is AggregatePlan { Keys.Count: > 0 } && _passes < MostPasses)
+            {
+                _passes *= 4;
+            }
+        }
     }
 
     private BatchFindings Evaluate(
@@ -63,7 +85,11 @@ internal sealed class BatchEvaluation(
     {
         using var session = runtime.Engine.OpenSession();
         var excluded = Excluded.Concat(failed.Keys).ToHashSet();
-        var work = new BatchWork(build, input, StatePaths, session, documents, scratch, cancellation) { FinalTime = FinalTime };
+        var work = new BatchWork(build, input, StatePaths, session, documents, scratch, cancellation)
+        {
+            FinalTime = FinalTime,
+            Passes = _passes,
+        };
         if (build.Definition.Name.Kind == IndexKind.Skipping)
         {
             var table = query.Symbols.DefinitionOf(plan.Streams[0].Table);

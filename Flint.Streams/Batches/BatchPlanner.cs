@@ -36,7 +36,9 @@ internal sealed class BatchPlanner(IndexContext context, IndexSources sources, i
             }
         }
 
+        context.Activity.Doing("Looking for input.");
         var listing = await Listing.DiscoverAsync(sources, Build, mode, cancellation);
+        RefuseVanished(Build == context.State.Next ? listing.MissingLocation : null, ErrorKind.NotFound);
         context.Activity.Found(listing);
 
         _inputIsSettling = listing.AwaitsSettling;
@@ -96,6 +98,16 @@ internal sealed class BatchPlanner(IndexContext context, IndexSources sources, i
         return new[] { Build.Progress.QuietSince + timeout, firstStart }.Max() - context.Now;
     }
 
+    // Taken as empty, a folder that is away for a moment would drop joined rows for good, or empty a rebuilt index.
+    private void RefuseVanished(string? location, ErrorKind kind)
+    {
+        if (location is not null && context.State.Builds().Any(build => build.Progress.Counts.Read > 0))
+        {
+            throw new FlintException(kind, "PATH_NOT_FOUND",
+                $"The location '{location}' does not exist. Put it back, or create it empty if it is to have no rows.");
+        }
+    }
+
     // Input that is settling belongs to the listing that saw it. The wait is bounded, as a busy writer never lets it settle.
     private bool HasWaitedForSettling() =>
         context.Now - Build.Progress.ListingSince > SettleTimesToWait * context.Runtime.Options.Sources.SettleTime;
@@ -138,6 +150,7 @@ internal sealed class BatchPlanner(IndexContext context, IndexSources sources, i
 
         using var scratch = context.Runtime.Scratch.NewFolder();
         var copies = await LookupCopies.WriteAsync(context.Runtime, sources.Query, now, scratch, cancellation);
+        RefuseVanished(copies.MissingLocation, ErrorKind.Unavailable);
         context.Activity.Note(copies.Warnings);
         var pinned = new List<StoredFile>();
         foreach (var path in copies.Paths)

@@ -22,6 +22,8 @@ internal sealed class Listing
 
     public bool IsEmpty => Batches == 0;
 
+    public string? MissingLocation => _tables.Values.Select(backlog => backlog.MissingLocation).OfType<string>().FirstOrDefault();
+
     public bool AwaitsSettling => _tables.Values.Any(backlog => backlog.AwaitsSettling);
 
     public IReadOnlyList<ActivePartition> ActivePartitions =>

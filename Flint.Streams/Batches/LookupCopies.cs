@@ -5,7 +5,7 @@ using Flint.Streams.Runtime;
 namespace Flint.Streams.Batches;
 
 /// <summary>The needed columns of each lookup table as it is now, so that a replay joins with the same rows.</summary>
-internal sealed record LookupCopies(IReadOnlyList<string> Paths, IReadOnlyList<string> Warnings)
+internal sealed record LookupCopies(IReadOnlyList<string> Paths, IReadOnlyList<string> Warnings, string? MissingLocation)
 {
     public const string FileKind = "lookup-v1.parquet";
 
@@ -22,6 +22,6 @@ internal sealed record LookupCopies(IReadOnlyList<string> Paths, IReadOnlyList<s
             paths.Add(path);
         }
 
-        return new LookupCopies(paths, [.. scans.Warnings]);
+        return new LookupCopies(paths, [.. scans.Warnings], scans.MissingLocation);
     }
 }

@@ -96,7 +96,7 @@ internal sealed class IndexDefiner(FlintRuntime runtime)
     private string? CheckpointOf(IndexDefinition definition) =>
         (definition.Options.CheckpointLocation, runtime.Options.CheckpointRoot) switch
     {
-        ({ } location, _) => Locations.Normalize(location),
+        ({ } location, _) => Locations.Normalize(location.Length > 1 ? location.TrimEnd('/') : location),
         (_, { } root) => definition.Checkpoint ?? Locations.Normalize($"{root.TrimEnd('/')}/{definition.Name.Key()}"),
         _ => null,
     };

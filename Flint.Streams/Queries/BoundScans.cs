@@ -32,6 +32,9 @@ internal sealed class BoundScans : IDisposable
 
     public IReadOnlyList<ChosenScan> Choices => _choices;
 
+    /// <summary>Of a table that was read as empty because its location does not exist.</summary>
+    public string? MissingLocation { get; private set; }
+
     /// <summary>What the listings and the scans so far have to say.</summary>
     public IEnumerable<string> Warnings => _notices.Concat(_reports.SelectMany(report => report.Warnings())).Distinct();
 
@@ -93,6 +96,7 @@ internal sealed class BoundScans : IDisposable
         var listing = await source.DiscoverAsync(InputProgress.None, DiscoveryMode.Query, cancellation);
         var files = listing.Ranges.ToList();
         _notices.AddRange(listing.Notices);
+        MissingLocation ??= listing.MissingLocation;
 
         var chosen = new List<ChosenScan>();
         foreach (var scan in scansOfTable)

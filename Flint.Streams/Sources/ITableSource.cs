@@ -61,6 +61,9 @@ internal sealed record Backlog(
     /// <summary>Some input was seen and left, and will be taken once it has been still for the settle time.</summary>
     public bool AwaitsSettling { get; init; }
 
+    /// <summary>The table's location, if it does not exist.</summary>
+    public string? MissingLocation { get; init; }
+
     /// <summary>How long an active partition holds the watermark back while none of its rows reaches the aggregate.</summary>
     public TimeSpan PartitionIdleTimeout { get; init; }
 

@@ -30,6 +30,30 @@ public sealed class InterferenceTests(SharedFlint shared) : IClassFixture<Shared
     }
 
     [Fact]
+    public async Task A_folder_that_is_away_neither_drops_joined_rows_nor_empties_a_rebuilt_index()
+    {
+        await using var flint = await TestFlint.StartAsync(options => options with { StatementPatience = TimeSpan.Zero });
+        flint.Deliver(1);
+        flint.Write("known/1.json", """{"n": 1}""", """{"n": 2}""");
+        await flint.SqlAsync("CREATE TABLE t (n INT) USING json LOCATION '{dir}/t'");
+        await flint.SqlAsync("CREATE TABLE known (n INT) USING json LOCATION '{dir}/known'");
+        await flint.SqlAsync(
+            "CREATE MATERIALIZED VIEW v AS SELECT n FROM t JOIN known USING (n) WITH (incremental_refresh = true)");
+        await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
+        flint.Deliver(2);
+
+        foreach (var (folder, refresh) in new[] { ("known", ""), ("t", "FULL") })
+        {
+            Directory.Move(Path.Combine(flint.Folder, folder), Path.Combine(flint.Folder, "away"));
+            Assert.Equal("PATH_NOT_FOUND", (await flint.RefusalAsync($"REFRESH MATERIALIZED VIEW v {refresh}")).Code);
+            Directory.Move(Path.Combine(flint.Folder, "away"), Path.Combine(flint.Folder, folder));
+        }
+
+        await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
+        Assert.Equal(new[] { 1, 2 }, await flint.NumbersAsync());
+    }
+
+    [Fact]
     public async Task Recover_puts_back_an_alias_that_was_removed_by_hand()
     {
         var flint = await shared.InNewDatabaseAsync();

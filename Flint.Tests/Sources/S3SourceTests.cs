@@ -68,6 +68,23 @@ public sealed class S3SourceTests(S3Server s3) : IDisposable
         Assert.Matches("removed.*logs/a", reader.Notices);
     }
 
+    [SkippableFact]
+    public async Task An_upload_that_ends_within_a_line_loses_no_row_when_it_grows()
+    {
+        var text = await LinesAsync();
+        var json = await _bench.ReaderAsync(SourceBench.Declare("json", $"s3://{_bucket}/events", "k STRING"));
+        await s3.PutAsync(_bucket, "logs/a", "one");
+        await s3.PutAsync(_bucket, "events/a", "{\"k\": \"a\"}\n{\"k\": ");
+        Assert.Equal(["one"], await text.ReadAsync());
+        Assert.Equal(["a"], await json.ReadAsync());
+
+        await s3.PutAsync(_bucket, "logs/a", "one\ntwo\n");
+        await s3.PutAsync(_bucket, "events/a", "{\"k\": \"a\"}\n{\"k\": \"b\"}\n");
+
+        Assert.Equal(["two"], await text.ReadAsync());
+        Assert.Equal(["b"], await json.ReadAsync());
+    }
+
     [SkippableTheory]
     [InlineData("uno\n")]
     [InlineData(null)]

@@ -39,6 +39,13 @@ public sealed class DocumentIdTests(SharedFlint shared) : IClassFixture<SharedFl
             Encoding.UTF8.GetString(ids.OfContent("{}"u8, 2)),
         ];
 
-        Assert.Equal("IDS", string.Join(' ', made));
+        string[] stored =
+        [
+            "rU12v4v2GntNk2AAZ2oNqQ.42",
+            "rU12v4v2GntNk2AAZ2oNqQ.42.3zznhNhWM01lzSUCj5jxWA",
+            "lkkDSMDBI8pfrty7Nt1Jig",
+            "3HBI-Ph0f1YTSc3hJ3BcFg.2",
+        ];
+        Assert.Equal(stored, made);
     }
 }

@@ -85,23 +85,25 @@ public sealed class StateTests(SharedFlint shared) : IClassFixture<SharedFlint>
         Assert.Equal(["[\"a\",3]"], await flint.RowsAsync("SELECT * FROM v"));
     }
 
-    [Fact]
-    public async Task State_larger_than_the_memory_limit_spills_to_disk()
+    [Theory]
+    [InlineData("sum(n)", 1_200_000, 5)]
+    [InlineData("count(DISTINCT n)", 400_000, 2)]
+    public async Task State_larger_than_the_memory_limit_spills_to_disk(string aggregate, int groups, int expected)
     {
         await using var flint = await TestFlint.StartAsync(options => options with { MemoryLimitBytes = 96 << 20 });
-        const int Groups = 1_200_000;
         var padding = new string('x', 80);
-        flint.Write("t/1.json", Enumerable.Range(0, Groups).Select(group => $$"""{"host": "{{group}}{{padding}}", "n": 1}"""));
+        flint.Write("t/1.json", Enumerable.Range(0, groups).Select(group => $$"""{"host": "{{group}}{{padding}}", "n": 1}"""));
         await flint.SqlAsync($"CREATE TABLE t {LogRow.Table} LOCATION '{{dir}}/t'");
-        await flint.SqlAsync("""
-            CREATE MATERIALIZED VIEW v AS SELECT length(host) AS size, sum(n) AS total FROM t GROUP BY host HAVING sum(n) > 1
+        await flint.SqlAsync($"""
+            CREATE MATERIALIZED VIEW v AS SELECT length(host) AS size, {aggregate} AS total FROM t GROUP BY host HAVING total > 1
             WITH (incremental_refresh = true, output_mode = 'update')
             """);
         await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
         flint.Write("t/2.json", $$"""{"host": "777{{padding}}", "n": 4}""");
         await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
 
-        Assert.Equal(["[83,5]"], await flint.RowsAsync("SELECT * FROM v"));
+        Assert.Equal([$"[83,{expected}]"], await flint.RowsAsync("SELECT * FROM v"));
+        Assert.Equal(groups + 1, (await flint.StatusAsync("v")).Counters.RowsRead);
     }
 
     [Fact]

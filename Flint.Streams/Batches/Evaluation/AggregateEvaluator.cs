@@ -30,8 +30,7 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
         var before = work.Progress.Time.Watermark;
         var horizon = Watermarks.Micros(work.Plan.Now) + Watermarks.Micros(work.Build.Definition.Options.MaxClockSkew);
         var bySplit = work.Input.Splits.Any(split => split.Partition != Watermarks.Shared);
-        work.Session.Execute(
-            $"CREATE OR REPLACE TEMP TABLE {Partials} AS {plan.Partials(before, horizon, bySplit)}", work.Cancellation);
+        new GroupPasses(plan, work).Fill(Partials, plan.Partials(before, horizon, bySplit));
 
         var (time, ahead) = FollowsWatermark(plan, _mode) ? MoveEventTime() : (work.Progress.Time, 0);
         if (_mode == OutputMode.Append)

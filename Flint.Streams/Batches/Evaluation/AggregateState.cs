@@ -47,7 +47,8 @@ internal sealed class AggregateState(AggregatePlan plan, BatchWork work)
         var partials = $"SELECT * FROM ({Read(merged.Contains)} UNION ALL {fresh}) WHERE {IsOpenAt(watermark)}";
 
         var path = work.Scratch.NewPath();
-        var rows = work.Session.WriteParquet(merged.Count == 0 ? partials : plan.Merge($"({partials})"), path, work.Cancellation);
+        var stored = merged.Count == 0 ? partials : $"FROM {new GroupPasses(plan, work).Merge($"({partials})")}";
+        var rows = work.Session.WriteParquet(stored, path, work.Cancellation);
         var (first, last) = plan.Windowed && rows > 0 ? WindowEnds(partials) : (null, null);
         return ([.. open.Except(merged)], rows == 0 ? null : new NewState(path, rows, first, last));
     }

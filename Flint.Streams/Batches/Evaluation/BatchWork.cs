@@ -27,6 +27,9 @@ internal sealed record BatchWork(
     /// Takes the place of the event time that the batch would reach. A verification ends where the index stands.
     /// </summary>
     public StreamTime? FinalTime { get; init; }
+
+    /// <summary>In how many parts an aggregate's groups are worked through.</summary>
+    public int Passes { get; init; } = 1;
 }
 
 /// <summary>Partial aggregates, or summaries of files, in a scratch file.</summary>

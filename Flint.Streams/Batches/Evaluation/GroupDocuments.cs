@@ -8,6 +8,7 @@ namespace Flint.Streams.Batches.Evaluation;
 internal sealed class GroupDocuments(AggregatePlan plan, BatchWork work)
 {
     private readonly DocumentIds _ids = new();
+    private readonly GroupPasses _passes = new(plan, work);
 
     public void Write(string partials)
     {
@@ -40,7 +41,7 @@ internal sealed class GroupDocuments(AggregatePlan plan, BatchWork work)
     // Of the groups that id_expression gives one id, that of the latest window wins.
     private string Results(string partials)
     {
-        var results = plan.Finish($"({plan.Merge(partials)})");
+        var results = plan.Finish(_passes.Merge(partials));
         var order = plan.Keys.Select(key => key.Name).Prepend(plan.WindowKey).Append("_part").OfType<string>();
         return plan.HasId
             ? $"FROM ({results}) QUALIFY _id IS NULL " +

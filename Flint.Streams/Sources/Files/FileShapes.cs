@@ -48,6 +48,20 @@ internal sealed class FileShapes(TableFormat format)
         return takesRest ? length : lineEnd;
     }
 
+    /// <summary>
+    /// Where a grown file goes on. If its last line was taken before its newline came, that makes no empty row.
+    /// </summary>
+    public (long Start, FileFate Fate) ResumeAfterLine(string name, IByteSource bytes, long start, long length) =>
+        bytes.Slice(start - 1, start + 2) switch
+        {
+            [(byte)'\n', ..] => (start, FileFate.None),
+            _ when IsJson || !GrowsByLines(name, bytes, length) => (start, FileFate.None),
+            [_, (byte)'\n', ..] or [_, (byte)'\r'] => (start + 1, FileFate.None),
+            [_, (byte)'\r', (byte)'\n'] => (start + 2, FileFate.None),
+            [(byte)'\r', ..] => (start, FileFate.None),
+            _ => (start, FileFate.LineContinued),
+        };
+
     /// <summary>Whether the range is only the blanks that may follow JSON.</summary>
     public bool IsPadding(IByteSource bytes, long start, long end) =>
         IsJson && end - start <= ByteProbe.Window && bytes.Slice(start, end).AsSpan().Trim(Blanks).IsEmpty;

@@ -55,6 +55,7 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
         return new(table.Limits.Cut(_ranges), _forgotten, _notices.Sentences(), _pendingBytes, [])
         {
             AwaitsSettling = AwaitsSettling,
+            MissingLocation = exists ? null : selection.Root,
         };
     }
 
@@ -108,17 +109,11 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
             ? FileFate.Rewritten
             : FileFate.None;
 
-    /// <summary>If the last line was taken before its newline came, that newline must not make an empty row.</summary>
-    private (Stretch, FileFate) ResumeAfterLine(Stretch stretch) =>
-        stretch.Bytes.Slice(stretch.Start - 1, stretch.Start + 2) switch
-        {
-            [(byte)'\n', ..] => (stretch, FileFate.None),
-            _ when table.Shapes.IsJson || !GrowsByLines(stretch) => (stretch, FileFate.None),
-            [_, (byte)'\n', ..] or [_, (byte)'\r'] => (stretch with { Start = stretch.Start + 1 }, FileFate.None),
-            [_, (byte)'\r', (byte)'\n'] => (stretch with { Start = stretch.Start + 2 }, FileFate.None),
-            [(byte)'\r', ..] => (stretch, FileFate.None),
-            _ => (stretch, FileFate.LineContinued),
-        };
+    private (Stretch, FileFate) ResumeAfterLine(Stretch stretch)
+    {
+        var (start, fate) = table.Shapes.ResumeAfterLine(stretch.File.Path, stretch.Bytes, stretch.Start, stretch.End);
+        return (stretch with { Start = start }, fate);
+    }
 
     /// <summary>Adds ranges for as much of the stretch as is ready, and gives the last one's mark.</summary>
     private FileMark? Take(string incarnation, Stretch stretch, Func<FileMark, FileMark> complete)

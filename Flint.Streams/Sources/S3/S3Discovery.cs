@@ -9,6 +9,8 @@ namespace Flint.Streams.Sources.S3;
 /// </summary>
 internal sealed class S3Discovery(S3Connection s3, FileTable table, InputProgress progress, DateTimeOffset now)
 {
+    private const int ProbeBytes = 1 << 16;
+
     private readonly List<(InputRange, DateTimeOffset)> _ranges = [];
     private readonly List<string> _forgotten = [];
     private readonly Notices _notices = table.NewNotices();
@@ -61,7 +63,7 @@ internal sealed class S3Discovery(S3Connection s3, FileTable table, InputProgres
         unread.Remove(cursor.Name);
         if (listed.Version.Size > cursor.End)
         {
-            Take(incarnation, listed, cursor.End);
+            Take(incarnation, listed, await Task.Run(() => ResumeAt(listed, cursor.End, cancellation), cancellation));
             return null;
         }
 
@@ -76,6 +78,25 @@ internal sealed class S3Discovery(S3Connection s3, FileTable table, InputProgres
     /// <summary>A log that is synced to S3 is uploaded again and again, each time with more lines.</summary>
     private async Task<bool> ContinuesAsync(ListedObject listed, ObjectVersion earlier, CancellationToken cancellation) =>
         table.Shapes.CanGrow && !listed.Archived && await s3.ExtendsAsync(listed.Version, earlier, cancellation);
+
+    /// <summary>An upload may have ended within a line. A line of JSON was then set aside, and is now read whole.</summary>
+    private long ResumeAt(ListedObject listed, long end, CancellationToken cancellation)
+    {
+        using var cache = new BlockCache(s3, ProbeBytes, cancellation);
+        var bytes = cache.BytesOf(listed.Version);
+        if (table.Shapes.IsJson && table.Shapes.GrowsByLines(listed.Name, bytes, listed.Version.Size))
+        {
+            return table.Shapes.ReadyEnd(bytes, 0, end, byLines: true, settled: true);
+        }
+
+        var (start, fate) = table.Shapes.ResumeAfterLine(listed.Name, bytes, end, listed.Version.Size);
+        if (fate != FileFate.None)
+        {
+            _notices.Add(Notices.About(fate), listed.Name);
+        }
+
+        return start;
+    }
 
     private void Take(string incarnation, ListedObject listed, long start)
     {
