@@ -25,6 +25,7 @@ internal sealed unsafe class RowBuilder
 
     private readonly ScanInput _input;
     private readonly ScanTally _tally;
+    private readonly List<UnmeteredVector> _vectors = [];
     private readonly ColumnWriter[] _columns;
     private readonly ColumnWriter _positions;
     private readonly ColumnWriter? _corrupt;
@@ -76,7 +77,8 @@ internal sealed unsafe class RowBuilder
         Row = 0;
         for (var column = 0; column < _columns.Length; column++)
         {
-            _columns[column].Start(DuckDb.DataChunkGetVector(chunk, column));
+            _vectors.Add(new UnmeteredVector(DuckDb.DataChunkGetVector(chunk, column), DuckDb.ChunkCapacity));
+            _columns[column].Start(_vectors[column].Handle);
         }
     }
 
@@ -194,6 +196,13 @@ internal sealed unsafe class RowBuilder
 
         DuckDb.DataChunkSetSize(chunk, Row);
         Report();
+    }
+
+    /// <summary>Must follow each <see cref="Start"/> while its chunk still exists, even after a fault.</summary>
+    public void HandOver()
+    {
+        _vectors.ForEach(vector => vector.Dispose());
+        _vectors.Clear();
     }
 
     private ReadOnlySpan<byte> AsUtf8(ReadOnlySpan<byte> text)

@@ -61,7 +61,8 @@ internal static unsafe class ScalarFunctions
             if (rowCount > 0)
             {
                 var kernel = Kernel.Named(Encoding.UTF8.GetString(columns[0].GetBytes(0)));
-                new VectorRow(columns[1..], new(result)).Run(kernel, rowCount);
+                using var written = new UnmeteredVector(result, rowCount);
+                new VectorRow(columns[1..], new(written.Handle)).Run(kernel, rowCount);
             }
         }
         catch (Exception failure)

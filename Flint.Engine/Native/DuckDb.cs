@@ -63,6 +63,18 @@ internal static unsafe partial class DuckDb
     [LibraryImport(Library, EntryPoint = "duckdb_destroy_data_chunk")]
     public static partial void DestroyDataChunk(nint* chunk);
 
+    [LibraryImport(Library, EntryPoint = "duckdb_create_vector")]
+    public static partial nint CreateVector(nint type, long capacity);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_destroy_vector")]
+    public static partial void DestroyVector(nint* vector);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_vector_reference_vector")]
+    public static partial void VectorReferenceVector(nint target, nint source);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_vector_get_column_type")]
+    public static partial nint VectorGetColumnType(nint vector);
+
     [LibraryImport(Library, EntryPoint = "duckdb_vector_get_data")]
     public static partial void* VectorGetData(nint vector);
 

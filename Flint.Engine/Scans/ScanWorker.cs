@@ -34,17 +34,24 @@ internal sealed unsafe class ScanWorker : IDisposable
     /// <summary>Fills a chunk with rows of one split. An empty chunk tells DuckDB that this thread is done.</summary>
     public void Fill(nint chunk)
     {
-        _rows.Start(chunk);
-        while (_rows.Row == 0 && Advance())
+        try
         {
-            if (_rows.Row == 0)
+            _rows.Start(chunk);
+            while (_rows.Row == 0 && Advance())
             {
-                _rows.Report();
-                _run.Scan.Session.Cancellation.ThrowIfCancellationRequested();
+                if (_rows.Row == 0)
+                {
+                    _rows.Report();
+                    _run.Scan.Session.Cancellation.ThrowIfCancellationRequested();
+                }
             }
-        }
 
-        _rows.Finish(chunk);
+            _rows.Finish(chunk);
+        }
+        finally
+        {
+            _rows.HandOver();
+        }
     }
 
     public void Dispose()
