@@ -28,7 +28,7 @@ internal sealed record BatchWork(
     /// </summary>
     public StreamTime? FinalTime { get; init; }
 
-    /// <summary>In how many parts an aggregate's groups are worked through.</summary>
+    /// <summary>In how many parts an aggregate's groups are worked through. A power of two.</summary>
     public int Passes { get; init; } = 1;
 }
 

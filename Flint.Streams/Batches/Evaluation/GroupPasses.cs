@@ -22,10 +22,17 @@ internal sealed class GroupPasses(AggregatePlan plan, BatchWork work)
         for (var pass = 0; pass < work.Passes; pass++)
         {
             var into = pass == 0 ? $"CREATE OR REPLACE TEMP TABLE {table} AS" : $"INSERT INTO {table}";
-            var share = work.Passes == 1 ? grouping : $"FROM ({grouping}) WHERE hash({keys}) % {work.Passes} = {pass}";
+            var share = work.Passes == 1 ? grouping : $"FROM ({grouping}) WHERE hash({keys}) BETWEEN {HashesOf(pass)}";
             work.Session.Execute($"{into} {share}", work.Cancellation);
         }
 
         return table;
+    }
+
+    // A range, because the engine moves no arithmetic that could fail ahead of a grouping.
+    private string HashesOf(int pass)
+    {
+        var width = (UInt128.One << 64) / (uint)work.Passes;
+        return $"{width * (uint)pass}::UBIGINT AND {(width * (uint)(pass + 1)) - 1}::UBIGINT";
     }
 }
