@@ -28,6 +28,7 @@ internal sealed class BatchEvaluation(
 
     private int _passes = 1;
     private volatile ILookup<string, ScanReport>? _scans;
+    private volatile SkippingEvaluator? _skipping;
 
     public IReadOnlyList<string> StatePaths { get; init; } = [];
 
@@ -38,7 +39,7 @@ internal sealed class BatchEvaluation(
     public StreamTime? FinalTime { get; init; }
 
     /// <summary>So far, in the attempt that is running.</summary>
-    public long RowsRead => _scans?.SelectMany(reports => reports).Sum(report => report.RowsRead) ?? 0;
+    public long RowsRead => _skipping?.RowsRead ?? _scans?.SelectMany(reports => reports).Sum(report => report.RowsRead) ?? 0;
 
     public async Task<BatchFindings> RunAsync(IDocumentTarget target, CancellationToken cancellation)
     {
@@ -93,7 +94,8 @@ internal sealed class BatchEvaluation(
         if (build.Definition.Name.Kind == IndexKind.Skipping)
         {
             var table = query.Symbols.DefinitionOf(plan.Streams[0].Table);
-            var (summarised, reports) = new SkippingEvaluator(runtime, table, (RowPlan)plan, work).Run(excluded);
+            _skipping = new SkippingEvaluator(runtime, table, (RowPlan)plan, work);
+            var (summarised, reports) = _skipping.Run(excluded);
             return new BatchFindings(summarised, reports.Index().ToLookup(part => $"{part.Index}", part => part.Item), failed);
         }
 

@@ -44,6 +44,8 @@ internal sealed class SkippingEvaluator
             .GetAwaiter().GetResult();
     }
 
+    public long RowsRead => _scan.RowsRead;
+
     /// <returns>The reports count each of the batch's own rows once.</returns>
     public (Evaluated Evaluated, IReadOnlyList<ScanReport> Reports) Run(IReadOnlySet<RecordPosition> excluded)
     {

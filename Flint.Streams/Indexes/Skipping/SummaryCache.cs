@@ -17,30 +17,33 @@ internal sealed class SummaryCache(long budgetBytes)
     public async Task<IReadOnlyDictionary<string, FileSummary>> ReadAsync(Build build, Func<int, Task<string>> fetch)
     {
         var state = build.Progress.State;
-        var known = Find(build.Token, state) ?? new Entry(build.Token, [], ImmutableDictionary<string, FileSummary>.Empty);
-        var summaries = known.Summaries;
-        for (var place = known.Files.Count; place < state.Count; place++)
+        var layers = FindLayers(build.Token, state);
+        var summaries = layers is [.., var last] ? last.Summaries : ImmutableDictionary<string, FileSummary>.Empty;
+        while (layers.Count < state.Count)
         {
-            foreach (var (file, summary) in SummaryFiles.Read(await fetch(place)))
+            foreach (var (file, summary) in SummaryFiles.Read(await fetch(layers.Count)))
             {
                 summaries = summary is null ? summaries.Remove(file) : summaries.SetItem(file, summary);
             }
+
+            layers.Add(new Layer(state[layers.Count], summaries));
         }
 
-        if (state.Count > 0)
+        if (layers.Count > 0)
         {
-            Keep(new Entry(build.Token, state, summaries));
+            Keep(new Entry(build.Token, layers));
         }
 
         return summaries;
     }
 
-    private Entry? Find(string token, IReadOnlyList<StateFile> state)
+    // A merge replaces only the newest files, so the layers before those still hold.
+    private List<Layer> FindLayers(string token, IReadOnlyList<StateFile> state)
     {
         lock (_leastRecentFirst)
         {
-            return _leastRecentFirst.Find(
-                entry => entry.Token == token && state.Take(entry.Files.Count).SequenceEqual(entry.Files));
+            var known = _leastRecentFirst.Find(entry => entry.Token == token)?.Layers ?? [];
+            return [.. known.TakeWhile((layer, place) => layer.File == state.ElementAtOrDefault(place))];
         }
     }
 
@@ -57,8 +60,11 @@ internal sealed class SummaryCache(long budgetBytes)
         }
     }
 
-    private sealed record Entry(string Token, IReadOnlyList<StateFile> Files, ImmutableDictionary<string, FileSummary> Summaries)
+    /// <param name="Summaries">As this file and those before it give them.</param>
+    private sealed record Layer(StateFile File, ImmutableDictionary<string, FileSummary> Summaries);
+
+    private sealed record Entry(string Token, IReadOnlyList<Layer> Layers)
     {
-        public long Bytes { get; } = Files.Sum(file => file.File.Bytes);
+        public long Bytes { get; } = Layers.Sum(layer => layer.File.File.Bytes);
     }
 }

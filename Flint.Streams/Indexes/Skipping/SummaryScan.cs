@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Flint.Engine;
 using Flint.Engine.Results;
 using Flint.Engine.Scans;
@@ -5,15 +6,20 @@ using Flint.Sql.Incremental;
 
 namespace Flint.Streams.Indexes.Skipping;
 
-/// <summary>One pass over some files, which hands each row to the summariser of its file.</summary>
+/// <summary>Passes over files, and hands each row to the summariser of its file.</summary>
 internal sealed class SummaryScan(EngineSession session, RowPlan plan, SkippingLayout layout, CancellationToken cancellation)
 {
     private readonly List<string> _outputs = [.. plan.Columns.Select(column => column.Name)];
+    private readonly ConcurrentQueue<ScanReport> _reports = [];
+
+    /// <summary>So far, in all passes. Any thread may ask.</summary>
+    public long RowsRead => _reports.Sum(report => report.RowsRead);
 
     /// <param name="summarisers">By split. The rows of other splits are only counted.</param>
     public ScanReport Run(ScanInput input, IReadOnlyDictionary<int, FileSummariser> summarisers)
     {
         var report = session.BindScan(plan.Streams[0], input);
+        _reports.Enqueue(report);
         var values = layout.Columns.Select(column => $"o{_outputs.IndexOf(column.Column.Name)}");
         using (var rows = session.Query($"SELECT _split, {string.Join(", ", values)} FROM ({plan.Sql})", cancellation))
         {

@@ -3,6 +3,7 @@ using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Input;
 using Flint.OpenSearch.Client;
 using Flint.OpenSearch.Indexes;
+using Flint.OpenSearch.Mappings;
 using Flint.OpenSearch.Scans;
 using Flint.Sql.Errors;
 using Flint.Streams.Indexes;
@@ -37,11 +38,13 @@ internal sealed class CoveringRewrite(FlintRuntime runtime, IndexDirectory index
         }
 
         var rest = await FindUnconsumedAsync(otherwise, cancellation);
+
+        // OpenSearch is not asked while even its best answer would lose.
+        var generated = IndexMappings.For(live.Definition.Columns, null);
+        var mayNarrow = new DocumentFilter(live.Definition, generated).For(wanted) is not null;
+        ScanCosts.RequireGain(mayNarrow ? 0 : live.Progress.Counts.Written, rest, otherwise);
         var (query, documents) = await SurveyInTimeAsync(wanted, cancellation);
-        if (!ScanCosts.FavourIndex(documents, rest, otherwise))
-        {
-            throw new IndexUnfitException($"fetching {documents} of its documents would cost more than reading the files.");
-        }
+        ScanCosts.RequireGain(documents, rest, otherwise);
 
         covered.Copy = fetches ? await CopyAsync(query, documents, cancellation) : null;
         var misfits = live.Progress.Counts.Misfits;

@@ -13,8 +13,16 @@ internal static class ScanCosts
 
     /// <param name="rest">What must be read beside the documents.</param>
     /// <param name="otherwise">What must be read without them.</param>
-    public static bool FavourIndex(long documents, IEnumerable<InputRange> rest, IEnumerable<InputRange> otherwise) =>
-        (documents * Document) + rest.Sum(CostOf) < otherwise.Sum(CostOf);
+    /// <exception cref="IndexUnfitException">The documents save nothing.</exception>
+    public static void RequireGain(long documents, IEnumerable<InputRange> rest, IEnumerable<InputRange> otherwise)
+    {
+        if ((documents * Document) + rest.Sum(CostOf) >= otherwise.Sum(CostOf))
+        {
+            throw new IndexUnfitException(documents == 0
+                ? "it would spare the query no reading."
+                : $"fetching {documents} of its documents would cost more than reading the files.");
+        }
+    }
 
     private static long CostOf(InputRange range) => S3Location.IsS3(range.Name)
         ? S3Object + (S3Byte * (range.End - range.Start))

@@ -21,7 +21,7 @@ internal sealed class ValueSetStrategy : ISkippingStrategy
     public IReadOnlyList<Column> FieldsOf(Column column) => [StrategyArguments.Scalar(column)];
 
     public ISummaryBuilder Start(IReadOnlyDictionary<string, string> parameters, byte[]? earlier) =>
-        new Builder(int.Parse(parameters[MaxSize]), earlier);
+        new Builder(parameters.TryGetValue(MaxSize, out var size) ? int.Parse(size) : DefaultSize, earlier);
 
     public IReadOnlyList<JsonNode?> Describe(byte[] summary, SqlType type)
     {
