@@ -46,9 +46,10 @@ public sealed record GeneratedTable(string Skipping, string Covering, TableEvent
         from strategies in Strategy.ArrayOf(Columns.Length)
         from filter in Gen.Frequency((2, Gen.Constant<string>(null)), (1, Condition(1)))
         from mode in Gen.Elements("", "WITH (incremental_refresh = true)")
-        from first in Event(Gen.Constant("write")).ArrayOf(4)
+        from isClean in Gen.Elements(true, true, false)
+        from first in Event(Gen.Constant("write"), isClean).ArrayOf(4)
         from count in Gen.Choose(0, 4)
-        from later in Event(Gen.Elements("write", "append", "append", "delete", "refresh", "refresh")).ArrayOf(count)
+        from later in Event(Gen.Elements("write", "append", "append", "delete", "refresh", "refresh"), isClean).ArrayOf(count)
         from conditions in Gen.OneOf(Condition(0), Condition(2)).ArrayOf(12)
         let rest = $"{(filter is null ? "" : $"WHERE {filter}")} {mode}"
         select new GeneratedTable(
@@ -59,12 +60,16 @@ public sealed record GeneratedTable(string Skipping, string Covering, TableEvent
 
     public override string ToString() => System.Text.Json.JsonSerializer.Serialize(this);
 
-    private static Gen<TableEvent> Event(Gen<string> kinds) =>
+    /// <param name="isClean">Leaves out what a covering index would have as dead letters, and so not be used.</param>
+    private static Gen<TableEvent> Event(Gen<string> kinds, bool isClean) =>
         from kind in kinds
         from file in Gen.Elements("a", "b", "c", "d", "e")
         from count in Gen.Choose(1, 3)
-        from lines in Gen.Frequency((40, Row()), (1, Gen.Constant("{\"n\": 1, \"s\": \"\\q"))).ArrayOf(count)
-        select new TableEvent(kind, $"t/{file}.json", lines);
+        from lines in Gen.Frequency((20, Row()), (1, Gen.Constant("{\"n\": 1, \"s\": \"\\q"))).ArrayOf(count)
+        select new TableEvent(kind, $"t/{file}.json", isClean ? [.. lines.Select(Cleaned)] : lines);
+
+    private static string Cleaned(string line) =>
+        line.Replace("\"NaN\"", "2").Replace("\"-Infinity\"", "-1").Replace("\\q", "q\"}");
 
     private static Gen<string> Row() => Gen
         .CollectToArray(Columns, column => Gen.Elements([.. column.Values, "null"]).Select(value => $"\"{column.Name}\":{value}"))

@@ -29,13 +29,15 @@ public sealed class RewriteLaws(SharedFlint shared) : IClassFixture<SharedFlint>
 
     private static async Task ApplyAsync(TestFlint flint, TableEvent happening)
     {
+        // The padding makes the files dearer than a covering index.
+        var lines = happening.Lines.Select(line => line.PadRight(20_000));
         switch (happening.Kind)
         {
             case "write":
-                flint.Write(happening.File, happening.Lines);
+                flint.Write(happening.File, lines);
                 break;
             case "append":
-                await File.AppendAllLinesAsync(Path.Combine(flint.Folder, happening.File), happening.Lines);
+                await File.AppendAllLinesAsync(Path.Combine(flint.Folder, happening.File), lines);
                 break;
             case "delete":
                 File.Delete(Path.Combine(flint.Folder, happening.File));
