@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Amazon.Runtime;
 using Flint.Catalog.Tables;
 using Flint.Checkpoint.Storage;
@@ -22,6 +23,7 @@ internal sealed class TableSources(
 {
     private readonly ScratchSpace _scratch = new(scratchDirectory, options.MaxScratchBytes);
     private readonly S3Connection _s3 = new(options.S3, credentials);
+    private readonly ConditionalWeakTable<TableDefinition, ListingMemory> _listings = [];
 
     public FolderWatchers Watchers { get; } = new();
 
@@ -48,7 +50,7 @@ internal sealed class TableSources(
         var layered = new OptionReader(table.Options, extraOptions);
         return KafkaTable.Is(table)
             ? new KafkaSource(new(table, layered, consumerName), options, _scratch, time)
-            : OpenFiles(table, layered);
+            : OpenFiles(table, layered, extraOptions.Count == 0 ? _listings.GetOrCreateValue(table) : null);
     }
 
     /// <param name="boundPlan">Gives the table's columns, and its scans are bound in the session.</param>
@@ -81,11 +83,11 @@ internal sealed class TableSources(
         _scratch.Dispose();
     }
 
-    private IFileSource OpenFiles(TableDefinition definition, OptionReader layered)
+    private IFileSource OpenFiles(TableDefinition definition, OptionReader layered, ListingMemory? memory = null)
     {
         var table = new FileTable(definition, layered, options);
         return S3Location.IsS3(definition.Location ?? "")
             ? new S3FileSource(table, _s3, _scratch, time)
-            : new LocalFileSource(table, Watchers, _scratch, time);
+            : new LocalFileSource(table, Watchers, _scratch, time) { Memory = memory };
     }
 }

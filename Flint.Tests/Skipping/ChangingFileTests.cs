@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Flint.Tests.Service;
+using Microsoft.Extensions.DependencyInjection;
 
 namespace Flint.Tests.Skipping;
 
@@ -22,6 +23,24 @@ public sealed class ChangingFileTests(SharedFlint shared) : IClassFixture<Shared
         Assert.Contains((await flint.StatusAsync(Index)).Notices, notice => notice.Contains("a.csv"));
         Assert.Equal((1, 0), (await FilesWithAsync(flint, 7), await FilesWithAsync(flint, 1)));
         Assert.Equal(2, (await flint.DocumentsAsync(Index)).Count);
+    }
+
+    [Fact]
+    public async Task A_rewrite_that_keeps_size_and_modification_time_is_seen_after_a_remembered_listing()
+    {
+        var clock = new ShiftedClock();
+        clock.Advance(TimeSpan.FromMinutes(1));
+        await using var flint = await TestFlint.StartAsync(services: services => services.AddSingleton<TimeProvider>(clock));
+        var path = flint.Write("t/a.csv", "1");
+        await flint.RunAsync(
+            "CREATE TABLE t (n INT, s STRING) USING csv LOCATION '{dir}/t'", "CREATE SKIPPING INDEX ON t (n MIN_MAX)", Refresh);
+        Assert.Equal((0, 0), (await FilesWithAsync(flint, 7), await FilesWithAsync(flint, 7)));
+
+        var modified = File.GetLastWriteTimeUtc(path);
+        await File.WriteAllTextAsync(path, "7\n");
+        File.SetLastWriteTimeUtc(path, modified);
+
+        Assert.Equal(["[7]"], await flint.RowsAsync("SELECT n FROM t WHERE n = 7"));
     }
 
     [Theory]

@@ -7,10 +7,14 @@ namespace Flint.Streams.Sources.Local;
 /// <summary>One look at a table's local files: turns what is on disk and what was read into the ranges still to read.</summary>
 internal sealed class LocalDiscovery(FileTable table, InputProgress progress, DiscoveryMode mode, DateTimeOffset now)
 {
-    private readonly List<(InputRange, DateTimeOffset)> _ranges = [];
+    private readonly List<(InputRange Range, DateTimeOffset)> _ranges = [];
     private readonly List<string> _forgotten = [];
     private readonly Notices _notices = table.NewNotices();
+    private readonly List<(LocalFile, InputRange)> _wholeFiles = [];
     private long _pendingBytes;
+
+    /// <summary>Only for a look that takes each file whole, in one range.</summary>
+    public ListingMemory? Memory { get; init; }
 
     /// <summary>Something was left that will be taken if it stays still.</summary>
     public bool AwaitsSettling { get; private set; }
@@ -52,6 +56,7 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
 
         matching.Matches.FindAll(match => beingCopied.Count == 0 || !beingCopied.Contains(match)).ForEach(Continue);
         matching.Unmatched.ForEach(cursor => NoteGone(cursor, matching.Occupant(cursor), mayForget: exists));
+        Memory?.Replace(_wholeFiles, now);
         return new(table.Limits.Cut(_ranges), _forgotten, _notices.Sentences(), _pendingBytes, [])
         {
             AwaitsSettling = AwaitsSettling,
@@ -65,9 +70,21 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
 
     private void Begin(LocalFile file)
     {
-        using var bytes = new OpenFile(file);
-        var stretch = new Stretch(file, bytes, 0, file.Size, Unpacked: false);
-        Take(Incarnations.New(file.Path, progress), stretch, mark => mark);
+        if (Memory?.Recall(file) is { } known)
+        {
+            _ranges.Add((known, file.Modified));
+        }
+        else
+        {
+            using var bytes = new OpenFile(file);
+            var stretch = new Stretch(file, bytes, 0, file.Size, Unpacked: false);
+            Take(Incarnations.New(file.Path, progress), stretch, mark => mark);
+        }
+
+        if (Memory is not null)
+        {
+            _wholeFiles.Add((file, _ranges[^1].Range));
+        }
     }
 
     private void Continue(FileMatch match)

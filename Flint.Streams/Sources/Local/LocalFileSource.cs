@@ -43,6 +43,8 @@ internal sealed class LocalFileSource : IFileSource
 
     public FileSelection Selection { get; }
 
+    public ListingMemory? Memory { get; init; }
+
     public bool Partitioned => false;
 
     public Task<InputProgress> StartAsync(CancellationToken cancellation) => Task.FromResult(InputProgress.None);
@@ -53,7 +55,10 @@ internal sealed class LocalFileSource : IFileSource
         RetryWhileFilesMove(isLastAttempt =>
         {
             var started = _time.GetTimestamp();
-            var discovery = new LocalDiscovery(Table, progress, mode, _time.GetUtcNow());
+            var discovery = new LocalDiscovery(Table, progress, mode, _time.GetUtcNow())
+            {
+                Memory = mode == DiscoveryMode.Query && progress == InputProgress.None ? Memory : null,
+            };
             var backlog = discovery.Run(Selection, skipsVanishing: isLastAttempt, cancellation);
 
             // A first listing also opens every file, which says little about the next.
