@@ -65,6 +65,22 @@ public sealed class FlintFormatTests(SharedFlint shared) : IClassFixture<SharedF
         Assert.Equal(Convert.ToBase64String(expected.Bytes), (string)document["s"]);
     }
 
+    [Fact]
+    public async Task Every_strategy_takes_structs_and_arrays_and_decides_only_their_NULL()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        flint.Write("t/a.json", """{"s": {"n": 1}, "a": [1]}""", """{"s": {"n": 1}, "a": [2]}""");
+        flint.Write("t/b.json", "{}");
+        await flint.RunAsync(
+            "CREATE TABLE t (s STRUCT<n: INT>, a ARRAY<INT>) USING json LOCATION '{dir}/t'",
+            "CREATE SKIPPING INDEX ON t (s VALUE_SET, s MIN_MAX, a PARTITION)",
+            "REFRESH SKIPPING INDEX ON t");
+
+        Assert.Contains((await flint.DocumentsAsync("t_skipping_index")).Values, text => text.Contains("\"s\":[{\"n\":1}]"));
+        Assert.Equal(1, await flint.FilesReadAsync("SELECT * FROM t WHERE s IS NOT NULL"));
+        Assert.Single(await flint.SameRowsAsync("SELECT * FROM t WHERE s = named_struct('n', 1) AND a > array(1)"));
+    }
+
     [Theory]
     [MemberData(nameof(Names))]
     [System.Diagnostics.CodeAnalysis.SuppressMessage("Security", "CA5350", Justification = "It is Flint's format.")]

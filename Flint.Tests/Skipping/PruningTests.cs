@@ -18,7 +18,8 @@ public sealed class FourFiles : IAsyncLifetime
         await Flint.RunAsync(
             """
             CREATE TABLE t
-            (n INT, s STRING, id BIGINT, time TIMESTAMP, x FLOAT, ok BOOLEAN, req STRUCT<port: SMALLINT>, other INT)
+            (n INT, s STRING, id BIGINT, time TIMESTAMP, x FLOAT, ok BOOLEAN, req STRUCT<port: SMALLINT>, other INT,
+                tags MAP<STRING, INT>)
             USING json LOCATION '{dir}/t'
             """,
             """
@@ -126,7 +127,7 @@ public sealed class PruningTests(FourFiles files) : IClassFixture<FourFiles>
     [InlineData("n BLOOM_FILTER(false, 10, 1.5)", "a rate between 0 and 1")]
     [InlineData("n BLOOM_FILTER(64)", "could exceed 16 MB")]
     [InlineData("n VALUE_SET, N BLOOM_FILTER", "MIN_MAX and one other")]
-    [InlineData("req MIN_MAX", "Name a field")]
+    [InlineData("tags VALUE_SET", "Maps cannot")]
     public async Task A_strategy_that_cannot_work_is_refused(string columns, string remedy) =>
         Assert.Contains(remedy, (await _flint.RefusalAsync($"CREATE OR REPLACE SKIPPING INDEX ON t ({columns})")).Message);
 }

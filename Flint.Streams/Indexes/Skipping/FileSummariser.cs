@@ -21,19 +21,21 @@ internal sealed class FileSummariser(SkippingLayout layout, FileSummary? earlier
 
     public bool LacksRows { get; set; } = earlier?.LacksRows ?? false;
 
-    /// <param name="columns">The values of each of the layout's columns.</param>
-    public void Add(VectorReader[] columns, int firstRow, int endRow)
+    /// <param name="rows">Its first columns are the layout's.</param>
+    public void Add(ResultReader rows, int firstRow, int endRow)
     {
         Span<byte> room = stackalloc byte[ValueKeys.Room];
         _rows += endRow - firstRow;
-        for (var place = 0; place < columns.Length; place++)
+        foreach (var (place, (_, column, _)) in layout.Columns.Index())
         {
-            var type = layout.Columns[place].Column.Type;
+            var json = column.Type.IsNested ? new RowJsonWriter([column], place, JsonStyle.Document) : null;
             for (var row = firstRow; row < endRow; row++)
             {
-                var value = ValueKeys.Read(columns[place], row, type, room);
+                var value = ValueKeys.Read(rows[place], row, column.Type, room);
                 _nulls[place] += value.IsNull ? 1 : 0;
-                _builders[place].Add(value);
+                _builders[place].Add(json is null || value.IsNull
+                    ? value
+                    : new ColumnValue(column.Type, (byte[])[.. value.Key, .. json.Format(rows, row)]));
             }
         }
     }

@@ -21,15 +21,15 @@ internal sealed class SummaryScan(EngineSession session, RowPlan plan, SkippingL
         var report = session.BindScan(plan.Streams[0], input);
         _reports.Enqueue(report);
         var values = layout.Columns.Select(column => $"o{_outputs.IndexOf(column.Column.Name)}");
-        using (var rows = session.Query($"SELECT _split, {string.Join(", ", values)} FROM ({plan.Sql})", cancellation))
+        using (var rows = session.Query($"SELECT {string.Join(", ", values)}, _split FROM ({plan.Sql})", cancellation))
         {
-            VectorReader[] columns = [.. layout.Columns.Select((_, place) => rows[place + 1])];
+            var splits = rows[layout.Columns.Count];
             while (rows.NextChunk())
             {
                 for (int first = 0, end; first < rows.RowCount; first = end)
                 {
-                    end = EndOfSplit(rows, first);
-                    summarisers.GetValueOrDefault((int)rows.GetInt64(0, first))?.Add(columns, first, end);
+                    end = EndOfSplit(splits, first, rows.RowCount);
+                    summarisers.GetValueOrDefault((int)splits.GetInt64(first))?.Add(rows, first, end);
                 }
             }
         }
@@ -47,11 +47,10 @@ internal sealed class SummaryScan(EngineSession session, RowPlan plan, SkippingL
         return report;
     }
 
-    private static int EndOfSplit(ResultReader rows, int first)
+    private static int EndOfSplit(VectorReader splits, int first, int count)
     {
-        var splits = rows[0];
         var end = first + 1;
-        while (end < rows.RowCount && splits.GetInt64(end) == splits.GetInt64(first))
+        while (end < count && splits.GetInt64(end) == splits.GetInt64(first))
         {
             end++;
         }

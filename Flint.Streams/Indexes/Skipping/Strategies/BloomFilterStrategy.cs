@@ -27,9 +27,7 @@ internal sealed class BloomFilterStrategy : ISkippingStrategy
             : throw new ArgumentException($"A file's filter could exceed {MostMegabytes} MB. Give fewer items or a higher rate.");
     }
 
-    public IReadOnlyList<Column> FieldsOf(Column column) => HoldsMap(column.Type)
-        ? throw new ArgumentException("A map cannot be hashed. Index another column.")
-        : [new(column.Name, SqlType.Binary)];
+    public IReadOnlyList<Column> FieldsOf(Column column) => [new(StrategyArguments.Comparable(column).Name, SqlType.Binary)];
 
     public ISummaryBuilder Start(IReadOnlyDictionary<string, string> parameters, byte[]? earlier)
     {
@@ -47,11 +45,4 @@ internal sealed class BloomFilterStrategy : ISkippingStrategy
         parameters["adaptive"] == "true"
             ? (LeastAdaptiveCapacity, int.Parse(parameters["num_candidates"]), double.Parse(parameters["fpp"]))
             : (int.Parse(parameters["num_items"]), 1, double.Parse(parameters["fpp"]));
-
-    private static bool HoldsMap(SqlType type) => type switch
-    {
-        ArrayType array => HoldsMap(array.Element),
-        StructType row => row.Fields.Any(field => HoldsMap(field.Type)),
-        _ => type is MapType,
-    };
 }

@@ -23,7 +23,7 @@ public readonly ref struct ColumnValue(SqlType type, ReadOnlySpan<byte> key)
 
     /// <summary>
     /// Keys compare byte by byte as SQL compares their values: NaN is greatest, and the two zeros are one. Text is its UTF-8.
-    /// The key of an array or a struct is only its hash.
+    /// The key of an array or a struct only tells it from others: it is its hash, then its JSON in an object of one field.
     /// </summary>
     public ReadOnlySpan<byte> Key { get; } = key;
 
@@ -35,7 +35,8 @@ public readonly ref struct ColumnValue(SqlType type, ReadOnlySpan<byte> key)
     /// <summary>The value as a document holds it. Null if OpenSearch would refuse it, as it does NaN.</summary>
     public JsonNode? ToJson() => Type switch
     {
-        _ when IsNull || Type.IsNested => null,
+        _ when IsNull => null,
+        { IsNested: true } => JsonNode.Parse(Key[sizeof(long)..], null, new() { MaxDepth = 1000 })![0]!.DeepClone(),
         DecimalType number => JsonNode.Parse(NumberFormat.Of(ValueKeys.ToDecimal(Key), number.Scale)),
         { IsIntegral: true } => ValueKeys.ToWhole(Key),
         { IsFloating: true } => FloatingToJson(ValueKeys.ToFloating(Key)),

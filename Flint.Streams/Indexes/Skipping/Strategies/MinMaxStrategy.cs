@@ -15,7 +15,7 @@ internal class MinMaxStrategy : ISkippingStrategy
 
     public virtual IReadOnlyList<Column> FieldsOf(Column column)
     {
-        var type = StrategyArguments.Scalar(column).Type;
+        var type = StrategyArguments.Comparable(column).Type;
         return [new($"MinMax_{column.Name}_0", type), new($"MinMax_{column.Name}_1", type)];
     }
 
@@ -24,7 +24,7 @@ internal class MinMaxStrategy : ISkippingStrategy
     public virtual IReadOnlyList<JsonNode?> Describe(byte[] summary, SqlType type)
     {
         var keys = new KeyList(summary);
-        return summary is []
+        return summary is [] || type.IsNested
             ? [null, null]
             : [new ColumnValue(type, keys.Take()).ToJson(), new ColumnValue(type, keys.Take()).ToJson()];
     }

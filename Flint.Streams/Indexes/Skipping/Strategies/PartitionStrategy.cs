@@ -10,7 +10,7 @@ internal sealed class PartitionStrategy : MinMaxStrategy
 {
     public override string Name => "PARTITION";
 
-    public override IReadOnlyList<Column> FieldsOf(Column column) => [StrategyArguments.Scalar(column)];
+    public override IReadOnlyList<Column> FieldsOf(Column column) => [StrategyArguments.Comparable(column)];
 
     public override IReadOnlyList<JsonNode?> Describe(byte[] summary, SqlType type) => [base.Describe(summary, type)[0]];
 }

@@ -1,3 +1,4 @@
+using Flint.Sql.Casts;
 using Flint.Sql.Types;
 
 namespace Flint.Streams.Indexes.Skipping.Strategies;
@@ -17,9 +18,9 @@ internal static class StrategyArguments
         return double.TryParse(text, out var rate) && rate is > 0 and < 1 ? text : throw Unfit(text, "a rate between 0 and 1");
     }
 
-    public static Column Scalar(Column column) => column.Type.IsNested
-        ? throw new ArgumentException($"It takes single values, not {column.Type}. Name a field of a struct, as in a.b.")
-        : column;
+    public static Column Comparable(Column column) => Coercion.IsOrderable(column.Type)
+        ? column
+        : throw new ArgumentException("Maps cannot be compared. Index another column.");
 
     private static ArgumentException Unfit(string text, string expected) => new($"Give {expected} in place of {text}.");
 }

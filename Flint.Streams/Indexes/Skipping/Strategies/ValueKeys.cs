@@ -32,6 +32,7 @@ internal static class ValueKeys
     public static byte[] OfWhole(long number) => WriteWhole(number, new byte[sizeof(long)]).ToArray();
 
     /// <param name="room">Holds the key, unless it can stay in the result.</param>
+    /// <returns>For an array or a struct, a value whose key is still without its JSON.</returns>
     public static ColumnValue Read(VectorReader values, long row, SqlType type, Span<byte> room) => values.IsNull(row)
         ? new ColumnValue(type, []) { IsNull = true }
         : new ColumnValue(type, values.Type switch

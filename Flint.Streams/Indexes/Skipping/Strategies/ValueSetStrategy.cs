@@ -18,7 +18,7 @@ internal sealed class ValueSetStrategy : ISkippingStrategy
     public IReadOnlyDictionary<string, string> ReadArguments(IReadOnlyList<string> arguments) =>
         new Dictionary<string, string> { [MaxSize] = StrategyArguments.Count(arguments, 0, DefaultSize) };
 
-    public IReadOnlyList<Column> FieldsOf(Column column) => [StrategyArguments.Scalar(column)];
+    public IReadOnlyList<Column> FieldsOf(Column column) => [StrategyArguments.Comparable(column)];
 
     public ISummaryBuilder Start(IReadOnlyDictionary<string, string> parameters, byte[]? earlier) =>
         new Builder(parameters.TryGetValue(MaxSize, out var size) ? int.Parse(size) : DefaultSize, earlier);
