@@ -9,7 +9,8 @@ internal static class BulkReply
     /// <summary>
     /// The failures, each with its place in the request. Throws unless exactly the items sent are accounted for.
     /// </summary>
-    public static List<(int Place, ServerError Error)> Failures(Reply reply, int itemsSent)
+    /// <param name="conflictsFail">False for external versions, where a conflict means that the write or a newer one is there.</param>
+    public static List<(int Place, ServerError Error)> Failures(Reply reply, int itemsSent, bool conflictsFail = false)
     {
         var failures = new List<(int, ServerError)>();
         var place = 0;
@@ -20,7 +21,7 @@ internal static class BulkReply
             {
                 for (; reader.Read() && reader.TokenType == JsonTokenType.StartObject; place++)
                 {
-                    if (ReadItem(ref reader) is { } error)
+                    if (ReadItem(ref reader, conflictsFail) is { } error)
                     {
                         failures.Add((place, error));
                     }
@@ -52,7 +53,7 @@ internal static class BulkReply
     }
 
     /// <summary>Reads <c>{"index": {"status": 201}}</c>, and gives null if the write is in effect.</summary>
-    private static ServerError? ReadItem(ref Utf8JsonReader reader)
+    private static ServerError? ReadItem(ref Utf8JsonReader reader, bool conflictsFail)
     {
         reader.Read();
         var isDelete = reader.ValueTextEquals("delete"u8);
@@ -83,9 +84,8 @@ internal static class BulkReply
         return status switch
         {
             null => throw new JsonException("An item has no status."),
-
-            // With external versions a conflict means that this write, or a newer one, is already there.
-            (>= 200 and < 300) or 409 => null,
+            >= 200 and < 300 => null,
+            409 when !conflictsFail => null,
             404 when isDelete && !hasError => null,
             _ when hasError => ServerError.From(status.Value, JsonElement.ParseValue(ref errorReader)),
             _ => new ServerError(status.Value, "", ""),

@@ -104,7 +104,7 @@ internal sealed class BulkWriter(OpenSearchClient client)
                 continue; // The guard, which is meant to fail.
             }
 
-            if (client.Options.Retry.StatusCodes.Contains(error.Status))
+            if (client.Options.Retry.StatusCodes.Contains(error.Status) || error.AlreadyExists)
             {
                 again.Add(items[place]);
                 cause = error;

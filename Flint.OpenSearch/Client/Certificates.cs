@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
@@ -10,6 +11,13 @@ namespace Flint.OpenSearch.Client;
 internal static class Certificates
 {
     private static ReadOnlySpan<byte> JavaKeyStoreMark => [0xFE, 0xED, 0xFE, 0xED];
+
+    /// <summary>The path of a file that may be written as a <c>file:</c> address, as Java's key stores are.</summary>
+    [return: NotNullIfNotNull(nameof(location))]
+    public static string? PathOf(string? location) =>
+        location?.StartsWith("file:", StringComparison.Ordinal) == true && Uri.TryCreate(location, UriKind.Absolute, out var url)
+            ? url.LocalPath
+            : location;
 
     /// <summary>Replaces the system's authorities. The server's name is checked all the same.</summary>
     public static X509ChainPolicy TrustOnly(string path, string? password) => Explained(path, () =>

@@ -23,7 +23,7 @@ internal sealed class IndexGenerations(OpenSearchClient client)
         if (!indexes.Any(index => index.Is(generation)))
         {
             await CheckHoldersAsync(generation.Alias, indexes, ct);
-            var template = await IndexTemplate.FindAsync(client, generation, ct);
+            var template = await IndexTemplate.FindAsync(client, generation.Alias, generation.PhysicalName, ct);
             var merged = template?.Apply(mappings) ?? (JsonObject)mappings.DeepClone();
             merged["_meta"] = meta.DeepClone();
             await PutIndexAsync(generation, merged, IndexSettings.ForGeneration(settings, template?.Settings), ct);
@@ -35,7 +35,7 @@ internal sealed class IndexGenerations(OpenSearchClient client)
             ["alias"] = generation.WriteAlias,
             ["is_hidden"] = true,
         };
-        var reply = await ChangeAliasesAsync([new JsonObject { ["add"] = hide }], ct);
+        var reply = await client.ChangeAliasesAsync([new JsonObject { ["add"] = hide }], ct);
         reply.Require($"prepare '{generation.PhysicalName}' for writing");
     }
 
@@ -49,7 +49,7 @@ internal sealed class IndexGenerations(OpenSearchClient client)
         var indexes = await ListAsync(generation.Alias, ct);
         if (!IsPublished(generation, indexes))
         {
-            var reply = await ChangeAliasesAsync(await PrepareSwapAsync(generation, indexes, ct), ct);
+            var reply = await client.ChangeAliasesAsync(await PrepareSwapAsync(generation, indexes, ct), ct);
 
             // A swap whose reply was lost is refused when it is repeated.
             if (!reply.Succeeded && !IsPublished(generation, await ListAsync(generation.Alias, ct)))
@@ -58,14 +58,14 @@ internal sealed class IndexGenerations(OpenSearchClient client)
             }
         }
 
-        await SetHiddenAsync(generation.PhysicalName, hidden: false, ct);
+        await client.SetHiddenAsync(generation.PhysicalName, hidden: false, ct);
     }
 
     public async Task DeleteAsync(Generation generation, CancellationToken ct)
     {
         if (await ExistsAsync(generation, ct))
         {
-            await DeleteIndexAsync(generation.PhysicalName, ct);
+            await client.DeleteIndexAsync(generation.PhysicalName, ct);
         }
     }
 
@@ -99,7 +99,7 @@ internal sealed class IndexGenerations(OpenSearchClient client)
         {
             if (index.GenerationOf(alias) is { } number && !keep.Contains(number))
             {
-                await DeleteIndexAsync(index.Name, ct);
+                await client.DeleteIndexAsync(index.Name, ct);
             }
         }
     }
@@ -109,7 +109,7 @@ internal sealed class IndexGenerations(OpenSearchClient client)
     {
         if ((await ListAsync(name, ct)).Any(index => index.Name == name) && await IsFlintIndexAsync(name, ct))
         {
-            await DeleteIndexAsync(name, ct);
+            await client.DeleteIndexAsync(name, ct);
         }
     }
 
@@ -195,7 +195,7 @@ internal sealed class IndexGenerations(OpenSearchClient client)
             }
 
             // Still found through the alias, and never counted beside its successor by a wildcard.
-            await SetHiddenAsync(holder.Name, hidden: true, ct);
+            await client.SetHiddenAsync(holder.Name, hidden: true, ct);
             var remove = new JsonObject { ["index"] = holder.Name, ["alias"] = alias, ["must_exist"] = true };
             actions.Insert(0, new JsonObject { ["remove"] = remove });
         }
@@ -222,25 +222,6 @@ internal sealed class IndexGenerations(OpenSearchClient client)
         var meta = reply.Require($"describe '{index}'").Json()[index]?["mappings"]?["_meta"];
         return meta?["kind"]?.ToString() is "mv" or "covering" or "skipping";
     }
-
-    private async Task SetHiddenAsync(string index, bool hidden, CancellationToken ct)
-    {
-        var reply = await client.SendAsync(
-            HttpMethod.Put, $"/{Segment(index)}/_settings", new JsonObject { ["index.hidden"] = hidden }, ct);
-        reply.Require($"change the settings of '{index}'");
-    }
-
-    private async Task DeleteIndexAsync(string index, CancellationToken ct)
-    {
-        var reply = await client.SendAsync(HttpMethod.Delete, $"/{Segment(index)}", ct);
-        if (reply.Status != 404)
-        {
-            reply.Require($"delete '{index}'");
-        }
-    }
-
-    private Task<Reply> ChangeAliasesAsync(JsonArray actions, CancellationToken ct) =>
-        client.SendAsync(HttpMethod.Post, "/_aliases", new JsonObject { ["actions"] = actions }, ct);
 
     private Task<IReadOnlyList<PhysicalIndex>> ListAsync(string alias, CancellationToken ct) =>
         PhysicalIndex.ListAsync(client, alias, ct);

@@ -1,7 +1,6 @@
 using System.IO.Enumeration;
 using System.Text.Json.Nodes;
 using Flint.OpenSearch.Client;
-using Flint.OpenSearch.Indexes;
 using Flint.Sql.Errors;
 
 namespace Flint.OpenSearch.Mappings;
@@ -15,13 +14,14 @@ internal sealed record IndexTemplate(string Description, JsonObject Mappings, Js
     private const string Properties = "properties";
 
     /// <summary>Null if none matches, or if Flint's role may not read templates.</summary>
-    public static async Task<IndexTemplate?> FindAsync(OpenSearchClient client, Generation generation, CancellationToken ct)
+    public static async Task<IndexTemplate?> FindAsync(
+        OpenSearchClient client, string alias, string physicalName, CancellationToken ct)
     {
-        var path = $"/_index_template/_simulate_index/{OpenSearchClient.Segment(generation.PhysicalName)}";
-        var description = $"The index template that matches '{generation.PhysicalName}'";
+        var path = $"/_index_template/_simulate_index/{OpenSearchClient.Segment(physicalName)}";
+        var description = $"The index template that matches '{physicalName}'";
         if (Readable(await client.SendAsync(HttpMethod.Get, "/_index_template", ct)) is { } all)
         {
-            if (BestMatch(all, generation) is not { } name)
+            if (BestMatch(all, alias, physicalName) is not { } name)
             {
                 return null;
             }
@@ -41,10 +41,11 @@ internal sealed record IndexTemplate(string Description, JsonObject Mappings, Js
     private static JsonObject? Readable(Reply reply) =>
         reply.Succeeded || reply.Error.Passing ? reply.Require("read the index templates").Json() : null;
 
-    private static string? BestMatch(JsonObject all, Generation generation) => (all["index_templates"] as JsonArray ?? [])
+    private static string? BestMatch(JsonObject all, string alias, string physicalName) =>
+        (all["index_templates"] as JsonArray ?? [])
         .Where(entry => (entry?["index_template"]?["index_patterns"] as JsonArray ?? []).Any(pattern =>
-            FileSystemName.MatchesSimpleExpression(pattern?.ToString(), generation.Alias, ignoreCase: false)
-            || FileSystemName.MatchesSimpleExpression(pattern?.ToString(), generation.PhysicalName, ignoreCase: false)))
+            FileSystemName.MatchesSimpleExpression(pattern?.ToString(), alias, ignoreCase: false)
+            || FileSystemName.MatchesSimpleExpression(pattern?.ToString(), physicalName, ignoreCase: false)))
         .MaxBy(entry => (long?)entry!["index_template"]!["priority"] ?? 0)?["name"]?.ToString();
 
     private JsonObject Combine(JsonObject template, JsonObject own, string path)

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Amazon.Runtime;
 using Flint.OpenSearch.Client;
 using Flint.OpenSearch.Tables.Options;
 
@@ -6,7 +7,8 @@ namespace Flint.OpenSearch.Tables;
 
 /// <summary>Gives the client that a table's or a catalog's options ask for. Equal options share one.</summary>
 /// <param name="service">The service's own client, for options that say nothing about the connection.</param>
-internal sealed class Clusters(OpenSearchClient service) : IDisposable
+/// <param name="credentials">For signing, in place of AWS's default chain.</param>
+internal sealed class Clusters(OpenSearchClient service, AWSCredentials? credentials = null) : IDisposable
 {
     private const int MostClients = 256;
 
@@ -32,7 +34,8 @@ internal sealed class Clusters(OpenSearchClient service) : IDisposable
                     _clients.Clear();
                 }
 
-                client = _clients[identity] = new OpenSearchClient(ConnectionOptions.Read(options, service.Options));
+                client = new OpenSearchClient(ConnectionOptions.Read(options, service.Options), credentials);
+                _clients[identity] = client;
             }
 
             return client;

@@ -12,6 +12,9 @@ internal sealed record SearchTable(OpenSearchClient Client, string Resource, Tab
 {
     public ReadOptions Reading { get; } = new(Options);
 
+    /// <summary>Where its rows are written: an index, an alias, a data stream, or a pattern such as <c>logs-{app}</c>.</summary>
+    public string WriteResource { get; init; } = Resource;
+
     /// <summary>The start of its requests' paths.</summary>
     public string Path => IsValid(Resource)
         ? $"/{OpenSearchClient.Pattern(Resource)}"

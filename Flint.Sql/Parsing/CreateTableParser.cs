@@ -13,7 +13,7 @@ internal static class CreateTableParser
         var table = new CreateTable(
             name, ifNotExists, columns, Format: null, Location: null, PartitionedBy: [], Options: [], Properties: []);
         var seen = new HashSet<string>();
-        while (!tokens.Current.EndsStatement)
+        while (!tokens.Current.EndsStatement && !StartsQuery(tokens))
         {
             var first = tokens.Current;
             var clause = first.Is("STORED") ? "USING" : first.Text.ToUpperInvariant();
@@ -26,6 +26,25 @@ internal static class CreateTableParser
 
         return table;
     }
+
+    /// <summary>The table alone, or with the query that follows it.</summary>
+    public static Statement WithQuery(TokenReader tokens, CreateTable table)
+    {
+        if (!StartsQuery(tokens))
+        {
+            return table;
+        }
+
+        if (table.Columns.Count > 0)
+        {
+            throw tokens.Unsupported("CREATE TABLE … AS with a list of columns", "Leave it out: name and cast them in the query.");
+        }
+
+        tokens.Accept("AS");
+        return new CreateTableAs(table, QueryParser.Parse(tokens));
+    }
+
+    private static bool StartsQuery(TokenReader tokens) => tokens.Current.IsAny("AS", "SELECT");
 
     private static CreateTable Clause(TokenReader tokens, CreateTable table)
     {
@@ -69,10 +88,8 @@ internal static class CreateTableParser
     }
 
     private static SqlException Refusal(TokenReader tokens) =>
-        tokens.Current.Is("AS")
-            ? tokens.Unsupported("CREATE TABLE … AS", "Create the table with its columns, then use INSERT INTO.")
-        : tokens.Current.Is("ROW")
+        tokens.Current.Is("ROW")
             ? tokens.Unsupported("Hive's ROW FORMAT", "Name the format with USING, as in USING csv OPTIONS (sep ';').")
         : tokens.Current.Is("CLUSTERED") ? tokens.Unsupported("CLUSTERED BY", "Leave it out: the files are read without it.")
-        : tokens.Unexpected("USING, LOCATION, OPTIONS, PARTITIONED BY, TBLPROPERTIES or COMMENT");
+        : tokens.Unexpected("USING, LOCATION, OPTIONS, PARTITIONED BY, TBLPROPERTIES, COMMENT or AS");
 }

@@ -138,7 +138,8 @@ internal static class StatementParser
         }
 
         var ifNotExists = IfNotExists(tokens);
-        return CreateTableParser.Parse(tokens, tokens.QualifiedName("the table's name"), ifNotExists);
+        var table = CreateTableParser.Parse(tokens, tokens.QualifiedName("the table's name"), ifNotExists);
+        return CreateTableParser.WithQuery(tokens, table);
     }
 
     private static CreateCatalog Catalog(TokenReader tokens)

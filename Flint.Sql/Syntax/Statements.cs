@@ -50,6 +50,9 @@ internal sealed record CreateTable(
     IReadOnlyList<OptionSyntax> Options,
     IReadOnlyList<OptionSyntax> Properties) : Statement;
 
+/// <param name="Table">Lists no columns: the query gives them.</param>
+internal sealed record CreateTableAs(CreateTable Table, QuerySyntax Query) : Statement;
+
 internal sealed record DropTable(QualifiedName Name, bool IfExists) : Statement;
 
 internal sealed record DescribeTable(QualifiedName Name, bool Extended) : Statement;

@@ -7,6 +7,9 @@ using Flint.OpenSearch.Bulk;
 using Flint.OpenSearch.Indexes;
 using Flint.OpenSearch.Mappings;
 using Flint.OpenSearch.Scans;
+using Flint.OpenSearch.Tables;
+using Flint.OpenSearch.Tables.Options;
+using Flint.OpenSearch.Writing;
 using Flint.Sql.Types;
 using Flint.Streams.Runtime;
 
@@ -83,6 +86,44 @@ public sealed class FlintClient
 
         await _runtime.Generations.RefreshAsync(GenerationOf(index), cancellation);
         return rejected;
+    }
+
+    /// <summary>
+    /// Writes records as INSERT writes rows: none is doubled by a retry, and those that OpenSearch refuses are named in a
+    /// <see cref="Sql.Errors.FlintException"/>. Records may differ in shape, as dictionaries and JSON elements do.
+    /// </summary>
+    /// <param name="resource">An index, an alias, a data stream, or a pattern such as <c>logs-{time|yyyy.MM.dd}</c>.</param>
+    public Task<WriteResult> SaveAsync<T>(
+        string resource, IAsyncEnumerable<T> records, SaveOptions? options = null, CancellationToken cancellation = default) =>
+        SaveDocumentsAsync(
+            resource, records.Select(record => JsonSerializer.SerializeToUtf8Bytes(record, options?.Serializer)), options, cancellation);
+
+    /// <inheritdoc cref="SaveAsync{T}(string, IAsyncEnumerable{T}, SaveOptions?, CancellationToken)"/>
+    public Task<WriteResult> SaveAsync<T>(
+        string resource, IEnumerable<T> records, SaveOptions? options = null, CancellationToken cancellation = default) =>
+        SaveAsync(resource, records.ToAsyncEnumerable(), options, cancellation);
+
+    /// <summary>As <c>SaveAsync</c>, for texts that each hold one JSON object.</summary>
+    public Task<WriteResult> SaveJsonAsync(
+        string resource, IAsyncEnumerable<string> documents, SaveOptions? options = null, CancellationToken cancellation = default) =>
+        SaveDocumentsAsync(resource, documents.Select(text => Encoding.UTF8.GetBytes(text ?? "null")), options, cancellation);
+
+    /// <inheritdoc cref="SaveJsonAsync(string, IAsyncEnumerable{string}, SaveOptions?, CancellationToken)"/>
+    public Task<WriteResult> SaveJsonAsync(
+        string resource, IEnumerable<string> documents, SaveOptions? options = null, CancellationToken cancellation = default) =>
+        SaveJsonAsync(resource, documents.ToAsyncEnumerable(), options, cancellation);
+
+    private async Task<WriteResult> SaveDocumentsAsync(
+        string resource, IAsyncEnumerable<byte[]> documents, SaveOptions? options, CancellationToken cancellation)
+    {
+        options ??= new SaveOptions();
+        var unused = OptionKeys.Check(options.TableOptions.Keys);
+        var layered = _runtime.Catalogs.Defaults.With(options.TableOptions, isConfigured: true).With(options.AsTableOptions());
+        var table = new SearchTable(_runtime.Catalogs.Clusters.ClientFor(layered), resource, layered);
+        var writer = new SearchTableWriter(table, [], _runtime.PersistAsync);
+        var texts = documents.Select(document => (ReadOnlyMemory<byte>)document);
+        var result = await (options.Overwrite ? writer.OverwriteAsync(texts, cancellation) : writer.AppendAsync(texts, cancellation));
+        return result with { Warnings = [.. unused, .. result.Warnings] };
     }
 
     private IEnumerable<BulkRequest> Requests(IEnumerable<IndexWrite> writes)

@@ -32,7 +32,8 @@ internal sealed class FlintRuntime : IDisposable
         Sources = new TableSources(options.Sources, Scratch.NewPath(), Engine, Time, credentials);
         OpenSearch = new OpenSearchClient(options.OpenSearch, credentials);
         Generations = new IndexGenerations(OpenSearch);
-        Catalogs = new ElasticCatalogs(new Clusters(OpenSearch), options.OpenSearchCatalogs, options.OpenSearchTableOptions);
+        Catalogs = new ElasticCatalogs(
+            new Clusters(OpenSearch, credentials), options.OpenSearchCatalogs, options.OpenSearchTableOptions);
         Catalog = new CatalogClient(system, new CatalogAnswers([options.DefaultCatalog, .. options.FileCatalogs], Catalogs));
         Strategies = new SkippingStrategies(services.GetServices<ISkippingStrategy>());
         Summaries = new SummaryCache(options.MemoryLimitBytes / 4);
@@ -77,6 +78,10 @@ internal sealed class FlintRuntime : IDisposable
     public IRefreshScheduler? Scheduler { get; }
 
     public IIndexStateLog? StateLog { get; }
+
+    /// <summary>Runs a step that is safe to repeat, and waits out passing faults for as long as a statement may.</summary>
+    public Task PersistAsync(Func<Task> step, CancellationToken cancellation) =>
+        new Patience(Time, Options.StatementPatience, _ => { }, cancellation).RunAsync(step);
 
     public void Dispose()
     {

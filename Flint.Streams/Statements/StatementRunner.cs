@@ -10,6 +10,7 @@ using Flint.Streams.Names;
 using Flint.Streams.Queries;
 using Flint.Streams.Rewrite;
 using Flint.Streams.Runtime;
+using Flint.Streams.Writing;
 
 namespace Flint.Streams.Statements;
 
@@ -73,7 +74,8 @@ internal sealed class StatementRunner(FlintRuntime runtime, IndexDirectory index
 
             CreateTable create => await tables.CreateAsync(create),
             DropTable drop => await tables.DropAsync(drop),
-            InsertInto insert => await tables.InsertAsync(insert, planner),
+            CreateTableAs create => await new TableFromQuery(context, planner, create).RunAsync(),
+            InsertInto insert => await new Insertion(context, planner).RunAsync(insert),
             RefreshTable refresh => tables.Refresh(refresh),
             DescribeTable describe => new TableListings(context).Describe(describe),
             ShowTables show => new TableListings(context).Show(show),

@@ -3,10 +3,7 @@ using Flint.Catalog.Indexes;
 using Flint.Catalog.Tables;
 using Flint.OpenSearch.Tables.Options;
 using Flint.Sql.Errors;
-using Flint.Sql.Planning;
 using Flint.Sql.Syntax;
-using Flint.Streams.Queries;
-using Flint.Streams.Rewrite;
 using Flint.Streams.Sources;
 using Flint.Streams.Sources.OpenSearch;
 
@@ -89,24 +86,6 @@ internal sealed class TableStatements(StatementContext context)
             new TableDropped(
                 name), [.. readers.Select(
                     index => $"{index.Name} reads this table, and cannot refresh until it is created again.")]);
-    }
-
-    public async Task<SqlResult> InsertAsync(InsertInto insert, ScanPlanner planner)
-    {
-        var symbols = context.NewSymbols();
-        if (symbols.Resolve(insert.Table) is not TableSymbol target || ViewSource.IsView(symbols.DefinitionOf(target)))
-        {
-            throw new SqlException(
-                "UNSUPPORTED_INSERT", insert.Table.At, $"{insert.Table} is a view. Insert into the table beneath it.");
-        }
-
-        var table = symbols.DefinitionOf(target);
-        context.RequireAllowed(table.Location);
-        var plan = QueryPlanner.PlanInsert(insert, target, symbols, context.Runtime.Time.GetUtcNow());
-        using var scans = await BoundScans.OpenAsync(context.Runtime, symbols, plan.Scans, context.Cancellation, planner);
-        await context.Runtime.Sources.InsertAsync(
-            table, scans.Session, plan, insert.Overwrite, insert.Partition, context.Cancellation);
-        return SqlResult.Done([.. scans.Warnings]);
     }
 
     /// <summary>Every query lists its table afresh, so there is nothing to refresh or repair.</summary>

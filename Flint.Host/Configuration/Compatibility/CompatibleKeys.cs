@@ -1,4 +1,5 @@
 using System.IO.Enumeration;
+using Flint.OpenSearch.Client;
 using static Flint.Host.Configuration.SettingValues;
 
 namespace Flint.Host.Configuration.Compatibility;
@@ -156,10 +157,7 @@ internal static class CompatibleKeys
         return reason is not null;
     }
 
-    private static string FilePath(Setting setting) =>
-        Uri.TryCreate(Text(setting), UriKind.Absolute, out var url) && Text(setting).StartsWith("file:", StringComparison.Ordinal)
-            ? url.LocalPath
-            : Text(setting);
+    private static string FilePath(Setting setting) => Certificates.PathOf(Text(setting));
 
     private static string Opposite(Setting setting) => Switch(setting) ? "false" : "true";
 

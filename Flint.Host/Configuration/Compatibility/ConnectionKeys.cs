@@ -1,5 +1,6 @@
 using static Flint.Host.Configuration.Compatibility.CompatibleKeys;
 using static Flint.Host.Configuration.SettingValues;
+using static Flint.OpenSearch.Tables.Options.SigningOptions;
 
 namespace Flint.Host.Configuration.Compatibility;
 
@@ -18,8 +19,6 @@ internal sealed class ConnectionKeys(IReadOnlyList<Setting> settings, SettingsRe
     private const string Tls = Connector + "net.ssl";
     private const string Signed = Connector + "aws.sigv4.enabled";
     private const string Provider = DataSource + "customAWSCredentialsProvider";
-    private const string EmrRoleProvider = "com.amazonaws.emr.AssumeRoleAWSCredentialsProvider";
-    private const string RoleVariable = "ASSUME_ROLE_CREDENTIALS_ROLE_ARN";
 
     public static readonly IReadOnlyList<string> All =
         [Host, Port, Scheme, Auth, Username, Password, Provider, Nodes, NodesPort, PathPrefix, Tls, Signed];

@@ -1,9 +1,11 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
+using Flint.OpenSearch.Client;
 
 namespace Flint.OpenSearch.Tables.Options;
 
 /// <summary>Turns the options of a table or a catalog into those of a client.</summary>
-internal static class ConnectionOptions
+internal static partial class ConnectionOptions
 {
     private const string JdbcPrefix = "jdbc:elasticsearch://";
     private const int DefaultPort = 9200;
@@ -23,10 +25,13 @@ internal static class ConnectionOptions
         }
 
         // What may be inherited is listed, so that a new kind of credential is left behind by default.
+        var nodes = NodesOf(layer).Select(node => UrlOf(layer, node, below.Url)).ToList();
         return new OpenSearchOptions
         {
-            Url = UrlOf(layer, below.Url),
-            CaCertificate = layer.Text("ca-certificate", "net.ssl.truststore.location"),
+            Url = nodes[0],
+            FailoverUrls = nodes[1..],
+            CaCertificate = Certificates.PathOf(layer.Text("ca-certificate", "net.ssl.truststore.location")),
+            CaCertificatePassword = layer.Text("ca-certificate-password", "net.ssl.truststore.pass"),
             VerifyCertificate = layer.Flag("verify-certificate") ?? layer.Flag("net.ssl.cert.allow.self.signed") != true,
             Compression = below.Compression,
             ConnectTimeout = below.ConnectTimeout,
@@ -35,6 +40,9 @@ internal static class ConnectionOptions
             BatchBytes = below.BatchBytes,
             BatchCount = below.BatchCount,
             MaxBulksInFlight = below.MaxBulksInFlight,
+            Refresh = below.Refresh,
+            CreationDelay = below.CreationDelay,
+            VisibilityDelay = below.VisibilityDelay,
             RateLimit = below.RateLimit,
             ScanPageSize = below.ScanPageSize,
         };
@@ -43,9 +51,9 @@ internal static class ConnectionOptions
     private static OpenSearchOptions WithCredentials(OpenSearchOptions below, TableOptions layer)
     {
         var auth = layer.Text("auth")?.ToLowerInvariant();
-        if (auth is not (null or "noauth" or "basic"))
+        if (auth is not (null or "noauth" or "basic" or "sigv4"))
         {
-            throw layer.Refuse("noauth or basic", "auth");
+            throw layer.Refuse("noauth, basic or sigv4", "auth");
         }
 
         var fallback = auth == "basic" ? "flint" : null;
@@ -68,23 +76,57 @@ internal static class ConnectionOptions
             }
         }
 
-        var options = below with { Headers = headers };
-        return auth == "noauth" ? options with { Username = null, Password = null }
-            : username is null ? options
-            : options with { Username = username, Password = password };
+        var signing = SigningOptions.Read(layer, username is null ? below.Signing : null);
+        var options = WithClientCertificate(below, layer) with
+        {
+            Headers = headers,
+            Signing = signing,
+            Serverless = layer.Flag("serverless") ?? below.Serverless,
+        };
+        return auth is "noauth" or "sigv4" || (signing is not null && username is null)
+            ? options with { Username = null, Password = null }
+            : username is null ? options : options with { Username = username, Password = password };
     }
+
+    private static OpenSearchOptions WithClientCertificate(OpenSearchOptions below, TableOptions layer) =>
+        layer.Text("client-certificate", "net.ssl.keystore.location") is not { } certificate ? below : below with
+        {
+            ClientCertificate = Certificates.PathOf(certificate),
+            ClientKey = Certificates.PathOf(layer.Text("client-key")),
+            ClientCertificatePassword = layer.Text("client-certificate-password", "net.ssl.keystore.pass"),
+        };
 
     private static OpenSearchOptions WithTransport(OpenSearchOptions below, TableOptions layer) => below with
     {
         RequestTimeout = layer.Duration("request-timeout", "socket_timeout_millis", "http.timeout") ?? below.RequestTimeout,
         ConnectTimeout = layer.Duration("connect-timeout", "connection_timeout_millis") ?? below.ConnectTimeout,
         Compression = layer.Flag("compression", "http.compression") ?? below.Compression,
+        BatchBytes = layer.Bytes("write.batch_bytes", "batch.size.bytes") ?? below.BatchBytes,
+        BatchCount = UnlimitedBelow(1, layer, "write.batch_size", "batch.size.entries") ?? below.BatchCount,
+        CreationDelay = layer.Pause("request.completionDelayMillis") ?? below.CreationDelay,
+        VisibilityDelay = layer.Pause("visibility-delay") ?? below.VisibilityDelay,
+        Refresh = layer.Text("write.refresh_policy")?.ToLowerInvariant() switch
+        {
+            null => below.Refresh,
+            "false" => RefreshPolicy.None,
+            "true" => RefreshPolicy.Immediate,
+            "wait_for" => RefreshPolicy.WaitFor,
+            _ => throw layer.Refuse("false, true or wait_for", "write.refresh_policy"),
+        },
         Retry = below.Retry with
         {
+            BulkMaxRetries =
+                UnlimitedBelow(0, layer, "retry.bulk.max_retries", "batch.write.retry.count") ?? below.Retry.BulkMaxRetries,
+            BulkInitialBackoff = layer.Whole(0, "retry.bulk.initial_backoff") is { } seconds
+                ? TimeSpan.FromSeconds(seconds)
+                : layer.Pause("batch.write.retry.wait") ?? below.Retry.BulkInitialBackoff,
             MaxRetries = layer.Whole(0, "retry.max_retries", "http.retries") ?? below.Retry.MaxRetries,
             StatusCodes = StatusCodesOf(layer) ?? below.Retry.StatusCodes,
         },
     };
+
+    private static int? UnlimitedBelow(int least, TableOptions layer, params string[] names) =>
+        layer.Whole(int.MinValue, names) is var number && number < least ? int.MaxValue : number;
 
     private static List<int>? StatusCodesOf(TableOptions layer)
     {
@@ -96,10 +138,14 @@ internal static class ConnectionOptions
             : throw layer.Refuse("statuses between commas, such as 429,502", Key);
     }
 
-    private static Uri UrlOf(TableOptions layer, Uri? below)
+    /// <summary>At least one. Null stands for the host of the layer below.</summary>
+    private static IEnumerable<string?> NodesOf(TableOptions layer) => layer.Text("url", "base-url") is { } urls
+        ? NextUrl().Split(urls.Trim())
+        : layer.List("nodes", "host").DefaultIfEmpty();
+
+    private static Uri UrlOf(TableOptions layer, string? written, Uri? below)
     {
         string[] names = ["url", "base-url", "nodes", "host"];
-        var written = layer.Text("url", "base-url")?.Trim() ?? (layer.List("nodes", "host") is [var first, ..] ? first : null);
         var isJdbc = written?.StartsWith(JdbcPrefix, StringComparison.OrdinalIgnoreCase) == true;
         var address = isJdbc
             ? written![JdbcPrefix.Length..]
@@ -126,4 +172,8 @@ internal static class ConnectionOptions
             Path = layer.Text("nodes.path.prefix") ?? url.AbsolutePath,
         }.Uri;
     }
+
+    // Not every comma, because a password may hold one.
+    [GeneratedRegex(@"\s*,\s*(?=https?://)")]
+    private static partial Regex NextUrl();
 }

@@ -75,6 +75,24 @@ internal sealed partial class TableOptions
             : throw Refuse("a duration of up to a day, such as 500ms, 30s or 5m", names);
     }
 
+    /// <summary>As <see cref="Duration"/>, but 0 is allowed.</summary>
+    public TimeSpan? Pause(params string[] names) => Text(names)?.Trim() is "0" or "0ms" or "0s" ? TimeSpan.Zero : Duration(names);
+
+    /// <summary>Every unit is a power of 1024.</summary>
+    public int? Bytes(params string[] names)
+    {
+        if (Text(names)?.Trim().ToLowerInvariant().TrimEnd('b') is not { } text)
+        {
+            return null;
+        }
+
+        var shift = text switch { [.., 'k'] => 10, [.., 'm'] => 20, [.., 'g'] => 30, _ => 0 };
+        return int.TryParse(shift == 0 ? text : text[..^1], CultureInfo.InvariantCulture, out var count)
+            && count > 0 && (long)count << shift <= 1 << 30
+            ? count << shift
+            : throw Refuse("a size of up to 1gb, such as 512kb or 4mb", names);
+    }
+
     public FlintException Refuse(string expected, params string[] names)
     {
         var (key, value) = Find(names) ?? (names[0], "");

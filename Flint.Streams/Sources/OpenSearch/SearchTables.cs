@@ -1,5 +1,6 @@
 using Flint.Catalog.Elastic;
 using Flint.Catalog.Tables;
+using Flint.OpenSearch.Client;
 using Flint.OpenSearch.Tables;
 using Flint.OpenSearch.Tables.Options;
 using Flint.OpenSearch.Tables.Schema;
@@ -24,7 +25,7 @@ internal sealed class SearchTables(ElasticCatalogs catalogs, NameScope names)
     {
         foreach (var (_, path) in options.Where(option => allowedRoots is not null && OptionKeys.NamesFile(option.Key)))
         {
-            AllowedRoots.Check(path, allowedRoots!);
+            AllowedRoots.Check(Certificates.PathOf(path), allowedRoots!);
         }
     }
 
@@ -83,6 +84,9 @@ internal sealed class SearchTables(ElasticCatalogs catalogs, NameScope names)
             .With(table.Options);
         var resource = options.Text("resource.read", "resource", "path", "resource.write") ?? table.Name.Name.ToLowerInvariant();
         return new SearchTable(
-            catalogs.Clusters.ClientFor(options), string.Join(',', resource.Split(',', StringSplitOptions.TrimEntries)), options);
+            catalogs.Clusters.ClientFor(options), string.Join(',', resource.Split(',', StringSplitOptions.TrimEntries)), options)
+        {
+            WriteResource = (options.Text("resource.write", "resource", "path") ?? resource).Trim(),
+        };
     }
 }
