@@ -91,7 +91,7 @@ internal sealed class DocumentPump(
     {
         if (!_indices.ContainsKey(index))
         {
-            await persist(async () => _indices[index] = await targets.PrepareAsync(index, ct), ct);
+            await persist(async () => _indices[index] = await targets.PrepareAsync(index, !RequiresAlias, ct), ct);
         }
 
         return _indices[index];

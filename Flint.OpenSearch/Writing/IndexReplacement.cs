@@ -25,13 +25,15 @@ internal sealed class IndexReplacement
     private readonly OpenSearchClient _client;
     private readonly Generation _next;
     private readonly Definition _definition;
-    private bool _perhapsSwapped;
 
     private IndexReplacement(OpenSearchClient client, Generation next, Definition definition) =>
         (_client, _next, _definition) = (client, next, definition);
 
     /// <summary>Where the new documents go. It ends with the copy, so a late request cannot bring that back.</summary>
     public string WriteAlias => _next.WriteAlias;
+
+    /// <summary>Whether the copy is, or by a request still under way may become, the only one of the data.</summary>
+    public bool IsInDoubt { get; private set; }
 
     /// <summary>Changes nothing.</summary>
     public static async Task<IndexReplacement> PlanAsync(
@@ -79,8 +81,8 @@ internal sealed class IndexReplacement
     public async Task SwapAsync(CancellationToken ct)
     {
         await _client.RefreshAsync(WriteAlias, ct, shownAs: _next.Alias);
-        var wasInDoubt = _perhapsSwapped;
-        _perhapsSwapped = true;
+        var wasInDoubt = IsInDoubt;
+        IsInDoubt = true;
         var reply = await _client.ChangeAliasesAsync(SwapActions(), ct);
 
         // A swap whose reply was lost is refused when it is repeated.
@@ -89,7 +91,7 @@ internal sealed class IndexReplacement
             return;
         }
 
-        _perhapsSwapped = wasInDoubt || reply.Repeated || reply.Error.Passing;
+        IsInDoubt = wasInDoubt || reply.Repeated || reply.Error.Passing;
         throw reply.Error is { Passing: false, Unauthorized: false }
             ? Overtaken($" OpenSearch said: {reply.Error}.")
             : reply.Error.ToException(_client.Address, $"replace '{_next.Alias}'");
@@ -112,16 +114,20 @@ internal sealed class IndexReplacement
         }
     }
 
-    /// <summary>Whether the copy is, or by a request still under way may become, the only one of the data.</summary>
-    public bool IsInDoubt => _perhapsSwapped;
-
-    public async Task AbandonAsync(CancellationToken ct)
+    /// <summary>Deletes the copy unless that is in doubt. False if it was gone already.</summary>
+    public async Task<bool> AbandonAsync(CancellationToken ct)
     {
-        if (!_perhapsSwapped && await FindCopyAsync(ct) is not null)
+        var exists = await FindCopyAsync(ct) is not null;
+        if (exists && !IsInDoubt)
         {
             await _client.DeleteIndexAsync(_next.PhysicalName, ct);
         }
+
+        return exists;
     }
+
+    public FlintException Overtaken(string detail = "") => new(ErrorKind.Conflict, "CONCURRENT_OVERWRITE",
+        $"'{_next.Alias}' was replaced or deleted by something else meanwhile. Run the statement again.{detail}");
 
     private static Definition Describe(string target, JsonObject indices)
     {
@@ -178,9 +184,6 @@ internal sealed class IndexReplacement
 
     private async Task<PhysicalIndex?> FindCopyAsync(CancellationToken ct) =>
         (await PhysicalIndex.ListAsync(_client, _next.Alias, ct)).FirstOrDefault(index => index.Is(_next));
-
-    private FlintException Overtaken(string detail = "") => new(ErrorKind.Conflict, "CONCURRENT_OVERWRITE",
-        $"'{_next.Alias}' was replaced or deleted by something else meanwhile. Run the statement again.{detail}");
 
     /// <param name="Index">The index to replace. Null if there is none yet.</param>
     private sealed record Definition(string? Index, JsonObject Mappings, JsonObject Settings, JsonObject Aliases);

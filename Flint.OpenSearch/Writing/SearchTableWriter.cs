@@ -112,9 +112,15 @@ internal sealed class SearchTableWriter
         {
             throw Restate(fault, $"'{_target.Text}' holds either its old rows or all the new ones. Run the statement again.");
         }
-        catch
+        catch (Exception fault)
         {
-            await TryAsync(replacement.AbandonAsync);
+            var wasDeleted = false;
+            await TryAsync(async limit => wasDeleted = !await replacement.AbandonAsync(limit));
+            if (wasDeleted && fault is FlintException { Code: ServerError.IndexMissingCode })
+            {
+                throw replacement.Overtaken();
+            }
+
             throw;
         }
 

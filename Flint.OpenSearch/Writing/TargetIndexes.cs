@@ -26,10 +26,10 @@ internal sealed class TargetIndexes(OpenSearchClient client, WriteOptions option
     }
 
     /// <summary>Makes the index ready, and says how its fields want their values.</summary>
-    public async Task<FieldSpellings> PrepareAsync(string name, CancellationToken ct)
+    public async Task<FieldSpellings> PrepareAsync(string name, bool mayCreate, CancellationToken ct)
     {
         var reply = await client.SendAsync(HttpMethod.Get, $"/{Segment(name)}/_mapping", ct);
-        if (reply.Status == 404)
+        if (reply.Status == 404 && mayCreate)
         {
             await CreateAsync(name, ct);
             reply = await client.SendAsync(HttpMethod.Get, $"/{Segment(name)}/_mapping", ct);

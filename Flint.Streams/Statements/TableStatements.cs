@@ -2,6 +2,7 @@ using Flint.Catalog;
 using Flint.Catalog.Indexes;
 using Flint.Catalog.Tables;
 using Flint.OpenSearch.Tables.Options;
+using Flint.OpenSearch.Writing;
 using Flint.Sql.Errors;
 using Flint.Sql.Syntax;
 using Flint.Streams.Sources;
@@ -55,9 +56,15 @@ internal sealed class TableStatements(StatementContext context)
 
         try
         {
-            return SearchTables.Is(declared)
-                ? await context.NewSymbols().SearchTables.DefineAsync(declared, context.Cancellation)
-                : await context.Runtime.Sources.DefineAsync(declared, context.Cancellation);
+            if (!SearchTables.Is(declared))
+            {
+                return await context.Runtime.Sources.DefineAsync(declared, context.Cancellation);
+            }
+
+            var searchTables = context.NewSymbols().SearchTables;
+            var table = await searchTables.DefineAsync(declared, context.Cancellation);
+            _ = new WriteOptions(searchTables.Open(table).Options);
+            return table;
         }
         catch (FlintException wrong) when (wrong is not SqlException && wrong.Kind == ErrorKind.Invalid)
         {

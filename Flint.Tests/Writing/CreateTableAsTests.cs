@@ -32,6 +32,20 @@ public sealed class CreateTableAsTests(ProxiedService shared) : WritingTest(shar
     }
 
     [Fact]
+    public async Task An_index_templates_types_are_honoured_or_refused()
+    {
+        await AdminAsync("PUT", "_index_template/{db}", """
+            {'index_patterns':['{db}*'],'template':{'mappings':{'properties':{'k':{'type':'text'},'x':{'type':'integer'}}}}}
+            """);
+
+        await Flint.SqlAsync($"CREATE TABLE t USING opensearch OPTIONS (resource '{{db}}') AS {Rows}");
+        var refusal = await Flint.RefusalAsync("CREATE TABLE u USING opensearch OPTIONS (resource '{db}2') AS SELECT 1.5 AS x");
+
+        var fields = (await AdminAsync("GET", "{db}/_mapping"))[Flint.Database]["mappings"]["properties"];
+        Assert.Equal(("text", "INCOMPATIBLE_TEMPLATE"), ((string)fields["k"]["type"], refusal.Code));
+    }
+
+    [Fact]
     public async Task A_catalog_gets_a_new_index()
     {
         await Flint.SqlAsync($"CREATE CATALOG {{db}} WITH (type = 'opensearch', url = '{Proxy.Url}')");

@@ -1,3 +1,4 @@
+using Flint.Sql.Errors;
 using Flint.Tests.OpenSearch;
 
 namespace Flint.Tests.Writing;
@@ -200,9 +201,13 @@ public sealed class InsertTests(ProxiedService shared) : WritingTest(shared)
     [InlineData("resource.write '{db}*'", "cannot be written to")]
     public async Task Options_that_cannot_work_are_refused_before_anything_is_created(string options, string expected)
     {
-        await CreateTableAsync("n INT", options);
+        var refusal = await Assert.ThrowsAnyAsync<FlintException>(async () =>
+        {
+            await CreateTableAsync("n INT", options);
+            await Flint.SqlAsync("INSERT INTO t VALUES (1)");
+        });
 
-        Assert.Contains(expected, (await Flint.RefusalAsync("INSERT INTO t VALUES (1)")).Message);
+        Assert.Contains(expected, refusal.Message);
         Assert.Empty(await IndicesAsync());
     }
 

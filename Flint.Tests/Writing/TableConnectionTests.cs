@@ -61,6 +61,15 @@ public sealed class TableConnectionTests(ProxiedService shared) : WritingTest(sh
         "only beside keys of its own",
         Assert.Throws<FlintException>(() => Read(("sigv4.role-arn", "arn:aws:iam::123456789012:role/other"))).Message);
 
+    [Fact]
+    public void A_statement_has_only_requests_to_Amazon_signed_with_the_services_credentials()
+    {
+        Assert.True(Read(("url", "https://id.eu-west-1.aoss.amazonaws.com"), ("auth", "sigv4")).IsServerless);
+        Assert.Contains(
+            "cannot have requests to search.example signed",
+            Assert.Throws<FlintException>(() => Read(("url", "https://search.example"), ("auth", "sigv4"))).Message);
+    }
+
     private static OpenSearchOptions Read(params (string Key, string Value)[] written) =>
         ConnectionOptions.Read(TableOptions.None.With(written.ToDictionary()), Service);
 }

@@ -14,12 +14,23 @@ internal static partial class ConnectionOptions
     /// Applies each layer over the service's own connection. One that names an address inherits no credentials and no trust, so
     /// nobody can have stored credentials sent to a server of their choosing.
     /// </summary>
-    public static OpenSearchOptions Read(TableOptions options, OpenSearchOptions service) =>
-        options.Layers.Aggregate(service, (below, layer) => WithTransport(WithCredentials(WithAddress(below, layer), layer), layer));
+    public static OpenSearchOptions Read(TableOptions options, OpenSearchOptions service)
+    {
+        var connection = options.Layers.Aggregate(
+            service, (below, layer) => WithTransport(WithCredentials(WithAddress(below, layer), layer), layer));
+        if (options.Layers.LastOrDefault(NamesAddress) is { IsConfigured: false })
+        {
+            SigningOptions.CheckRecipients(connection);
+        }
+
+        return connection;
+    }
+
+    private static bool NamesAddress(TableOptions layer) => layer.Keys.Any(key => OptionKeys.IsIn(key, OptionKeys.Address));
 
     private static OpenSearchOptions WithAddress(OpenSearchOptions below, TableOptions layer)
     {
-        if (!layer.Keys.Any(key => OptionKeys.IsIn(key, OptionKeys.Address)))
+        if (!NamesAddress(layer))
         {
             return below;
         }

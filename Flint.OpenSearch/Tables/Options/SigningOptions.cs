@@ -42,6 +42,20 @@ internal static class SigningOptions
         };
     }
 
+    /// <summary>A signed request shows its session token, so a statement may not send the service's to just any host.</summary>
+    public static void CheckRecipients(OpenSearchOptions options)
+    {
+        if (options.Signing is { AccessKey: null }
+            && options.FailoverUrls.Prepend(options.Url!).FirstOrDefault(url => !url.IsLoopback && !IsAmazon(url)) is { } other)
+        {
+            throw TableOptions.Invalid($"A statement cannot have requests to {other.Host} signed with the service's credentials. "
+                + "Use the https address that Amazon gives, add sigv4.access-key and sigv4.secret-key, or configure the catalog.");
+        }
+    }
+
+    private static bool IsAmazon(Uri url) => url.Scheme == "https" && url.Host.Split('.')
+        is [.., "es" or "aoss", "amazonaws", "com"] or [.., "es", "amazonaws", "com", "cn"] or [.., "aos" or "aoss", _, "on", "aws"];
+
     private static string? ServiceOf(TableOptions layer)
     {
         string[] names = ["sigv4.service", "auth.servicename", "aws.sigv4.service.name"];
