@@ -68,7 +68,8 @@ internal static class OpenSearchSection
         var unsigned = options with { Url = bare.Url, Headers = bare.Headers, Signing = null };
         TryConnection(section, section.Find("ca-certificate"), unsigned with { ClientCertificate = null });
         TryConnection(section, section.Find("client-certificate"), unsigned with { CaCertificate = null });
-        TryConnection(section, section.Find("sigv4.enabled"), bare with { Signing = options.Signing, Username = options.Username });
+        var signed = bare with { Signing = options.Signing, Username = options.Username };
+        TryConnection(section, section.Find("sigv4.enabled"), signed);
         foreach (var (path, header) in section["headers"].Entries())
         {
             var alone = new Dictionary<string, string> { [string.Join('.', path)] = Text(header) };

@@ -54,7 +54,8 @@ internal sealed class RequestSigner : IDisposable
     /// <summary>Drops credentials that the server calls expired. False if another attempt would fare no better.</summary>
     public bool TryRenew(Reply reply)
     {
-        if (reply.Status == 403 && reply.Body.AsSpan().IndexOf("expired"u8) >= 0 && Credentials() is RefreshingAWSCredentials stale)
+        if (reply.Status == 403 && reply.Body.AsSpan().IndexOf("expired"u8) >= 0
+            && Credentials() is RefreshingAWSCredentials stale)
         {
             stale.ClearCredentials();
             return true;
@@ -77,7 +78,8 @@ internal sealed class RequestSigner : IDisposable
         {
             if (_credentials is null)
             {
-                var caller = _given ?? DefaultAWSCredentialsIdentityResolver.GetCredentials(new AmazonSecurityTokenServiceConfig());
+                var caller = _given
+                    ?? DefaultAWSCredentialsIdentityResolver.GetCredentials(new AmazonSecurityTokenServiceConfig());
                 _credentials = _options.RoleArn is { } role ? new AssumedRole(caller, role, _options.ExternalId, Aim) : caller;
             }
 

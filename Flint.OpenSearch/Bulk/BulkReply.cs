@@ -9,7 +9,7 @@ internal static class BulkReply
     /// <summary>
     /// The failures, each with its place in the request. Throws unless exactly the items sent are accounted for.
     /// </summary>
-    /// <param name="conflictsFail">False for external versions, where a conflict means that the write or a newer one is there.</param>
+    /// <param name="conflictsFail">False for external versions, where the write or a newer one is then there.</param>
     public static List<(int Place, ServerError Error)> Failures(Reply reply, int itemsSent, bool conflictsFail = false)
     {
         var failures = new List<(int, ServerError)>();

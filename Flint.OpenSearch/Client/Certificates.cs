@@ -58,7 +58,9 @@ internal static class Certificates
             certificates.ImportFromPem(Encoding.UTF8.GetString(bytes));
         }
 
-        return certificates.Count > 0 ? certificates : throw Invalid($"'{path}' holds no certificate. Give a PEM or PKCS #12 file.");
+        return certificates.Count > 0
+            ? certificates
+            : throw Invalid($"'{path}' holds no certificate. Give a PEM or PKCS #12 file.");
     }
 
     // An ASN.1 sequence with a long length, which no text begins with.

@@ -214,14 +214,14 @@ internal sealed class OpenSearchClient : IDisposable
                 ("its certificate is for another host name", "Use a name that the certificate lists."),
             HttpRequestException { HttpRequestError: HttpRequestError.SecureConnectionError } =>
                 (detail, "Check the scheme, that its certificate's authority is trusted, and any client certificate."),
-            HttpRequestException { HttpRequestError: not (HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError) }
+            HttpRequestException { HttpRequestError: HttpRequestError.Unknown or HttpRequestError.ResponseEnded }
                 when node.StartsWith("https:", StringComparison.Ordinal) =>
                 (detail, "Check that it is running, and whether it wants a client certificate."),
             _ => (detail, "Check that it is running and that the address is right."),
         };
         var others = _nodes.Count > 1 ? " The other nodes failed too." : "";
-        return new FlintException(
-            ErrorKind.Unavailable, "OPENSEARCH_UNREACHABLE", $"Cannot reach OpenSearch at {node}: {cause}.{others} {remedy}", fault);
+        return new FlintException(ErrorKind.Unavailable, "OPENSEARCH_UNREACHABLE",
+            $"Cannot reach OpenSearch at {node}: {cause}.{others} {remedy}", fault);
     }
 
     private static ReadOnlyMemory<byte> Compress(ReadOnlySpan<byte> body)

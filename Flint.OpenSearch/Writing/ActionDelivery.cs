@@ -11,7 +11,12 @@ namespace Flint.OpenSearch.Writing;
 /// <param name="parameters">Of the bulk request, each followed by an ampersand.</param>
 /// <param name="shownAs">The target's name in errors.</param>
 internal sealed class ActionDelivery(
-    OpenSearchClient client, WriteOptions options, string parameters, string shownAs, List<DocumentAction> actions, WriteTally tally)
+    OpenSearchClient client,
+    WriteOptions options,
+    string parameters,
+    string shownAs,
+    List<DocumentAction> actions,
+    WriteTally tally)
 {
     private readonly HashSet<long> _perhapsApplied = [];
     private List<DocumentAction> _pending = actions;

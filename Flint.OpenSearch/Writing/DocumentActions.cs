@@ -17,7 +17,8 @@ internal sealed record DocumentAction(long Row, string Index, string? Id, string
 {
     public ReadOnlySpan<byte> Document => Lines.AsSpan(Lines.AsSpan().IndexOf((byte)'\n')).Trim((byte)'\n');
 
-    public RefusedDocument Refuse(string reason) => new(Row, Id, Document.IsEmpty ? "{}" : Encoding.UTF8.GetString(Document), reason);
+    public RefusedDocument Refuse(string reason) =>
+        new(Row, Id, Document.IsEmpty ? "{}" : Encoding.UTF8.GetString(Document), reason);
 }
 
 /// <summary>
@@ -58,7 +59,8 @@ internal sealed class DocumentActions(WriteOptions options, FieldSelection selec
             throw new UnfitDocumentException($"Its id is longer than {BulkBuilder.MaxIdBytes} bytes. Hash it, as with sha1()");
         }
 
-        var routing = (options.Routing ?? (document[OwnRouting.Field!] is null ? null : OwnRouting))?.Read(document, "the routing");
+        var routing = (options.Routing ?? (document[OwnRouting.Field!] is null ? null : OwnRouting))
+            ?.Read(document, "the routing");
         WriteAction(row, index, id, routing, VersionOf(document));
         if (options.Operation != WriteOperation.Delete)
         {

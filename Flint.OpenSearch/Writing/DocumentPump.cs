@@ -46,7 +46,9 @@ internal sealed class DocumentPump(
             await foreach (var document in documents.WithCancellation(ct))
             {
                 row++;
-                var action = isPlain ? actions.Plain(row, Target.Text, document.Span) : await ReadAsync(actions, row, document, ct);
+                var action = isPlain
+                    ? actions.Plain(row, Target.Text, document.Span)
+                    : await ReadAsync(actions, row, document, ct);
                 if (action is not null && Add(action))
                 {
                     await SendBatchAsync(abort.Token);

@@ -97,7 +97,8 @@ internal sealed class FieldSpellings
     }
 
     private static bool HoldsObjects(string type) => type.EndsWith("_range", StringComparison.Ordinal)
-        || type is "object" or "nested" or "flat_object" or "flattened" or "geo_point" or "geo_shape" or "join" or "rank_features";
+        || type is "object" or "nested" or "flat_object" or "flattened" or "geo_point" or "geo_shape"
+            or "join" or "rank_features";
 
     private static JsonNode? AsJson(string text)
     {
@@ -121,7 +122,8 @@ internal sealed class FieldSpellings
 
         return printers.Select(print => print(micros)).FirstOrDefault(ReadsBack) ?? printers[0](micros);
 
-        bool ReadsBack(JsonNode printed) => dates.TryParse(Encoding.UTF8.GetBytes(printed.ToString()), out var read) && read == micros;
+        bool ReadsBack(JsonNode printed) =>
+            dates.TryParse(Encoding.UTF8.GetBytes(printed.ToString()), out var read) && read == micros;
     }
 
     /// <summary>None if the field takes ISO 8601 as it is written.</summary>

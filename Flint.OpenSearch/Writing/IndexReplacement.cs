@@ -97,7 +97,7 @@ internal sealed class IndexReplacement
             : reply.Error.ToException(_client.Address, $"replace '{_next.Alias}'");
     }
 
-    /// <summary>Shows the new index, and deletes the copies that earlier statements left. None of those can be swapped in now.</summary>
+    /// <summary>Shows the new index, and deletes earlier statements' copies, which can no longer be swapped in.</summary>
     public async Task TidyAsync(CancellationToken ct)
     {
         if (_definition.Settings["index"]?["hidden"]?.ToString() != "true")
@@ -139,9 +139,10 @@ internal sealed class IndexReplacement
         var old = new Definition(index, Part("mappings"), Part("settings"), Part("aliases"));
         TargetIndexes.RequireUnmanaged(target, old.Mappings);
         var blocks = old.Settings["index"]?["blocks"];
+        var isBlocked = blocks?["write"]?.ToString() == "true" || blocks?["read_only"]?.ToString() == "true";
         return old.Mappings.ContainsKey("_data_stream_timestamp") ? throw Unsupported($"'{target}' is a data stream")
             : old.Aliases[target]?["filter"] is not null ? throw Unsupported($"'{target}' shows only a part of '{index}'")
-            : $"{blocks?["write"]} {blocks?["read_only"]}".Contains("true") ? throw Unsupported($"'{target}' is blocked for writes")
+            : isBlocked ? throw Unsupported($"'{target}' is blocked for writes")
             : old;
 
         JsonObject Part(string name) => body[name] as JsonObject ?? [];

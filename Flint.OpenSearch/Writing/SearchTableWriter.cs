@@ -69,7 +69,7 @@ internal sealed class SearchTableWriter
         if (await _targets.HoldsDocumentsAsync(_target.Text, ct))
         {
             throw new FlintException(ErrorKind.Conflict, "TABLE_OR_VIEW_ALREADY_EXISTS",
-                $"'{_target.Text}' already holds documents. Create the table without AS, and use INSERT INTO or INSERT OVERWRITE.");
+                $"'{_target.Text}' already holds documents. Create the table without AS, and then use INSERT.");
         }
 
         var pump = Pump(_target, isAllOrNothing: true);
@@ -175,7 +175,7 @@ internal sealed class SearchTableWriter
     private static FlintException Restate(FlintException fault, string outcome) =>
         new(fault.Kind, fault.Code, $"{fault.Message} {outcome}", fault);
 
-    /// <summary>Runs even after a cancellation. Gives the cause if it fails, which must not hide the write's own result.</summary>
+    /// <summary>Runs even after a cancellation. Gives the cause of a failure, which must not hide the write's result.</summary>
     private static async Task<string?> TryAsync(Func<CancellationToken, Task> cleanUp)
     {
         using var limit = new CancellationTokenSource(CleanUpLimit);

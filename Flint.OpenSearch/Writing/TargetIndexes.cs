@@ -48,7 +48,8 @@ internal sealed class TargetIndexes(OpenSearchClient client, WriteOptions option
     }
 
     /// <summary>The mappings for a new index: from the columns, except where an index template has its own.</summary>
-    public async Task<(JsonObject Mappings, JsonObject Settings)> DesignAsync(string name, string physicalName, CancellationToken ct)
+    public async Task<(JsonObject Mappings, JsonObject Settings)> DesignAsync(
+        string name, string physicalName, CancellationToken ct)
     {
         if (!options.CreatesIndex)
         {
@@ -93,7 +94,8 @@ internal sealed class TargetIndexes(OpenSearchClient client, WriteOptions option
         {
             _created.Add(name);
         }
-        else if (!reply.Error.AlreadyExists && !reply.Error.Reason.Contains("creates data streams only", StringComparison.Ordinal))
+        else if (!reply.Error.AlreadyExists
+            && !reply.Error.Reason.Contains("creates data streams only", StringComparison.Ordinal))
         {
             reply.Require($"create '{name}'");
         }

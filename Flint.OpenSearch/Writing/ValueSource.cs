@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace Flint.OpenSearch.Writing;
 
-/// <summary>Where a document's id, routing or version comes from: a field, or a constant written as <c>&lt;text&gt;</c>.</summary>
+/// <summary>Where an id, a routing or a version comes from: a field, or a constant such as <c>&lt;text&gt;</c>.</summary>
 internal sealed record ValueSource(string? Field, string? Constant)
 {
     public static ValueSource? Parse(string? text) => text?.Trim() switch

@@ -23,7 +23,8 @@ internal sealed class WriteOptions
         WritesNull = options.Flag("spark.dataframe.write.null") ?? false;
         Pipeline = options.Text("ingest.pipeline")?.Trim() is { Length: > 0 } pipeline ? pipeline : null;
         RetriesOnConflict = options.Whole(0, "update.retry.on.conflict") ?? 0;
-        CreatesIndex = (options.Flag("index.auto.create") ?? true) && Operation is not (WriteOperation.Update or WriteOperation.Delete);
+        CreatesIndex = (options.Flag("index.auto.create") ?? true)
+            && Operation is not (WriteOperation.Update or WriteOperation.Delete);
         RefreshesAtEnd = options.Flag("batch.write.refresh") ?? true;
         DropsRefused = OneOf(options, HandlersKey, "fail", "log") == "log";
         Check(options);

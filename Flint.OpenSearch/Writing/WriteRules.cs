@@ -35,7 +35,8 @@ internal static class WriteRules
 
         if (options is { NeedsId: true, Id: null } && !Has(columns, TableSchema.Id))
         {
-            throw TableOptions.Invalid("An update, a delete or a version needs the document's id. Name its column in mapping.id.");
+            throw TableOptions.Invalid(
+                "An update, a delete or a version needs the document's id. Name its column in mapping.id.");
         }
     }
 
@@ -55,5 +56,6 @@ internal static class WriteRules
     private static bool Has(IReadOnlyList<Column> columns, string path) => columns.Any(column =>
         path.Equals(column.Name, StringComparison.OrdinalIgnoreCase)
         || (path.StartsWith(column.Name + ".", StringComparison.OrdinalIgnoreCase)
-            && (column.Type is MapType || (column.Type is StructType inner && Has(inner.Fields, path[(column.Name.Length + 1)..])))));
+            && (column.Type is MapType
+                || (column.Type is StructType inner && Has(inner.Fields, path[(column.Name.Length + 1)..])))));
 }

@@ -37,7 +37,8 @@ internal static class CreateTableParser
 
         if (table.Columns.Count > 0)
         {
-            throw tokens.Unsupported("CREATE TABLE … AS with a list of columns", "Leave it out: name and cast them in the query.");
+            throw tokens.Unsupported(
+                "CREATE TABLE … AS with a list of columns", "Leave it out: name and cast them in the query.");
         }
 
         tokens.Accept("AS");

@@ -96,7 +96,10 @@ public sealed class FlintClient
     public Task<WriteResult> SaveAsync<T>(
         string resource, IAsyncEnumerable<T> records, SaveOptions? options = null, CancellationToken cancellation = default) =>
         SaveDocumentsAsync(
-            resource, records.Select(record => JsonSerializer.SerializeToUtf8Bytes(record, options?.Serializer)), options, cancellation);
+            resource,
+            records.Select(record => JsonSerializer.SerializeToUtf8Bytes(record, options?.Serializer)),
+            options,
+            cancellation);
 
     /// <inheritdoc cref="SaveAsync{T}(string, IAsyncEnumerable{T}, SaveOptions?, CancellationToken)"/>
     public Task<WriteResult> SaveAsync<T>(
@@ -105,7 +108,10 @@ public sealed class FlintClient
 
     /// <summary>As <c>SaveAsync</c>, for texts that each hold one JSON object.</summary>
     public Task<WriteResult> SaveJsonAsync(
-        string resource, IAsyncEnumerable<string> documents, SaveOptions? options = null, CancellationToken cancellation = default) =>
+        string resource,
+        IAsyncEnumerable<string> documents,
+        SaveOptions? options = null,
+        CancellationToken cancellation = default) =>
         SaveDocumentsAsync(resource, documents.Select(text => Encoding.UTF8.GetBytes(text ?? "null")), options, cancellation);
 
     /// <inheritdoc cref="SaveJsonAsync(string, IAsyncEnumerable{string}, SaveOptions?, CancellationToken)"/>
@@ -122,7 +128,9 @@ public sealed class FlintClient
         var table = new SearchTable(_runtime.Catalogs.Clusters.ClientFor(layered), resource, layered);
         var writer = new SearchTableWriter(table, [], _runtime.PersistAsync);
         var texts = documents.Select(document => (ReadOnlyMemory<byte>)document);
-        var result = await (options.Overwrite ? writer.OverwriteAsync(texts, cancellation) : writer.AppendAsync(texts, cancellation));
+        var result = await (options.Overwrite
+            ? writer.OverwriteAsync(texts, cancellation)
+            : writer.AppendAsync(texts, cancellation));
         return result with { Warnings = [.. unused, .. result.Warnings] };
     }
 

@@ -1,3 +1,4 @@
+using Flint.Catalog.Elastic;
 using Flint.Catalog.Tables;
 using Flint.Engine.Results;
 using Flint.OpenSearch.Tables;
@@ -61,15 +62,16 @@ internal sealed class Insertion(StatementContext context, ScanPlanner planner)
         return SqlResult.Done([.. scans.Warnings, .. result.Warnings]);
     }
 
-    /// <summary>Without those that reading computes, and with <c>_id</c> and <c>_routing</c> if the statement names them.</summary>
+    /// <summary>Without those that reading computes, and with <c>_id</c> and <c>_routing</c> if they are named.</summary>
     private List<Column> WritableColumns(InsertInto insert, TableDefinition table, SearchTable target)
     {
         var processingTime = _symbols.SearchTables.CatalogOf(table.Name)?.Options.AddsProcessingTime == true
-            ? Catalog.Elastic.ElasticCatalog.ProcessingTime
+            ? ElasticCatalog.ProcessingTime
             : null;
         var named = TableSchema.HiddenBeside(table.Columns).Where(column => column.Name is TableSchema.Id or TableSchema.Routing
             && insert.Columns.Contains(column.Name, StringComparer.OrdinalIgnoreCase));
-        return [.. table.Columns.Where(column => column.Name != target.Reading.MetadataColumn && column.Name != processingTime), .. named];
+        string?[] computed = [target.Reading.MetadataColumn, processingTime];
+        return [.. table.Columns.Where(column => !computed.Contains(column.Name)), .. named];
     }
 
     private QueryPlan Plan(InsertInto insert, TableDefinition table, IReadOnlyList<Column> columns) =>

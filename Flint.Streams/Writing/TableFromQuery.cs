@@ -35,10 +35,8 @@ internal sealed class TableFromQuery(StatementContext context, ScanPlanner plann
 
         var columns = ColumnsOfQuery();
         var table = cluster is null ? await DefineAsync(name, columns) : DefineIndex(name, columns);
-        var insert = new InsertInto(Create.Name, Overwrite: false, [], [.. columns.Select(column => column.Name)], statement.Query)
-        {
-            At = statement.At,
-        };
+        List<string> names = [.. columns.Select(column => column.Name)];
+        var insert = new InsertInto(Create.Name, Overwrite: false, [], names, statement.Query) { At = statement.At };
         var written = await new Insertion(context, planner).RunAsync(insert, table, isNew: true);
         var unused = SearchTables.Is(table) ? OptionKeys.Check(table.Options.Keys) : [];
         return cluster is not null
@@ -64,8 +62,8 @@ internal sealed class TableFromQuery(StatementContext context, ScanPlanner plann
         if (columns.CountBy(column => column.Name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(name => name.Value > 1)
             is { Key: { } twice })
         {
-            throw new SqlException(
-                "COLUMN_ALREADY_EXISTS", statement.Query.At, $"The query gives two columns the name '{twice}'. Rename one with AS.");
+            throw new SqlException("COLUMN_ALREADY_EXISTS", statement.Query.At,
+                $"The query gives two columns the name '{twice}'. Rename one with AS.");
         }
 
         return columns.FirstOrDefault(column => column.Type == SqlType.Void) is not { } untyped

@@ -86,7 +86,8 @@ public sealed class ClientTests(SearchServer server) : ProxiedTest(server)
         Assert.Equal((1, 2), (busy.Requests.Count, Proxy.Requests.Count));
 
         Proxy.Choose = busy.Choose = broken.Choose;
-        Assert.Contains("other nodes failed", (await Assert.ThrowsAsync<FlintException>(() => client.IdentifyAsync(default))).Message);
+        Assert.Contains(
+            "other nodes failed", (await Assert.ThrowsAsync<FlintException>(() => client.IdentifyAsync(default))).Message);
         broken.Heal();
         Assert.StartsWith("opensearch ", await client.IdentifyAsync(default));
     }

@@ -30,7 +30,8 @@ internal sealed partial class ServerlessCollection
 
     public IReadOnlyCollection<string> Refused => _refused;
 
-    [GeneratedRegex(@"^/(\?|$)|/_(nodes|cluster|search_shards|refresh|search/scroll|\w+_by_query|snapshot|reindex|data_stream)\b")]
+    [GeneratedRegex(
+        @"^/(\?|$)|/_(nodes|cluster|search_shards|refresh|search/scroll|\w+_by_query|snapshot|reindex|data_stream)\b")]
     private static partial Regex MissingApi();
 
     [GeneratedRegex("[?&](refresh=(true|wait_for)|scroll=|preference=)")]

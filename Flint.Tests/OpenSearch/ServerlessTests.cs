@@ -41,11 +41,13 @@ public sealed class ServerlessTests : IAsyncLifetime
         _flint.Write("t/1.json", Enumerable.Range(1, 20).Select(number => $$"""{"n":{{number}}}"""));
         await _flint.Service.CheckAsync([], default);
         await _flint.SqlAsync("CREATE TABLE t (n INT) USING json LOCATION '{dir}/t'");
-        await _flint.SqlAsync("""CREATE MATERIALIZED VIEW v AS SELECT n FROM t WITH (index_settings = '{"number_of_shards":3}')""");
+        await _flint.SqlAsync(
+            """CREATE MATERIALIZED VIEW v AS SELECT n FROM t WITH (index_settings = '{"number_of_shards":3}')""");
         await _flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
         await _flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
 
-        await TestFlint.EventuallyAsync(async () => Assert.Equal(["[20,210]"], await _flint.RowsAsync("SELECT count(*), sum(n) FROM v")));
+        await TestFlint.EventuallyAsync(
+            async () => Assert.Equal(["[20,210]"], await _flint.RowsAsync("SELECT count(*), sum(n) FROM v")));
         await _flint.SqlAsync("DROP MATERIALIZED VIEW v");
         await _flint.SqlAsync("VACUUM MATERIALIZED VIEW v");
         Assert.Empty(await _flint.PhysicalIndexesAsync("v"));

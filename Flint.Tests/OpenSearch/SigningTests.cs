@@ -33,7 +33,8 @@ public sealed class SigningTests(SearchServer server) : ProxiedTest(server)
         using var request = new HttpRequestMessage(new HttpMethod(method), "https://search.example.com" + target);
         var time = new DateTimeOffset(2024, 5, 1, 12, 0, 0, TimeSpan.FromHours(2));
 
-        new SignatureV4("eu-west-1", service).Sign(request, Encoding.UTF8.GetBytes(body), new("AKIDEXAMPLE", Secret, token), time);
+        new SignatureV4("eu-west-1", service)
+            .Sign(request, Encoding.UTF8.GetBytes(body), new("AKIDEXAMPLE", Secret, token), time);
 
         Assert.EndsWith($"Signature={signature}", request.Headers.NonValidated["Authorization"].ToString());
     }
@@ -131,6 +132,7 @@ public sealed class SigningTests(SearchServer server) : ProxiedTest(server)
             request.Headers["x-amz-date"], "yyyyMMdd'T'HHmmssK", CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal);
         var accessKey = authorization.Split("Credential=")[1].Split('/')[0];
         return authorization
-            == AWS4Signer.ComputeSignature(accessKey, Secret, "eu-west-1", time, service, names, canonical).ForAuthorizationHeader;
+            == AWS4Signer.ComputeSignature(accessKey, Secret, "eu-west-1", time, service, names, canonical)
+                .ForAuthorizationHeader;
     }
 }

@@ -53,7 +53,8 @@ public sealed class TlsTests(SearchServer server) : ProxiedTest(server), IDispos
             ClientCertificate = _files.Write("own.pem", own.ExportCertificatePem()),
             ClientKey = _files.Write("key.pem", key.ExportEncryptedPkcs8PrivateKeyPem(Password, cipher)),
         });
-        await IdentifyAsync(locked with { ClientCertificate = WriteBytes("own.p12", own.Export(X509ContentType.Pkcs12, Password)) });
+        await IdentifyAsync(
+            locked with { ClientCertificate = WriteBytes("own.p12", own.Export(X509ContentType.Pkcs12, Password)) });
 
         Assert.Contains("client certificate", await RefusalAsync(trusting));
         Assert.Equal(3, secure.Requests.Count);

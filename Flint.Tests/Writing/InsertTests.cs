@@ -10,10 +10,12 @@ public sealed class InsertTests(ProxiedService shared) : WritingTest(shared)
     {
         await CreateTableAsync("n INT, s STRING, at TIMESTAMP");
 
-        await Flint.SqlAsync("INSERT INTO t VALUES (1, 'a', TIMESTAMP '2024-05-01 10:00:00.5'), (2, NULL, NULL), (2, NULL, NULL)");
+        await Flint.SqlAsync(
+            "INSERT INTO t VALUES (1, 'a', TIMESTAMP '2024-05-01 10:00:00.5'), (2, NULL, NULL), (2, NULL, NULL)");
         await Flint.SqlAsync("INSERT INTO t (n) VALUES (2)");
 
-        Assert.Equal(["{'n':1,'s':'a','at':'2024-05-01T10:00:00.500000+0000'}", "{'n':2}", "{'n':2}", "{'n':2}"], await FindAsync());
+        Assert.Equal(
+            ["{'n':1,'s':'a','at':'2024-05-01T10:00:00.500000+0000'}", "{'n':2}", "{'n':2}", "{'n':2}"], await FindAsync());
         var fields = (await AdminAsync("GET", "{db}/_mapping"))[Flint.Database]["mappings"]["properties"].AsObject();
         Assert.Equal(["at date", "n integer", "s keyword"], fields.Select(field => $"{field.Key} {field.Value["type"]}").Order());
     }
@@ -44,7 +46,8 @@ public sealed class InsertTests(ProxiedService shared) : WritingTest(shared)
     [InlineData("mapping.id 'n', write.operation 'create'", 5)]
     public async Task Passing_faults_neither_double_nor_lose_nor_reorder_rows(string options, int seed)
     {
-        await CreateTableAsync("k INT, n INT", $"http.retries '9', batch.write.retry.count '9', batch.size.entries '8', {options}".TrimEnd(',', ' '));
+        await CreateTableAsync(
+            "k INT, n INT", $"http.retries '9', batch.write.retry.count '9', batch.size.entries '8', {options}".TrimEnd(',', ' '));
         var random = new Random(seed);
         Proxy.Choose = request => random.Next(request.IsBulk ? 2 : 4) == 0 ? ProxyFaults.Passing(random, request) : null;
 
@@ -104,7 +107,8 @@ public sealed class InsertTests(ProxiedService shared) : WritingTest(shared)
     public async Task Flints_id_column_is_left_out_unless_it_is_wanted(string ignored, string expected)
     {
         await Flint.SqlAsync(
-            $"CREATE TABLE t (key STRING, n INT) USING flint OPTIONS (path '{{db}}', write.id_name 'key', ignore.id_column '{ignored}')");
+            "CREATE TABLE t (key STRING, n INT) USING flint "
+            + $"OPTIONS (path '{{db}}', write.id_name 'key', ignore.id_column '{ignored}')");
 
         await Flint.SqlAsync("INSERT INTO t VALUES ('a', 1)");
 
@@ -142,7 +146,8 @@ public sealed class InsertTests(ProxiedService shared) : WritingTest(shared)
             "CREATE TABLE t (app STRING, at TIMESTAMP) USING opensearch OPTIONS (resource '{db}-{app}-{at|yyyy.MM.dd-YYYY.ww}')");
 
         var refusal = await Flint.RefusalAsync("""
-            INSERT INTO t SELECT app, CAST(at AS TIMESTAMP) FROM VALUES ('web', '2024-12-31 23:30:00-01:00'), ('db', '2024-12-30'),
+            INSERT INTO t SELECT app, CAST(at AS TIMESTAMP)
+            FROM VALUES ('web', '2024-12-31 23:30:00-01:00'), ('db', '2024-12-30'),
             ('a,b', '2024-01-01'), ('Web', '2024-01-01'), ('web', NULL) AS v(app, at)
             """);
 

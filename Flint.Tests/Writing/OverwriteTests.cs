@@ -45,7 +45,8 @@ public sealed class OverwriteTests(ProxiedService shared) : WritingTest(shared)
         await Flint.SqlAsync(Overwrite.Replace(" t ", " other "));
 
         var index = Assert.Single((await AdminAsync("GET", "{db}")).AsObject()).Value;
-        Assert.Equal(("integer", "2"), ($"{index["mappings"]["properties"]["n"]["type"]}", $"{index["settings"]["index"]["number_of_shards"]}"));
+        Assert.Equal("integer", (string)index["mappings"]["properties"]["n"]["type"]);
+        Assert.Equal("2", (string)index["settings"]["index"]["number_of_shards"]);
         Assert.Equal(["{db}-g2"], await IndicesAsync());
         Assert.Equal(New, await FindAsync("{db}*"));
         Assert.Equal(["{'n':'3'}"], await FindAsync("{db}_three"));

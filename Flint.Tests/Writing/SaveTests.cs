@@ -16,10 +16,12 @@ public sealed class SaveTests(ProxiedService shared) : WritingTest(shared)
         var byCode = new SaveOptions { IdField = "code", Serializer = new(JsonSerializerOptions.Web) { WriteIndented = true } };
 
         var saved = await Client.SaveAsync(Flint.Database, [new Airport("OTP", 2), new Airport("SFO", 4)], byCode);
-        await Client.SaveAsync(Flint.Database, [new { Code = "OTP", Open = true }], byCode with { Operation = WriteOperation.Update });
+        await Client.SaveAsync(
+            Flint.Database, [new { Code = "OTP", Open = true }], byCode with { Operation = WriteOperation.Update });
 
         Assert.Equal(2, saved.Written);
-        Assert.Equal(["OTP {'code':'OTP','runways':2,'open':true}", "SFO {'code':'SFO','runways':4}"], await FindAsync("{db}", "_id"));
+        Assert.Equal(
+            ["OTP {'code':'OTP','runways':2,'open':true}", "SFO {'code':'SFO','runways':4}"], await FindAsync("{db}", "_id"));
         await Client.SaveAsync(Flint.Database, [new Airport("MUC", 2)], byCode with { Overwrite = true });
         Assert.Equal(["{'code':'MUC','runways':2}"], await FindAsync());
     }

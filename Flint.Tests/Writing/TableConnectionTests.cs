@@ -51,7 +51,8 @@ public sealed class TableConnectionTests(ProxiedService shared) : WritingTest(sh
     {
         var options = Read(("batch.size.bytes", "2mb"), ("batch.size.entries", "0"), ("retry.bulk.initial_backoff", "4"));
 
-        Assert.Equal((2 << 20, int.MaxValue, 4), (options.BatchBytes, options.BatchCount, options.Retry.BulkInitialBackoff.Seconds));
+        Assert.Equal(
+            (2 << 20, int.MaxValue, 4), (options.BatchBytes, options.BatchCount, options.Retry.BulkInitialBackoff.Seconds));
         Assert.Equal(Service.Signing, options.Signing);
         Assert.Null(Read(("username", "me")).Signing);
     }

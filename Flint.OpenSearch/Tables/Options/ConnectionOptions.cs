@@ -160,7 +160,8 @@ internal static partial class ConnectionOptions
         var isJdbc = written?.StartsWith(JdbcPrefix, StringComparison.OrdinalIgnoreCase) == true;
         var address = isJdbc
             ? written![JdbcPrefix.Length..]
-            : written ?? below?.GetComponents(UriComponents.HostAndPort | UriComponents.Path, UriFormat.UriEscaped) ?? "localhost";
+            : written ?? below?.GetComponents(UriComponents.HostAndPort | UriComponents.Path, UriFormat.UriEscaped)
+                ?? "localhost";
         var scheme = layer.Text("scheme")
             ?? layer.Flag("net.ssl") switch { true => "https", false => "http", null => written is null ? below?.Scheme : null }
             ?? "http";

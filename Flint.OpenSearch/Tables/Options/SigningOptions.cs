@@ -49,12 +49,13 @@ internal static class SigningOptions
             && options.FailoverUrls.Prepend(options.Url!).FirstOrDefault(url => !url.IsLoopback && !IsAmazon(url)) is { } other)
         {
             throw TableOptions.Invalid($"A statement cannot have requests to {other.Host} signed with the service's credentials. "
-                + "Use the https address that Amazon gives, add sigv4.access-key and sigv4.secret-key, or configure the catalog.");
+                + "Use Amazon's https address, add sigv4.access-key and sigv4.secret-key, or configure the catalog.");
         }
     }
 
     private static bool IsAmazon(Uri url) => url.Scheme == "https" && url.Host.Split('.')
-        is [.., "es" or "aoss", "amazonaws", "com"] or [.., "es", "amazonaws", "com", "cn"] or [.., "aos" or "aoss", _, "on", "aws"];
+        is [.., "es" or "aoss", "amazonaws", "com"] or [.., "es", "amazonaws", "com", "cn"]
+            or [.., "aos" or "aoss", _, "on", "aws"];
 
     private static string? ServiceOf(TableOptions layer)
     {

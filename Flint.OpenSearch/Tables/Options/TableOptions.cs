@@ -76,7 +76,8 @@ internal sealed partial class TableOptions
     }
 
     /// <summary>As <see cref="Duration"/>, but 0 is allowed.</summary>
-    public TimeSpan? Pause(params string[] names) => Text(names)?.Trim() is "0" or "0ms" or "0s" ? TimeSpan.Zero : Duration(names);
+    public TimeSpan? Pause(params string[] names) =>
+        Text(names)?.Trim() is "0" or "0ms" or "0s" ? TimeSpan.Zero : Duration(names);
 
     /// <summary>Every unit is a power of 1024.</summary>
     public int? Bytes(params string[] names)
