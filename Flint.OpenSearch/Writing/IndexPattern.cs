@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.Text;
 using System.Text.Json.Nodes;
@@ -13,6 +14,8 @@ namespace Flint.OpenSearch.Writing;
 internal sealed partial class IndexPattern
 {
     private const int MaxNameBytes = 255;
+
+    private static readonly SearchValues<char> Forbidden = SearchValues.Create("\\/*?\"<>|,#: ");
 
     private readonly List<Func<JsonObject, string>> _parts = [];
     private readonly List<string> _fields = [];
@@ -49,7 +52,7 @@ internal sealed partial class IndexPattern
     }
 
     private static bool IsName(string name) => name is not ("" or "." or ".." or ['_' or '-' or '+', ..])
-        && !name.AsSpan().ContainsAny("\\/*?\"<>|,#: ")
+        && !name.AsSpan().ContainsAny(Forbidden)
         && Encoding.UTF8.GetByteCount(name) <= MaxNameBytes;
 
     private Func<JsonObject, string> ReadPlaceholder(string placeholder)
