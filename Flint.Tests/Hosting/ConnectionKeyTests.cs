@@ -19,7 +19,7 @@ public sealed class ConnectionKeyTests : IDisposable
     [Theory]
     [InlineData("", Role)]
     [InlineData($"spark.emr-serverless.driverEnv.ASSUME_ROLE_CREDENTIALS_ROLE_ARN = \"{Role}\"", null)]
-    public void The_setup_for_EMR_assumes_its_role(string more, string variable)
+    public void The_setup_for_EMR_assumes_its_role(string more, string? variable)
     {
         var configuration = Load(Emr + more, variable);
 
@@ -31,7 +31,7 @@ public sealed class ConnectionKeyTests : IDisposable
     [InlineData("spark.datasource.flint { auth = sigv4, auth.servicename = aoss }", "us-west-2")]
     [InlineData("opensearch { aws.sigv4.enabled = true, serverless = true }", "us-east-1")]
     [InlineData("flint.opensearch { url = \"https://id.eu-west-1.aoss.amazonaws.com\", sigv4.enabled = true }", null)]
-    public void Serverless_is_recognised(string text, string region)
+    public void Serverless_is_recognised(string text, string? region)
     {
         var options = Load(text).Service.OpenSearch;
 

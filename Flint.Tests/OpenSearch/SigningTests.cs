@@ -28,7 +28,7 @@ public sealed class SigningTests(SearchServer server) : ProxiedTest(server)
     [InlineData("PUT", "/.log/_doc/YQ%2B%2F%3D", "{}", null, "aoss",
         "9deb5d84fcc2860fddbd2c957533b4ee0e2c3821274f56a637bda149a4685b4f")]
     public void A_signature_equals_that_of_another_implementation(
-        string method, string target, string body, string token, string service, string signature)
+        string method, string target, string body, string? token, string service, string signature)
     {
         using var request = new HttpRequestMessage(new HttpMethod(method), "https://search.example.com" + target);
         var time = new DateTimeOffset(2024, 5, 1, 12, 0, 0, TimeSpan.FromHours(2));
