@@ -4,6 +4,7 @@ using Flint.Engine.Native;
 using Flint.Engine.Results;
 using Flint.Engine.Scans;
 using Flint.Engine.Sessions;
+using Flint.Sql.Errors;
 using Flint.Sql.Planning;
 using Flint.Sql.Types;
 
@@ -131,7 +132,7 @@ internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection 
             Execute($"CREATE OR REPLACE TEMP TABLE failed_again AS {sql}", cancellation);
         }
 
-        return CallbackFault ?? EngineErrors.Translate(text);
+        return CallbackFault ?? Explained(EngineErrors.Translate(text), cancellation);
     }
 
     /// <summary>Stops the threads that still work ahead for a result which nobody will read.</summary>
@@ -155,6 +156,12 @@ internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection 
         var rows = chunk == 0 ? 0 : *(long*)DuckDb.VectorGetData(DuckDb.DataChunkGetVector(chunk, 0));
         DuckDb.DestroyDataChunk(&chunk);
         return rows;
+    }
+
+    private FlintException Explained(FlintException fault, CancellationToken cancellation)
+    {
+        var suspects = EngineErrors.MayBeDamage(fault) ? _leases.Values.OfType<ParquetFiles>() : [];
+        return suspects.Select(files => files.FindDamage(cancellation)).FirstOrDefault(damage => damage is not null) ?? fault;
     }
 
     private void DefineView(string relation, string query) =>

@@ -15,7 +15,7 @@ internal sealed unsafe class ResultVector
 
     public ResultVector(nint vector)
     {
-        using var type = new LogicalType(FunctionApi.TypeOf(vector));
+        using var type = new LogicalType(DuckDb.VectorGetColumnType(vector));
         _vector = vector;
         _data = DuckDb.VectorGetData(vector);
         Bits = DuckDb.GetTypeId(type.Handle) switch
@@ -83,7 +83,7 @@ internal sealed unsafe class ResultVector
 
     public void SetList(long row, IReadOnlyList<string?> values)
     {
-        var first = FunctionApi.ElementCount(_vector);
+        var first = DuckDb.ListVectorGetSize(_vector);
         var end = first + values.Count;
         if (DuckDb.ListVectorReserve(_vector, end) != DuckDb.Success || DuckDb.ListVectorSetSize(_vector, end) != DuckDb.Success)
         {

@@ -28,14 +28,14 @@ internal static unsafe class ScalarFunctions
         foreach (var result in Results)
         {
             using var type = LogicalType.Of(result);
-            var function = FunctionApi.CreateFunction();
-            FunctionApi.SetName(function, Kernel.HostOf(result));
-            FunctionApi.SetVarargs(function, any.Handle);
-            FunctionApi.SetReturnType(function, type.Handle);
-            FunctionApi.PassNulls(function);
-            FunctionApi.SetCallback(function, &Execute);
-            var outcome = FunctionApi.RegisterFunction(connection.NativeConnection.DangerousGetHandle(), function);
-            FunctionApi.DestroyFunction(ref function);
+            var function = DuckDb.CreateScalarFunction();
+            DuckDb.ScalarFunctionSetName(function, Kernel.HostOf(result));
+            DuckDb.ScalarFunctionSetVarargs(function, any.Handle);
+            DuckDb.ScalarFunctionSetReturnType(function, type.Handle);
+            DuckDb.ScalarFunctionPassNulls(function);
+            DuckDb.ScalarFunctionSetFunction(function, &Execute);
+            var outcome = DuckDb.RegisterScalarFunction(connection.NativeConnection.DangerousGetHandle(), function);
+            DuckDb.DestroyScalarFunction(ref function);
             if (outcome != DuckDb.Success)
             {
                 throw new InvalidOperationException($"The engine refused the function {Kernel.HostOf(result)}.");
@@ -50,11 +50,11 @@ internal static unsafe class ScalarFunctions
         {
             InvariantCulture.Use();
             var rowCount = (int)DuckDb.DataChunkGetSize(chunk);
-            var columns = new VectorReader[FunctionApi.ColumnCount(chunk)];
+            var columns = new VectorReader[DuckDb.DataChunkGetColumnCount(chunk)];
             for (var i = 0; i < columns.Length; i++)
             {
                 var vector = DuckDb.DataChunkGetVector(chunk, i);
-                columns[i] = VectorReader.For("argument", FunctionApi.TypeOf(vector));
+                columns[i] = VectorReader.For("argument", DuckDb.VectorGetColumnType(vector));
                 columns[i].Attach(vector);
             }
 
@@ -68,7 +68,7 @@ internal static unsafe class ScalarFunctions
         catch (Exception failure)
         {
             // No exception may cross into native code. The engine fails the query with this text.
-            FunctionApi.SetError(call, $"[{(failure as FlintException)?.Code ?? "FUNCTION_FAILED"}] {failure.Message}");
+            DuckDb.ScalarFunctionSetError(call, $"[{(failure as FlintException)?.Code ?? "FUNCTION_FAILED"}] {failure.Message}");
         }
     }
 }

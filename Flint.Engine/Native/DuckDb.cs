@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace Flint.Engine.Native;
 
 /// <summary>
-/// The part of DuckDB's C API that scans and results use. The managed provider wraps each vector in objects and
-/// runs table functions on one thread, so the hot paths call the library directly.
+/// The part of DuckDB's C API that scans, functions and results use. The managed provider wraps each vector in objects
+/// and runs table functions on one thread, so the hot paths call the library directly.
 /// </summary>
 internal static unsafe partial class DuckDb
 {
@@ -219,6 +219,39 @@ internal static unsafe partial class DuckDb
 
     [LibraryImport(Library, EntryPoint = "duckdb_function_set_error", StringMarshalling = StringMarshalling.Utf8)]
     public static partial void FunctionSetError(nint info, string message);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_create_scalar_function")]
+    public static partial nint CreateScalarFunction();
+
+    [LibraryImport(Library, EntryPoint = "duckdb_destroy_scalar_function")]
+    public static partial void DestroyScalarFunction(ref nint function);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_set_name", StringMarshalling = StringMarshalling.Utf8)]
+    public static partial void ScalarFunctionSetName(nint function, string name);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_set_varargs")]
+    public static partial void ScalarFunctionSetVarargs(nint function, nint type);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_set_special_handling")]
+    public static partial void ScalarFunctionPassNulls(nint function);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_set_return_type")]
+    public static partial void ScalarFunctionSetReturnType(nint function, nint type);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_set_function")]
+    public static partial void ScalarFunctionSetFunction(nint function, delegate* unmanaged<nint, nint, nint, void> callback);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_register_scalar_function")]
+    public static partial int RegisterScalarFunction(nint connection, nint function);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_set_error", StringMarshalling = StringMarshalling.Utf8)]
+    public static partial void ScalarFunctionSetError(nint call, string message);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_data_chunk_get_column_count")]
+    public static partial long DataChunkGetColumnCount(nint chunk);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_list_vector_get_size")]
+    public static partial long ListVectorGetSize(nint vector);
 
     public static string? Text(byte* text) => Marshal.PtrToStringUTF8((nint)text);
 }

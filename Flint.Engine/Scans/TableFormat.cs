@@ -42,7 +42,7 @@ internal sealed class TableFormat
         Csv = new CsvDialect(kind == FormatKind.Csv ? options : FormatOptions.None);
         Json = new JsonDialect(options);
         Values = new ValueParser(options);
-        CorruptColumn = kind is FormatKind.Json or FormatKind.Csv ? FindCorruptColumn(options, dataColumns) : null;
+        CorruptColumn = kind is FormatKind.Json or FormatKind.Csv ? FindCorruptColumn(CorruptColumnName, dataColumns) : null;
         Mode = ParseModeOf(options.Text("mode")) ?? (CorruptColumn is null ? ParseMode.SetAside : ParseMode.Permissive);
         MultiLine = options.Flag(kind == FormatKind.Text ? "wholetext" : "multiLine") ?? false;
         Encoding = EncodingNamed(options.Text("encoding") ?? options.Text("charset"));
@@ -99,6 +99,9 @@ internal sealed class TableFormat
 
     internal ValueParser Values { get; }
 
+    /// <summary>What <see cref="CorruptColumn"/> is called if the table has one.</summary>
+    internal string CorruptColumnName => Options.Text("columnNameOfCorruptRecord") ?? "_corrupt_record";
+
     private string TextExtension => Kind == FormatKind.Text ? ".txt" : $".{Kind.ToString().ToLowerInvariant()}";
 
     /// <summary>Checks a format, its options and its columns, of which there may be none yet.</summary>
@@ -146,9 +149,8 @@ internal sealed class TableFormat
         }
     }
 
-    private static string? FindCorruptColumn(FormatOptions options, IReadOnlyList<Column> columns)
+    private static string? FindCorruptColumn(string name, IReadOnlyList<Column> columns)
     {
-        var name = options.Text("columnNameOfCorruptRecord") ?? "_corrupt_record";
         var column = columns.FirstOrDefault(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
         return column is null || column.Type == SqlType.String
             ? column?.Name

@@ -36,6 +36,10 @@ internal static partial class EngineErrors
         };
     }
 
+    /// <summary>Whether a damaged Parquet file could have caused this fault, since none of our own functions did.</summary>
+    public static bool MayBeDamage(FlintException fault) =>
+        fault.Code is "UNREADABLE_FILE" or "ENGINE_FAILED" or "EVALUATION_FAILED";
+
     private static FlintException Evaluation(string cause) => CodedCause().Match(cause) is { Success: true } coded
         ? new RowEvaluationException(coded.Groups[2].Value, coded.Groups[1].Value)
         : new RowEvaluationException(cause);

@@ -26,13 +26,6 @@ internal sealed class Cast : Expr
             throw Coercion.Mismatch(at, $"{Coercion.Show(value)}, which cannot be cast to {type}.{remedy}");
         }
 
-        var word = ((value as Literal)?.Value as string)?.Trim().ToLowerInvariant();
-        if (type.IsTime && word is "epoch" or "now" or "today" or "yesterday" or "tomorrow")
-        {
-            throw new SqlException(
-                "UNSUPPORTED_FEATURE", at, $"'{word}' is not supported as a time. Use current_date() or now().");
-        }
-
         var keyword = isTry ? "TRY_CAST" : "CAST";
         var column = value is FieldAccess ? null : value.Name;
         return Of(value, type, isTry).Labelled(() => $"{keyword}({value} AS {TypeText.Printed(type)})", column);
@@ -48,9 +41,10 @@ internal sealed class Cast : Expr
             return value.Type == type ? value : new Cast(value, type, isTry);
         }
 
+        constant = type.IsTime ? constant.NamedTime ?? constant : constant;
         var folded = constant.Value is null ? Literal.NullOf(type) : new Conversions(isTry).Convert(constant, type);
         return folded is Literal result
-            ? Literal.ComputedFrom([value], type, result.Value).Labelled(() => value.Display)
+            ? Literal.ComputedFrom([constant], type, result.Value).Labelled(() => value.Display)
             : new Cast(value, type, isTry);
     }
 

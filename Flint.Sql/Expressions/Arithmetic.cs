@@ -31,7 +31,8 @@ internal static class Arithmetic
             _ => Coercion.Widest([left.Type, right.Type])!,
         };
         (left, right) = (Cast.Implicit(left, type), Cast.Implicit(right, type));
-        return type.IsFloating ? OnFloating(symbol, left, right) : OnIntegers(symbol, left, right);
+        var result = type.IsFloating ? OnFloating(symbol, left, right) : OnIntegers(symbol, left, right);
+        return symbol is "+" or "*" ? result.Commuting() : result;
     }
 
     /// <summary>Makes both operands numbers. A NULL takes the other's type.</summary>

@@ -30,8 +30,14 @@ internal static class DecimalArithmetic
         {
             // Nothing can be lost. The operands are widened first, because the engine would otherwise compute in their width.
             var type = new DecimalType(whole + scale, scale);
-            var (first, second) = symbol == "*" ? (type with { Scale = s1 }, type with { Scale = s2 }) : (type, type);
-            return new Call(type, $"CAST(CAST({{0}} AS {first}) {symbol} CAST({{1}} AS {second}) AS {type})", left, right);
+            var exact = new Call(type, $"CAST({{0}} {symbol} {{1}} AS {type})", Widened(left, s1), Widened(right, s2));
+            return symbol == "-" ? exact : exact.Commuting();
+
+            Call Widened(Expr operand, int ownScale)
+            {
+                var wide = symbol == "*" ? type with { Scale = ownScale } : type;
+                return new Call(wide, $"CAST({{0}} AS {wide})", operand);
+            }
         }
 
         Action<KernelRow> kernel = symbol switch

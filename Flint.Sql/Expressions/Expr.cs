@@ -12,6 +12,7 @@ internal abstract class Expr(SqlType type, params IReadOnlyList<Expr> children) 
     private Func<string>? _label;
     private string? _labelledName;
     private bool? _mayBeConstantNull;
+    private bool _commutes;
     private int _hash;
 
     public SqlType Type { get; } = type;
@@ -36,6 +37,9 @@ internal abstract class Expr(SqlType type, params IReadOnlyList<Expr> children) 
     /// <summary>What, besides its kind, type and children, identifies this node.</summary>
     protected virtual object? Key => null;
 
+    /// <summary>The operands in an order that is the same for all spellings of this node.</summary>
+    protected virtual IEnumerable<Expr> ComparedOperands => _commutes ? InAnyOrder(Children) : Children;
+
     protected virtual string? OwnName => null;
 
     /// <summary>Engine SQL that needs no parentheses and has exactly the engine's form of <see cref="Type"/>.</summary>
@@ -47,6 +51,14 @@ internal abstract class Expr(SqlType type, params IReadOnlyList<Expr> children) 
         var copy = (Expr)MemberwiseClone();
         copy._label = display;
         copy._labelledName = defaultName;
+        return copy;
+    }
+
+    /// <summary>The same computation, known not to depend on the order of its operands.</summary>
+    public Expr Commuting()
+    {
+        var copy = WithChildren(Children);
+        copy._commutes = true;
         return copy;
     }
 
@@ -90,14 +102,17 @@ internal abstract class Expr(SqlType type, params IReadOnlyList<Expr> children) 
 
     public bool Equals(Expr? other) => ReferenceEquals(this, other)
         || (other is not null && GetHashCode() == other.GetHashCode() && GetType() == other.GetType()
-            && Type == other.Type && Equals(Key, other.Key) && Children.SequenceEqual(other.Children));
+            && Type == other.Type && Equals(Key, other.Key) && ComparedOperands.SequenceEqual(other.ComparedOperands));
 
     public sealed override bool Equals(object? obj) => Equals(obj as Expr);
 
     public sealed override int GetHashCode() =>
-        _hash != 0 ? _hash : _hash = Children.Aggregate(HashCode.Combine(GetType(), Key), HashCode.Combine);
+        _hash != 0 ? _hash : _hash = ComparedOperands.Aggregate(HashCode.Combine(GetType(), Key), HashCode.Combine);
 
     public sealed override string ToString() => Display;
+
+    protected static IEnumerable<Expr> InAnyOrder(IEnumerable<Expr> operands) =>
+        operands.OrderBy(operand => operand.GetHashCode());
 
     protected abstract string Describe();
 

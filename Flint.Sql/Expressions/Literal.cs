@@ -21,6 +21,9 @@ internal sealed class Literal(SqlType type, object? value) : Expr(type)
     /// <summary>It was worked out from the time at which the query or the batch began.</summary>
     public bool IsFromClock { get; init; }
 
+    /// <summary>What a written word such as <c>'today'</c> becomes when it is cast to a date or a timestamp.</summary>
+    public Literal? NamedTime { get; init; }
+
     protected override object? Key => Value is byte[] or double ? ToSql() : Value;
 
     public static Literal Of(bool value) => new(SqlType.Boolean, value);

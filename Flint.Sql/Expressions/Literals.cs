@@ -32,12 +32,24 @@ internal static class Literals
             "INVALID_NUMERIC_LITERAL_RANGE", at, $"The number {text} does not fit its type. Use a wider type, or fewer digits.");
     }
 
+    public static Literal Text(string text, DateTimeOffset now) => new(SqlType.String, text) { NamedTime = TimeNamed(text, now) };
+
+    public static Literal FromClock(DateTimeOffset time) =>
+        new(SqlType.Timestamp, (time - DateTimeOffset.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond)
+        {
+            IsComputed = true,
+            IsFromClock = true,
+        };
+
     /// <summary>A string after DATE, TIMESTAMP or X.</summary>
-    public static Literal Typed(string keyword, string text, TextPosition at)
+    public static Literal Typed(string keyword, string text, TextPosition at, DateTimeOffset now)
     {
         var utf8 = Encoding.UTF8.GetBytes(text);
         return keyword.ToUpperInvariant() switch
         {
+            "DATE" when TimeNamed(text, now) is { } time =>
+                Literal.ComputedFrom([time], SqlType.Date, (long)time.Value! / TimeSpan.MicrosecondsPerDay),
+            "TIMESTAMP" when TimeNamed(text, now) is { } time => time,
             "DATE" => TimeText.TryParseDate(utf8, out var days)
                 ? new(SqlType.Date, (long)days)
                 : throw Invalid("a date such as '2024-03-01'"),
@@ -52,6 +64,20 @@ internal static class Literals
         };
 
         SqlException Invalid(string expected) => new("INVALID_TYPED_LITERAL", at, $"'{text}' is not {expected}.");
+    }
+
+    private static Literal? TimeNamed(string text, DateTimeOffset now)
+    {
+        var midnight = new DateTimeOffset(now.UtcDateTime.Date, TimeSpan.Zero);
+        return text.Trim().ToLowerInvariant() switch
+        {
+            "epoch" => new(SqlType.Timestamp, 0L),
+            "now" => FromClock(now),
+            "today" => FromClock(midnight),
+            "yesterday" => FromClock(midnight.AddDays(-1)),
+            "tomorrow" => FromClock(midnight.AddDays(1)),
+            _ => null,
+        };
     }
 
     private static Literal? Integer(string digits, SqlType type) =>

@@ -25,7 +25,19 @@ internal sealed class Comparison(ComparisonOperator comparison, Expr left, Expr 
 
     public Expr Right => Children[1];
 
-    protected override object Key => comparison;
+    protected override object Key => comparison switch
+    {
+        ComparisonOperator.Greater => ComparisonOperator.Less,
+        ComparisonOperator.GreaterOrEqual => ComparisonOperator.LessOrEqual,
+        _ => comparison,
+    };
+
+    protected override IEnumerable<Expr> ComparedOperands => comparison switch
+    {
+        ComparisonOperator.Greater or ComparisonOperator.GreaterOrEqual => [Right, Left],
+        ComparisonOperator.Less or ComparisonOperator.LessOrEqual => Children,
+        _ => InAnyOrder(Children),
+    };
 
     public static ComparisonOperator? OperatorOf(string symbol) =>
         Array.IndexOf(Symbols, symbol) is >= 0 and var index ? (ComparisonOperator)index : null;
@@ -48,6 +60,9 @@ internal sealed class Junction(bool isAnd, IReadOnlyList<Expr> conditions) : Exp
     public bool IsAnd => isAnd;
 
     protected override object Key => isAnd;
+
+    /// <summary>The order matters only where one condition may guard another.</summary>
+    protected override IEnumerable<Expr> ComparedOperands => CanFail ? Children : InAnyOrder(Children);
 
     private string Word => isAnd ? " AND " : " OR ";
 

@@ -48,9 +48,9 @@ internal static class Operators
         }
     }
 
-    private static Call Bitwise(string symbol, Expr left, Expr right, TextPosition at)
+    private static Expr Bitwise(string symbol, Expr left, Expr right, TextPosition at)
     {
         var operands = Coercion.Unify([Coercion.Integer(left, symbol, at), Coercion.Integer(right, symbol, at)], symbol, at);
-        return new(operands[0].Type, symbol == "^" ? "xor({0}, {1})" : $"({{0}} {symbol} {{1}})", operands);
+        return new Call(operands[0].Type, symbol == "^" ? "xor({0}, {1})" : $"({{0}} {symbol} {{1}})", operands).Commuting();
     }
 }

@@ -77,7 +77,33 @@ internal static class TextFunctions
         new("format_string|printf(format[, value, ...])", "Formats as Java's `String.format` does.", FormatString),
         new("format_number(number, format)", "With thousands separators and that many places, or by a pattern like `#,##0.00`.",
             FormatNumber),
+        new("to_number(text, format)", "Reads a decimal by a format like `S$9,999.99`. Other text fails.",
+            call => ToNumber(call, NumberTemplate.ToNumber)),
+        new("try_to_number(text, format)", "The same, but NULL for other text.",
+            call => ToNumber(call, NumberTemplate.TryToNumber)),
+        new("to_char|to_varchar(number, format)", "Prints a number by a format of `to_number`; as `#` if it has more digits.",
+            ToChar),
     ];
+
+    private static NumberTemplate TemplateOf(FunctionCall call) => call.Constant(1, Text) is string format
+        ? Constants.Check(call.At, () => NumberTemplate.Compile(format))
+        : throw call.Invalid("the format cannot be NULL.");
+
+    private static Expr ToNumber(FunctionCall call, Action<KernelRow> kernel) =>
+        KernelCall.Of(TemplateOf(call).Type, kernel, call.As(Text));
+
+    private static Expr ToChar(FunctionCall call)
+    {
+        TemplateOf(call);
+        var exact = call[0].Type switch
+        {
+            var type when type is DecimalType || type.IsIntegral => Coercion.DecimalFor(type),
+            var type when type == SqlType.Float => new DecimalType(14, 7),
+            var type when type == SqlType.Double => new DecimalType(30, 15),
+            _ => new DecimalType(DecimalType.MaxPrecision, 18),
+        };
+        return KernelCall.Of(Text, NumberTemplate.ToText, call.As(exact, Text));
+    }
 
     /// <summary>For binary values Spark would count bytes and give bytes, so they are refused rather than read as text.</summary>
     private static Func<FunctionCall, Expr> OfTextOnly(Action<KernelRow> kernel, params SqlType[] parameters) =>

@@ -21,7 +21,8 @@ internal static class TimeFunctions
             Display = _ => "current_date()",
         },
         new("current_timezone()", "`UTC`.", _ => Literal.Of("UTC")),
-        new("to_timestamp|try_to_timestamp(value[, pattern])", "Reads a timestamp; NULL if it does not match.", ToTimestamp),
+        new("to_timestamp|try_to_timestamp|to_timestamp_ltz(value[, pattern])", "Reads a timestamp; NULL if it does not match.",
+            ToTimestamp),
         new("to_date(value[, pattern])", "Reads a date; NULL if it does not match.",
             call => Cast.Implicit(call.Count == 1 ? call.As(0, call[0].Type.IsTime ? Date : Text) : ToTimestamp(call), Date)),
         new("unix_timestamp([value, pattern = 'yyyy-MM-dd HH:mm:ss'])", "Seconds since 1970, of a value or of now.",
@@ -91,11 +92,7 @@ internal static class TimeFunctions
             "An interval. Either the first two, or all the others, must be a written 0.", MakeInterval),
     ];
 
-    private static Expr Now(FunctionCall call)
-    {
-        var micros = (call.Now - DateTimeOffset.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond;
-        return new Literal(Time, micros) { IsComputed = true, IsFromClock = true };
-    }
+    private static Literal Now(FunctionCall call) => Literals.FromClock(call.Now);
 
     private static Expr ToTimestamp(FunctionCall call) => call.Count == 1 || call[0].Type.IsTime
         ? Cast.Explicit(call[0], Time, call.At)

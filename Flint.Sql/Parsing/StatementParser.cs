@@ -79,8 +79,9 @@ internal static class StatementParser
         tokens.Accept("TABLE");
         var table = tokens.QualifiedName("a table");
         var partition = tokens.Accept("PARTITION") ? tokens.ParenthesizedList(() => PartitionValue(tokens)) : [];
-        var columns = QueryParser.StartsInParentheses(tokens) ? [] : RelationParser.ColumnNames(tokens);
-        return new InsertInto(table, overwrites, partition, columns, Query());
+        var byName = tokens.Accept("BY", "NAME");
+        var columns = byName || QueryParser.StartsInParentheses(tokens) ? [] : RelationParser.ColumnNames(tokens);
+        return new InsertInto(table, overwrites, partition, columns, Query()) { ByName = byName };
 
         QuerySyntax Query() =>
             definitions.Count == 0 ? QueryParser.Parse(tokens) : new WithSyntax(definitions, QueryParser.Parse(tokens), at);
@@ -247,10 +248,18 @@ internal static class StatementParser
         tokens.AcceptAny("DATABASES", "SCHEMAS", "NAMESPACES") ? new ShowDatabases(Scope(tokens), Pattern(tokens))
         : tokens.Accept("TABLES") ? new ShowTables(Scope(tokens), Pattern(tokens))
         : tokens.Accept("CATALOGS") ? new ShowCatalogs(Pattern(tokens))
+        : tokens.Accept("COLUMNS") ? Columns(tokens)
         : tokens.Accept("TBLPROPERTIES") ? new ShowTableProperties(tokens.QualifiedName("a table"))
         : IndexStatementParser.TryShow(tokens)
             ?? throw tokens.Unexpected(
-                "CATALOGS, DATABASES, TABLES, TBLPROPERTIES, FLINT INDEXES, INDEXES, MATERIALIZED VIEWS or DEAD LETTERS");
+                "CATALOGS, DATABASES, TABLES, COLUMNS, TBLPROPERTIES, FLINT INDEXES, INDEXES, MATERIALIZED VIEWS or " +
+                "DEAD LETTERS");
+
+    private static ShowColumns Columns(TokenReader tokens)
+    {
+        var table = tokens.AcceptAny("IN", "FROM") ? tokens.QualifiedName("a table") : throw tokens.Unexpected("IN or FROM");
+        return new ShowColumns(table with { Parts = [.. Scope(tokens)?.Parts ?? [], .. table.Parts] });
+    }
 
     private static string? Pattern(TokenReader tokens) =>
         tokens.Accept("LIKE") || tokens.Current.Kind == TokenKind.String ? tokens.String("a pattern in quotes") : null;

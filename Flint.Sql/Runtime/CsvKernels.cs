@@ -24,6 +24,32 @@ internal static class CsvKernels
         }
     }
 
+    /// <summary>A line, given its separator, quote, escape, the text that means NULL, and then its fields.</summary>
+    [SeesNulls]
+    public static void Join(KernelRow row)
+    {
+        const int FirstField = 4;
+        var (separator, quote, escape, forNull) = (row.Text(0), row.Text(1), row.Text(2), row.Text(3));
+        row.Return(string.Join(separator, Enumerable.Range(FirstField, row.Count - FirstField).Select(Field)));
+
+        string Field(int argument)
+        {
+            if (row.IsNull(argument))
+            {
+                return forNull;
+            }
+
+            var text = Encoding.UTF8.GetString(NumberText.Trim(row.Bytes(argument)));
+            var looksLikeComment = argument == FirstField && text.StartsWith('#');
+            var isPlain = text != "" && !text.Contains(separator) && !text.AsSpan().ContainsAny($"{quote}\r\n");
+            return quote == "" || (isPlain && !looksLikeComment)
+                ? text
+                : quote + string.Concat(text.Select(Escaped)) + quote;
+        }
+
+        string Escaped(char letter) => quote.Contains(letter) || escape.Contains(letter) ? escape + letter : $"{letter}";
+    }
+
     private static string TakeQuoted(ref ReadOnlySpan<char> rest, char quote, string escape)
     {
         var content = new StringBuilder();

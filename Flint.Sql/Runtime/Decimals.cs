@@ -7,9 +7,11 @@ namespace Flint.Sql.Runtime;
 internal readonly record struct BigDecimal(BigInteger Unscaled, int Scale)
 {
     /// <summary>The number that a finite double prints as, which is what Spark rounds.</summary>
-    public static BigDecimal Of(double value) => Parse(value.ToString("R", CultureInfo.InvariantCulture));
+    public static BigDecimal Of(double value) =>
+        LargeWhole(value, 53) ?? Parse(value.ToString("R", CultureInfo.InvariantCulture));
 
-    public static BigDecimal Of(float value) => Parse(value.ToString("R", CultureInfo.InvariantCulture));
+    public static BigDecimal Of(float value) =>
+        LargeWhole(value, 24) ?? Parse(value.ToString("R", CultureInfo.InvariantCulture));
 
     /// <summary>Reads text that is known to be a number, with an optional exponent.</summary>
     public static BigDecimal Parse(string text)
@@ -40,6 +42,15 @@ internal readonly record struct BigDecimal(BigInteger Unscaled, int Scale)
         var digits = BigInteger.Abs(Unscaled).ToString().PadLeft(Scale + 1, '0');
         return $"{(Unscaled.Sign < 0 ? "-" : "")}{digits[..^Scale]}.{digits[^Scale..]}";
     }
+
+    /// <summary>
+    /// The Java versions that Spark 3.5 runs on print a whole number below 2^63 with all its digits, less those under a quarter
+    /// of its last bit. That can be one or two more than the shortest form has.
+    /// </summary>
+    private static BigDecimal? LargeWhole(double value, int significantBits) =>
+        Math.ILogB(value) is var exponent && exponent >= significantBits && exponent < 63
+            ? new BigDecimal((long)value, 0).Round(-(int)(Math.Max(exponent - significantBits - 1, 0) * Math.Log10(2)))
+            : null;
 }
 
 /// <summary>Integer arithmetic for unscaled decimals.</summary>

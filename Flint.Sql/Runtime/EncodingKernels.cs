@@ -102,13 +102,17 @@ internal static class EncodingKernels
 
     private static bool IsBase64(char letter) => char.IsAsciiLetterOrDigit(letter) || letter is '+' or '/';
 
-    /// <summary>As in MIME, other characters are skipped, and so are the spare bits of the last digit.</summary>
+    /// <summary>
+    /// As in MIME, other characters are skipped, and so are the spare bits of the last digit. Padding is whole or absent.
+    /// </summary>
     private static byte[]? ReadBase64(string text)
     {
         var padded = text.Split('=', 2);
         var digits = string.Concat(padded[0].Where(IsBase64));
         var spare = -digits.Length & 3;
-        return spare == 3 || (padded.Length > 1 && padded[1].Any(IsBase64))
+        var isBadlyPadded = padded is [_, var rest]
+            && (spare == 0 || (spare == 2 && !rest.StartsWith('=')) || rest.Any(IsBase64));
+        return spare == 3 || isBadlyPadded
             ? null
             : Convert.FromBase64String(digits + new string('A', spare))[..^spare];
     }

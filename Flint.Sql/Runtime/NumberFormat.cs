@@ -5,9 +5,9 @@ namespace Flint.Sql.Runtime;
 /// <summary>Prints numbers as Java does: <c>100.0</c> from 0.001 to under ten million, otherwise <c>1.0E7</c>.</summary>
 internal static class NumberFormat
 {
-    public static string Of(double value) => Special(value) ?? Print(LargeWhole(value, 53) ?? BigDecimal.Of(value));
+    public static string Of(double value) => Special(value) ?? Print(BigDecimal.Of(value));
 
-    public static string Of(float value) => Special(value) ?? Print(LargeWhole(value, 24) ?? BigDecimal.Of(value));
+    public static string Of(float value) => Special(value) ?? Print(BigDecimal.Of(value));
 
     public static string Of(Int128 unscaled, int scale) => new BigDecimal(unscaled, scale).ToString();
 
@@ -19,17 +19,6 @@ internal static class NumberFormat
         0 => double.IsNegative(value) ? "-0.0" : "0.0",
         _ => null,
     };
-
-    /// <summary>
-    /// The Java versions that Spark 3.5 runs on print a whole number below 2^63 with all its digits, less those under a quarter
-    /// of its last bit. That can be one or two more than the shortest form has.
-    /// </summary>
-    private static BigDecimal? LargeWhole(double value, int significantBits)
-    {
-        var exponent = Math.ILogB(value);
-        var droppedDigits = (int)(Math.Max(exponent - significantBits - 1, 0) * Math.Log10(2));
-        return exponent >= significantBits && exponent < 63 ? new BigDecimal((long)value, 0).Round(-droppedDigits) : null;
-    }
 
     private static string Print(BigDecimal number)
     {

@@ -59,6 +59,8 @@ internal sealed record DescribeTable(QualifiedName Name, bool Extended) : Statem
 
 internal sealed record ShowTables(QualifiedName? Database, string? Pattern) : Statement;
 
+internal sealed record ShowColumns(QualifiedName Table) : Statement;
+
 internal sealed record ShowTableProperties(QualifiedName Name) : Statement;
 
 /// <summary>REFRESH TABLE and MSCK REPAIR TABLE.</summary>
@@ -70,7 +72,11 @@ internal sealed record InsertInto(
     bool Overwrite,
     IReadOnlyList<KeyValuePair<string, string?>> Partition,
     IReadOnlyList<string> Columns,
-    QuerySyntax Query) : Statement;
+    QuerySyntax Query) : Statement
+{
+    /// <summary>The names of the query's outputs say which columns they fill.</summary>
+    public bool ByName { get; init; }
+}
 
 internal sealed record CreateTemporaryView(QualifiedName Name, bool OrReplace, IReadOnlyList<string> Columns, QuerySyntax Query)
     : Statement;

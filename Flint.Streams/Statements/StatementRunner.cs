@@ -79,6 +79,7 @@ internal sealed class StatementRunner(FlintRuntime runtime, IndexDirectory index
             RefreshTable refresh => tables.Refresh(refresh),
             DescribeTable describe => new TableListings(context).Describe(describe),
             ShowTables show => new TableListings(context).Show(show),
+            ShowColumns show => new TableListings(context).Show(show),
             ShowTableProperties show => new TableListings(context).Show(show),
 
             UseStatement use => session.Use(use),

@@ -30,6 +30,13 @@ internal sealed class TableListings(StatementContext context)
         Listings.Texts("key", "value"),
         Secrets.Redact(context.Names.RequireTable(show.Name).Properties).Select(property => new[] { property.Key, property.Value }));
 
+    public SqlResult Show(ShowColumns show)
+    {
+        var relation = context.NewSymbols().Resolve(show.Table);
+        var columns = relation is TableSymbol table ? table.Columns : ColumnsOf((ViewSymbol)relation);
+        return SqlResult.Of(Listings.Texts("col_name"), columns.Select(column => new[] { column.Name }));
+    }
+
     public SqlResult Describe(DescribeTable describe)
     {
         var symbols = context.NewSymbols();

@@ -167,6 +167,13 @@ public sealed class JsonScanTests
     }
 
     [Fact]
+    public void Inference_under_PERMISSIVE_adds_a_column_for_broken_lines()
+    {
+        Assert.Equal("_corrupt_record string, a bigint", Infer("json", "mode=PERMISSIVE", Split("{\"a\":1}\n{broken")));
+        Assert.Equal("a bigint", Infer("json", "mode=PERMISSIVE", Split("{\"a\":1}\n\n")));
+    }
+
+    [Fact]
     public void Inference_unites_the_fields_of_all_files_in_order() => Assert.Equal(
         "Zone string, big decimal(20,0), mixed string, none string, parts array<struct<a:boolean,b:double>>",
         Infer(

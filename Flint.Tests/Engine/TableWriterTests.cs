@@ -69,8 +69,29 @@ public sealed class TableWriterTests
         var format = Format("parquet", "id INT");
         var file = Written(format, "FROM range(5000)");
         file.AsSpan(offset, 40).Fill(0xFF);
+        var sound = Split(Written(format, "FROM range(10)"));
 
-        Assert.Equal("UNREADABLE_FILE", Assert.Throws<FlintException>(() => Scan(format, Split(file))).Code);
+        var failure = Assert.Throws<FlintException>(() => Scan(format, sound, Split(file, 1) with { Name = "second" }));
+
+        Assert.Equal("UNREADABLE_FILE", failure.Code);
+        Assert.StartsWith("second is damaged", failure.Message);
+    }
+
+    [Theory]
+    [InlineData("json")]
+    [InlineData("parquet")]
+    public void Partition_values_read_alike_in_every_format(string kind)
+    {
+        var format = Format(kind, "id INT");
+        var values = Options("hour=1.5&since=2024-03-01 01:00:00+02:00&day=2024-03-01&rate=0.125");
+        var split = Split(Written(format, "VALUES (1), (2)")) with { PartitionValues = values };
+        var columns = Flint.Sql.Parsing.SqlParser.ParseColumns("hour INT, since TIMESTAMP, day DATE, rate DECIMAL(3,2)");
+
+        var scanned = Scan(new ScanInput(format, [split]), columns);
+
+        Assert.Equal(Enumerable.Repeat("""[null,"2024-02-29T23:00:00.000000Z","2024-03-01",0.13]""", 2), scanned.Rows);
+        Assert.Equal(2, scanned.Report.Misfits);
+        Assert.Contains("file: The partition value '1.5' does not fit hour (int).", scanned.Warnings);
     }
 
     [Fact]

@@ -49,6 +49,11 @@ public sealed class FunctionTests
         "to_date(x, 'EEE, dd MMM yyyy') FROM VALUES ('Fri, 01 Mar 2024'), ('Sat, 01 Mar 2024') t(x)",
         "['2024-03-01'] [null]")]
     [InlineData("current_date(), unix_timestamp()", "['2024-03-01',1709294400]")]
+    [InlineData(
+        "CAST(' Today' AS DATE), DATE 'yesterday', to_date('epoch'), now() = TIMESTAMP 'now'",
+        "['2024-03-01','2024-02-29','1970-01-01',true]")]
+    [InlineData(
+        "d = 'today', d < 'tomorrow', date(x) FROM VALUES (DATE '2024-03-01', 'today') t(d, x)", "[true,true,null]")]
     public void Times_and_intervals_follow_Sparks_rules(string select, string expected) =>
         Assert.Equal(expected, Evaluation.Of(select));
 
@@ -61,10 +66,30 @@ public sealed class FunctionTests
     [InlineData("format_string('%(,.1f|%g|%#x|%c|%<d', -1234.56D, 0.00001D, 255, 65)", "['(1,234.6)|1.00000e-05|0xff|A|65']")]
     [InlineData("string(x * x), string(x + x) FROM VALUES (0.999999999) t(x)", "['0.999999998000000001','1.999999998']")]
     [InlineData("sin(double('inf')), acosh(0), atanh(2), pow(1, double('inf')), cot(0)", "['NaN','NaN','NaN','NaN','Infinity']")]
+    [InlineData("format_number(1.2345678901234567e18, 0)", "['1,234,567,890,123,456,770']")]
     public void Numbers_print_as_in_Java(string select, string expected) =>
         Assert.Equal(expected, Evaluation.Of(select));
 
     [Theory]
+    [InlineData(
+        "to_number('$78.12', '$99.99'), to_number('12,454.8-', '99G999D9S'), to_number('<5>', '9PR')", "[78.12,-12454.8,-5]")]
+    [InlineData(
+        "try_to_number(x, '9,999.99') FROM VALUES ('1,234.5'), (' 7'), ('1234'), ('-1'), ('.125'), ('') t(x)",
+        "[1234.50] [7.00] [null] [null] [null] [null]")]
+    [InlineData("try_to_number('45', '000'), try_to_number('045', '000'), try_to_number('5', '$9')", "[null,45,null]")]
+    [InlineData(
+        "to_char(454, '000D00'), to_char(78.12, '$99.99'), to_char(-12454.8, '99G999D9S')",
+        "['454.00','$78.12','12,454.8-']")]
+    [InlineData(
+        "to_char(x, 'S9,999.9') FROM VALUES (-5D), (1234.5D), (0.25D) t(x)", "['    -5.0'] ['+1,234.5'] ['+# ###.#']")]
+    public void Numbers_are_read_and_printed_by_a_format(string select, string expected) =>
+        Assert.Equal(expected, Evaluation.Of(select));
+
+    [Theory]
+    [InlineData("to_csv(struct(1.5, NULL, ' a ', timestamp(0)))", "['1.5,,a,1970-01-01T00:00:00.000Z']")]
+    [InlineData("to_csv(struct(x, 1), map('quote', '|')) FROM VALUES ('a,b'), (''), (NULL) t(x)", "['|a,b|,1'] ['||,1'] [',1']")]
+    [InlineData(@"from_csv(to_csv(struct(x)), 'a STRING').a = x FROM VALUES ('\u0022,\\') t(x)", "[true]")]
+    [InlineData("string(unbase64('YQ')), string(unbase64('Y Q==')), string(unbase64('YWI='))", "['a','a','ab']")]
     [InlineData(
         "cidrmatch(x, '10.0.0.0/8') FROM VALUES ('10.1.2.3'), ('11.1.2.3'), ('10.1'), ('-') t(x)",
         "[true] [false] [null] [null]")]
@@ -105,7 +130,10 @@ public sealed class FunctionTests
     [InlineData("repeat('abc', 2000000000)", "RESULT_TOO_LARGE", "64 MiB")]
     [InlineData("map(x, 1, 'a', 2) FROM VALUES ('a') t(x)", "DUPLICATED_MAP_KEY", "'a' occurs twice")]
     [InlineData("from_json('{}', 'a INT', map('allowComments', 'true'))", "INVALID_OPTION", "allowComments")]
-    [InlineData("CAST('today' AS DATE)", "UNSUPPORTED_FEATURE", "current_date()")]
+    [InlineData("to_number('1,5', '9.9')", "INVALID_FORMAT", "try_to_number")]
+    [InlineData("to_char(1, '9,,9')", "INVALID_FORMAT", "not supported")]
+    [InlineData("unbase64('YQ=')", "CONVERSION_INVALID_INPUT", "not Base64")]
+    [InlineData("unbase64('YWJj=')", "CONVERSION_INVALID_INPUT", "not Base64")]
     [InlineData("lpad(X'61', 2)", "DATATYPE_MISMATCH", "needs a string")]
     [InlineData("make_interval(0, 1, 0, 1)", "INVALID_PARAMETER_VALUE", "cannot mix")]
     public void A_refusal_names_its_cause(string select, string code, string cause)

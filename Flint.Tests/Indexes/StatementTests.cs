@@ -222,6 +222,7 @@ public sealed class StatementTests(SharedFlint shared) : IClassFixture<SharedFli
         Assert.Equal([flint.Expand("[\"{db}\",\"t\",false]")], await flint.RowsAsync("SHOW TABLES LIKE 'T*|x'"));
         Assert.Equal([flint.Expand("[\"{db}\"]")], await flint.RowsAsync("SHOW DATABASES LIKE '{db}'"));
         Assert.Equal(["[\"n\",\"int\",null]"], await flint.RowsAsync("DESCRIBE t"));
+        Assert.Equal(["[\"n\"]"], await flint.RowsAsync("SHOW COLUMNS FROM t IN {db}"));
         Assert.Contains("CASCADE", (await flint.RefusalAsync("DROP DATABASE {db}")).Message);
         Assert.Contains("VACUUM", (await flint.RefusalAsync("DROP DATABASE {db} CASCADE")).Message);
 

@@ -70,6 +70,10 @@ public sealed class QueryTests : IDisposable
     [InlineData("SELECT v FROM t WHERE EXISTS (SELECT 1 FROM u WHERE exists(array(u.k), x -> x = t.k))", "[1] [2]")]
     [InlineData("SELECT v FROM t WHERE (v, k) IN (SELECT length(city), k FROM u WHERE u.k = t.k)", "[1]")]
     [InlineData("SELECT (SELECT count(b.k) FROM u LEFT JOIN u b ON b.k = t.k) FROM t WHERE v IN (2, 5)", "[0] [6]")]
+    [InlineData("SELECT length(k) + v, 1.5 * v FROM t WHERE v = 1 GROUP BY v + length(k), v * 1.5", "[2,1.5]")]
+    [InlineData("SELECT 1 < v AND 'a' = k FROM t GROUP BY k = 'a' AND v > 1", "[false] [null] [true]")]
+    [InlineData("SELECT sum(v - 1), sum(1 - v), count_if(v < 2), count_if(2 < v) FROM t", "[11,-11,1,2]")]
+    [InlineData("SELECT grouping__id FROM u GROUP BY ROLLUP(k)", "[0] [0] [1]")]
     public void A_query_gives_Sparks_rows(string query, string rows) =>
         Assert.Equal(rows, string.Join(' ', _tables.Rows(query).Order(StringComparer.Ordinal)));
 
@@ -97,6 +101,8 @@ public sealed class QueryTests : IDisposable
     [InlineData("SELECT DISTINCT upper(k) AS big FROM t ORDER BY upper(k)", "After DISTINCT")]
     [InlineData("SELECT t.k FROM (SELECT DISTINCT k FROM t)", "no column 't.k'")]
     [InlineData("SELECT EXISTS (SELECT 1 FROM u FULL JOIN u b ON b.k = t.k) FROM t", "after the join")]
+    [InlineData("SELECT 1 - v FROM t GROUP BY v - 1", "v has no single value")]
+    [InlineData("SELECT session_window.start FROM t GROUP BY session_window(time, '1 minute')", "not supported")]
     public void A_mistake_is_refused_with_its_cause(string query, string cause) =>
         Assert.Contains(cause, Assert.Throws<SqlException>(() => _tables.Plan(query)).Reason);
 
@@ -157,7 +163,8 @@ public sealed class QueryTests : IDisposable
         Assert.Equal(["[2,'1','2024-03-01']"], Insert("PARTITION (day = '2024-03-01') VALUES (2.7, 1)"));
         Assert.Equal(["[7,null,null]"], Insert("(ID) SELECT max(v) FROM t"));
         Assert.Contains("does not fit", Assert.ThrowsAny<FlintException>(() => Insert("(id) VALUES (300)")).Message);
-        Assert.Contains("Cast it", Assert.Throws<SqlException>(() => Insert("(id) VALUES ('1')")).Message);
+        Assert.Equal(["[7,'a',null]"], Insert("BY NAME SELECT 'a' AS Name, 7 AS id"));
+        Assert.Contains("given string. Cast it", Assert.Throws<SqlException>(() => Insert("(id) VALUES ('1')")).Message);
     }
 
     public void Dispose() => _tables.Dispose();

@@ -156,6 +156,11 @@ internal sealed unsafe class CsvDecoder(RowBuilder rows) : RecordDecoder(rows)
     {
         var counts =
             $"The line has {_tokenizer.Count} {(_tokenizer.Count == 1 ? "field" : "fields")} instead of {_header!.FieldCount}.";
+        if (record.StartsWith((byte)'#'))
+        {
+            return $"{counts} If it is a comment, set the option comment to '#'.";
+        }
+
         return _tokenizer.Count < _header.FieldCount && CsvHeader.OtherSeparatorIn(record, _header.Separator) is { } other
             && record.Count(other == @"\t" ? (byte)'\t' : (byte)other[0]) >= _tokenizer.Count
                 ? $"{counts} If the file is separated by '{other}', set the option sep."

@@ -6,7 +6,7 @@ using Flint.Sql.Types;
 
 namespace Flint.Engine.Formats.Json;
 
-/// <summary>Gathers the fields of all records. Broken lines add nothing: they are reported when the table is read.</summary>
+/// <summary>Gathers the fields of all records. Broken lines are reported when the table is read.</summary>
 internal sealed unsafe class JsonInference(TableFormat format)
 {
     /// <summary>What lies deeper is read as JSON text.</summary>
@@ -42,7 +42,11 @@ internal sealed unsafe class JsonInference(TableFormat format)
             for (var at = block.Start; at < block.End && block.Problem is null;)
             {
                 var end = at + ByteSearch.Between(at, block.End + 1).IndexOf((byte)'\n');
-                line.Examine(at, end);
+                if (line.Examine(at, end) is not null && format.Mode == ParseMode.Permissive)
+                {
+                    AddCorruptColumn();
+                }
+
                 foreach (var member in line.Objects)
                 {
                     var json = new Utf8JsonReader(member.Text, new JsonReaderOptions { MaxDepth = JsonScanner.MaxDepth });
@@ -53,6 +57,12 @@ internal sealed unsafe class JsonInference(TableFormat format)
                 at = end + 1;
             }
         }
+    }
+
+    private void AddCorruptColumn()
+    {
+        _root.Fields ??= new(StringComparer.OrdinalIgnoreCase);
+        _root.Fields[format.CorruptColumnName] = new Shape { Scalar = SqlType.String };
     }
 
     private void Observe(ref Utf8JsonReader json, Shape shape)

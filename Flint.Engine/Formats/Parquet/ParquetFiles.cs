@@ -33,6 +33,29 @@ internal sealed class ParquetFiles(EngineSession session) : IDisposable
         }
     }
 
+    /// <summary>
+    /// Reads each file in full, to find the one that made a query fail: the engine's messages seldom name it.
+    /// </summary>
+    public FlintException? FindDamage(CancellationToken cancellation)
+    {
+        using var probe = session.Engine.OpenSession();
+        foreach (var file in _files.Where(file => File.Exists(file.Path)))
+        {
+            try
+            {
+                var rows = $"read_parquet({EngineSql.Files([file.Path])}, hive_partitioning = false)";
+                probe.Execute($"SELECT max(hash(COLUMNS(*))) FROM {rows}", cancellation);
+            }
+            catch (FlintException fault) when (EngineErrors.MayBeDamage(fault))
+            {
+                return new FlintException(
+                    ErrorKind.Failed, "UNREADABLE_FILE", $"{file.Split.Name} is damaged. Replace it or remove it.", fault);
+            }
+        }
+
+        return null;
+    }
+
     public void Dispose()
     {
         if (Directory.Exists(_copies))

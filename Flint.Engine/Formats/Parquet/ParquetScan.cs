@@ -2,6 +2,7 @@ using Flint.Engine.Decoding;
 using Flint.Engine.Scans;
 using Flint.Engine.Sessions;
 using Flint.Sql.Errors;
+using Flint.Sql.Expressions;
 using Flint.Sql.Types;
 
 namespace Flint.Engine.Formats.Parquet;
@@ -41,11 +42,8 @@ internal sealed class ParquetScan(BoundScan scan)
         $"read_parquet({EngineSql.Files(group.Files.Select(file => file.Path))}, hive_partitioning = false) " +
         $"AS stored({string.Join(", ", group.Columns.Select((_, index) => $"p{index}"))})";
 
-    private static string PerFile(ParquetGroup group, SqlType type, Func<ScanSplit, string?> text)
-    {
-        var values = group.Files.Select(file => text(file.Split) is { } value ? EngineSql.Literal(value) : "NULL");
-        return $"list_extract(TRY_CAST([{string.Join(", ", values)}] AS {EngineTypes.NameOf(type)}[]), file_index::BIGINT + 1)";
-    }
+    private static string PerFile(ParquetGroup group, Func<ParquetFile, Literal> value) =>
+        $"list_extract([{string.Join(", ", group.Files.Select(file => value(file).ToSql()))}], file_index::BIGINT + 1)";
 
     private string QueryOver(ParquetFiles files)
     {
@@ -75,9 +73,9 @@ internal sealed class ParquetScan(BoundScan scan)
         string[] values =
         [
             .. scan.Columns.Select(column => ValueOf(group, column)),
-            PerFile(group, SqlType.Int, split => $"{split.Id}"),
+            PerFile(group, file => Literal.Of(file.Split.Id)),
             "file_row_number",
-            PerFile(group, SqlType.String, split => split.Name),
+            PerFile(group, file => Literal.Of(file.Split.Name)),
         ];
         return $"{Select(values)} FROM {Source(group)}";
     }
@@ -89,7 +87,7 @@ internal sealed class ParquetScan(BoundScan scan)
     {
         if (!scan.Input.Format.DataColumns.Any(data => data.Name.Equals(column.Name, StringComparison.OrdinalIgnoreCase)))
         {
-            return PerFile(group, column.Type, split => PartitionValues.Find(split, column.Name));
+            return PerFile(group, file => PartitionValue(file, column));
         }
 
         var index = ParquetConversion.IndexOf(group.Columns, column.Name);
@@ -104,6 +102,23 @@ internal sealed class ParquetScan(BoundScan scan)
         }
 
         return conversion.Value;
+    }
+
+    private Literal PartitionValue(ParquetFile file, Column column)
+    {
+        var text = PartitionValues.Find(file.Split, column.Name);
+        var value = text is null ? null : PartitionValues.Parse(text, column.Type);
+        if (text is not null && value is null && file.Rows > 0)
+        {
+            _tally.Add(new Finding($"value {column.Name}", isMisfit: true)
+            {
+                Count = file.Rows,
+                Example = PartitionValues.Misfit(column.Name, column.Type, text),
+                ExampleAt = new RecordPosition(file.Split.Id, -1),
+            });
+        }
+
+        return new Literal(column.Type, value);
     }
 
     private void CountMisfits(ParquetGroup group, string condition, Finding finding)

@@ -15,8 +15,6 @@ namespace Flint.Sql.Planning.Binding;
 /// <param name="Input">The columns of the FROM clause.</param>
 internal sealed record ExpressionBinder(Surroundings Surroundings, Scope Input)
 {
-    private static readonly string[] BareFunctions = ["current_date", "current_timestamp"];
-
     public PlanningContext Context => Surroundings.Context;
 
     /// <summary>Scopes whose names hide those of the input, as aliases do in ORDER BY.</summary>
@@ -123,14 +121,14 @@ internal sealed record ExpressionBinder(Surroundings Surroundings, Scope Input)
 
     private IReadOnlyList<Expr> BindAll(IEnumerable<ExpressionSyntax> expressions) => [.. expressions.Select(Bind)];
 
-    private static Expr BindLiteral(LiteralSyntax literal) => literal.Kind switch
+    private Literal BindLiteral(LiteralSyntax literal) => literal.Kind switch
     {
         LiteralKind.Null => Literal.Null,
         LiteralKind.Boolean => Literal.Of(literal.Text == "true"),
-        LiteralKind.String => Literal.Of(literal.Text),
+        LiteralKind.String => Literals.Text(literal.Text, Context.Now),
         LiteralKind.Number => Literals.Number(literal.Text, literal.At),
-        LiteralKind.Binary => Literals.Typed("X", literal.Text, literal.At),
-        _ => Literals.Typed(literal.Kind.ToString().ToUpperInvariant(), literal.Text, literal.At),
+        LiteralKind.Binary => Literals.Typed("X", literal.Text, literal.At, Context.Now),
+        _ => Literals.Typed(literal.Kind.ToString().ToUpperInvariant(), literal.Text, literal.At, Context.Now),
     };
 
     private static Literal BindInterval(IntervalSyntax interval) =>
@@ -206,9 +204,12 @@ internal sealed record ExpressionBinder(Surroundings Surroundings, Scope Input)
         return value.IsRandom ? new Draw(value) : value;
     }
 
-    private Expr? BareFunction(NameSyntax name) => name.Parts is [var only] && BareFunctions.Contains(only.ToLowerInvariant())
-        ? BindCall(new CallSyntax(only.ToLowerInvariant(), [], name.At))
-        : null;
+    private Expr? BareFunction(NameSyntax name) => (name.Parts is [var only] ? only.ToLowerInvariant() : null) switch
+    {
+        ("current_date" or "current_timestamp") and var function => BindCall(new CallSyntax(function, [], name.At)),
+        "grouping__id" => BindCall(new CallSyntax("grouping_id", [], name.At)),
+        _ => null,
+    };
 
     private SqlException Unresolved(NameSyntax name) =>
         UnknownNames.Column(name, Preferred.Append(Input).Append(Aliases).SelectMany(scope => scope.Fields));

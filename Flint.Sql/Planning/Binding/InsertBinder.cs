@@ -19,7 +19,8 @@ internal static class InsertBinder
             Put(Find(name), Checked(Literal.Of(text!), Find(name), insert.At));
         }
 
-        var columns = insert.Columns.Count > 0 ? insert.Columns.Select(Find).ToList() : [.. target.Columns.Except(values.Keys)];
+        IReadOnlyList<string> names = insert.ByName ? [.. given.Select(field => field.Name)] : insert.Columns;
+        var columns = names.Count > 0 ? names.Select(Find).ToList() : [.. target.Columns.Except(values.Keys)];
         if (columns.Count != given.Count)
         {
             throw new SqlException("INSERT_COLUMN_ARITY_MISMATCH", insert.Query.At,
@@ -30,8 +31,9 @@ internal static class InsertBinder
         foreach (var (column, value) in columns.Zip(given.Select(field => field.Value)))
         {
             Put(column, CanStore(value.Type, column.Type) ? Checked(value, column, insert.At) : throw new SqlException(
-                "INCOMPATIBLE_DATA_FOR_TABLE", insert.Query.At, $"The column '{column.Name}' is {column.Type}, but is given " +
-                "{value.Type}. Cast it."));
+                "INCOMPATIBLE_DATA_FOR_TABLE",
+                insert.Query.At,
+                $"The column '{column.Name}' is {column.Type}, but is given {value.Type}. Cast it."));
         }
 
         return [.. target.Columns.Select(column => values.GetValueOrDefault(column) ?? Literal.NullOf(column.Type))];

@@ -13,7 +13,7 @@ internal static class TimeWindowBinder
 {
     private const string ColumnName = "window";
 
-    public static bool IsCall(CallSyntax call) => call.Name is "tumble" or "hop" or "window";
+    public static bool IsCall(CallSyntax call) => call.Name is "tumble" or "hop" or "window" or "session_window";
 
     /// <summary>Adds the window that the expressions mention, if any, and gives the binder that knows it.</summary>
     public static ExpressionBinder Apply(IEnumerable<CallSyntax> calls, ExpressionBinder binder, StepBuilder steps)
@@ -45,6 +45,12 @@ internal static class TimeWindowBinder
 
     private static Expr Time(CallSyntax call, ExpressionBinder binder)
     {
+        if (call.Name == "session_window")
+        {
+            throw new SqlException("UNSUPPORTED_FEATURE", call.At,
+                "session_window is not supported. Use TUMBLE, or number the sessions with lag and sum over a window.");
+        }
+
         Arity.Check(call, call.Name == "hop" ? 3 : 2, call.Name switch { "tumble" => 2, "hop" => 3, _ => 4 });
         var time = binder.BindRowWise(call.Arguments[0], call.Name);
         return time is TimeWindowValue { Type: StructType }
