@@ -19,9 +19,9 @@ internal sealed class ColumnConverter : JsonConverter<Column>
 
     private static Column ReadColumn(JsonElement json) =>
         new(json.GetProperty("name").GetString()!, ReadType(json.GetProperty("type")))
-    {
-        DeclaredAs = json.TryGetProperty("declaredAs", out var declared) ? declared.GetString() : null,
-    };
+        {
+            DeclaredAs = json.TryGetProperty("declaredAs", out var declared) ? declared.GetString() : null,
+        };
 
     private static SqlType ReadType(JsonElement json) => json.ValueKind switch
     {

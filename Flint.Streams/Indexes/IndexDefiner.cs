@@ -95,11 +95,11 @@ internal sealed class IndexDefiner(FlintRuntime runtime)
 
     private string? CheckpointOf(IndexDefinition definition) =>
         (definition.Options.CheckpointLocation, runtime.Options.CheckpointRoot) switch
-    {
-        ({ } location, _) => Locations.Normalize(location.Length > 1 ? location.TrimEnd('/') : location),
-        (_, { } root) => definition.Checkpoint ?? Locations.Normalize($"{root.TrimEnd('/')}/{definition.Name.Key()}"),
-        _ => null,
-    };
+        {
+            ({ } location, _) => Locations.Normalize(location.Length > 1 ? location.TrimEnd('/') : location),
+            (_, { } root) => definition.Checkpoint ?? Locations.Normalize($"{root.TrimEnd('/')}/{definition.Name.Key()}"),
+            _ => null,
+        };
 
     private void CheckExtraOptions(IndexDefinition definition, CatalogState catalog)
     {

@@ -13,8 +13,8 @@ internal sealed class SessionStatements(StatementContext context)
 {
     public static Scope ScopeOf(UseStatement use, NameScope names) =>
         use.Name.Parts is [var only] && names.FindCatalog(only) is { } catalog
-        ? new Scope(catalog, CatalogState.DefaultDatabase)
-        : names.RequireDatabase(use.Name);
+            ? new Scope(catalog, CatalogState.DefaultDatabase)
+            : names.RequireDatabase(use.Name);
 
     public SqlResult Use(UseStatement use)
     {

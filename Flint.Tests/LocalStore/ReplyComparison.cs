@@ -5,17 +5,17 @@ namespace Flint.Tests.LocalStore;
 /// <summary>Compares a reply with a recorded one, by the rules in the recordings' README.</summary>
 internal sealed class ReplyComparison(bool unordered)
 {
-    public IEnumerable<string> Differences(
-        JsonNode expected, JsonNode actual, string at = "response") => (expected, actual) switch
-    {
-        (JsonValue value, _) when value.TryGetValue(out string text) && text == "<any>" => [],
-        (JsonObject wanted, JsonObject found) => OfObjects(wanted, found, at),
-        (JsonArray wanted, JsonArray found) when wanted.Count == found.Count => unordered
-            ? OfMultisets(wanted, found, at)
-            : wanted.SelectMany((element, position) => Differences(element, found[position], $"{at}.{position}")),
-        _ when JsonNode.DeepEquals(expected, actual) => [],
-        _ => [$"{at} is {actual?.ToJsonString()}, expected {expected?.ToJsonString()}"],
-    };
+    public IEnumerable<string> Differences(JsonNode expected, JsonNode actual, string at = "response") =>
+        (expected, actual) switch
+        {
+            (JsonValue value, _) when value.TryGetValue(out string text) && text == "<any>" => [],
+            (JsonObject wanted, JsonObject found) => OfObjects(wanted, found, at),
+            (JsonArray wanted, JsonArray found) when wanted.Count == found.Count => unordered
+                ? OfMultisets(wanted, found, at)
+                : wanted.SelectMany((element, position) => Differences(element, found[position], $"{at}.{position}")),
+            _ when JsonNode.DeepEquals(expected, actual) => [],
+            _ => [$"{at} is {actual?.ToJsonString()}, expected {expected?.ToJsonString()}"],
+        };
 
     private IEnumerable<string> OfObjects(JsonObject expected, JsonObject actual, string at)
     {

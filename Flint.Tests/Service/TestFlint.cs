@@ -106,8 +106,8 @@ internal sealed class TestFlint : IAsyncDisposable
     /// <summary>Talks to OpenSearch as an administrator would, past any proxy.</summary>
     public async Task<(int Status, JsonNode Body)> OpenSearchAsync(HttpMethod method, string path, JsonNode body = null)
     {
-        using var request = new HttpRequestMessage(
-            method, new Uri(_store, path)) { Content = body is null ? null : JsonContent.Create(body) };
+        using var request = new HttpRequestMessage(method, new Uri(_store, path));
+        request.Content = body is null ? null : JsonContent.Create(body);
         using var reply = await Http.SendAsync(request);
         var text = await reply.Content.ReadAsStringAsync();
         return ((int)reply.StatusCode, text.Length == 0 ? null : JsonNode.Parse(text));

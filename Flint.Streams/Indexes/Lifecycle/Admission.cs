@@ -50,8 +50,8 @@ internal static class Admission
     /// <summary>Flint's name for the state, leaving aside a refresh that is running for a caller or a schedule.</summary>
     public static string StateName(IndexState state) =>
         state is { Phase: IndexPhase.Active, Live.Definition.Options.Mode: RefreshMode.Auto }
-        ? "refreshing"
-        : state.Phase.ToString().ToLowerInvariant();
+            ? "refreshing"
+            : state.Phase.ToString().ToLowerInvariant();
 
     public static FlintException Missing(IndexName name) => Missing(name.FlintName());
 
