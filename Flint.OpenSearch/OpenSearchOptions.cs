@@ -32,12 +32,12 @@ public sealed record OpenSearchOptions
     /// <summary>Sent with every request.</summary>
     public IReadOnlyDictionary<string, string> Headers { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 
-    /// <summary>A PEM or PKCS #12 file of the authorities to trust instead of the system's.</summary>
+    /// <summary>A PEM, PKCS #12 or JKS file of the authorities to trust instead of the system's.</summary>
     public string? CaCertificate { get; init; }
 
     public string? CaCertificatePassword { get; init; }
 
-    /// <summary>A PEM or PKCS #12 file with which Flint identifies itself.</summary>
+    /// <summary>A PEM, PKCS #12 or JKS file with which Flint identifies itself.</summary>
     public string? ClientCertificate { get; init; }
 
     /// <summary>A PEM file with the key of <see cref="ClientCertificate"/>, if that does not hold it.</summary>

@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Formats.Asn1;
 using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
@@ -7,11 +8,9 @@ using Flint.Sql.Errors;
 
 namespace Flint.OpenSearch.Client;
 
-/// <summary>Reads the files that TLS needs. Each is PEM or PKCS #12, whatever its name.</summary>
+/// <summary>Reads the files that TLS needs. Each is PEM, PKCS #12 or JKS, whatever its name.</summary>
 internal static class Certificates
 {
-    private static ReadOnlySpan<byte> JavaKeyStoreMark => [0xFE, 0xED, 0xFE, 0xED];
-
     /// <summary>The path of a file that may be written as a <c>file:</c> address, as Java's key stores are.</summary>
     [return: NotNullIfNotNull(nameof(location))]
     public static string? PathOf(string? location) =>
@@ -43,11 +42,6 @@ internal static class Certificates
     private static X509Certificate2Collection Read(string path, string? password)
     {
         var bytes = File.ReadAllBytes(path);
-        if (bytes.AsSpan().StartsWith(JavaKeyStoreMark))
-        {
-            throw Invalid($"'{path}' is in Java's JKS format. Convert it with keytool -importkeystore -deststoretype PKCS12.");
-        }
-
         X509Certificate2Collection certificates = [];
         if (IsPkcs12(bytes))
         {
@@ -55,23 +49,26 @@ internal static class Certificates
         }
         else
         {
-            certificates.ImportFromPem(Encoding.UTF8.GetString(bytes));
+            certificates.ImportFromPem(PemOf(bytes, password));
         }
 
         return certificates.Count > 0
             ? certificates
-            : throw Invalid($"'{path}' holds no certificate. Give a PEM or PKCS #12 file.");
+            : throw Invalid($"'{path}' holds no certificate. Give a PEM, PKCS #12 or JKS file.");
     }
+
+    private static string PemOf(byte[] bytes, string? password) =>
+        bytes.AsSpan().StartsWith(JavaKeyStore.Mark) ? new JavaKeyStore(bytes).ToPem(password) : Encoding.UTF8.GetString(bytes);
 
     // An ASN.1 sequence with a long length, which no text begins with.
     private static bool IsPkcs12(byte[] bytes) => bytes is [0x30, >= 0x80, ..];
 
     private static X509Certificate2 WithKey(X509Certificate2 certificate, string keyPath, string? password)
     {
-        var key = File.ReadAllText(keyPath);
+        var key = PemOf(File.ReadAllBytes(keyPath), password);
         if (!key.Contains("PRIVATE KEY-----", StringComparison.Ordinal))
         {
-            throw Invalid($"'{keyPath}' holds no private key. Give the key of the client certificate as a PEM file.");
+            throw Invalid($"'{keyPath}' holds no private key. Give the key as a PEM file, or its store's password.");
         }
 
         using var loaded = key.Contains("ENCRYPTED PRIVATE KEY-----", StringComparison.Ordinal)
@@ -89,7 +86,7 @@ internal static class Certificates
             return read();
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or CryptographicException
-            or ArgumentException)
+            or ArgumentException or AsnContentException)
         {
             throw Invalid($"Cannot read '{path}': {fault.Message}", fault);
         }

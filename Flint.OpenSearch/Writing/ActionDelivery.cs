@@ -99,7 +99,7 @@ internal sealed class ActionDelivery(
                     _perhapsApplied.Add(action.Row);
                 }
 
-                if (action.Id is not null && options is { Operation: not WriteOperation.Create, Version: null })
+                if (action.Id is not null && options.LaterRowWins)
                 {
                     heldBack.Add((action.Index, action.Id));
                 }

@@ -110,7 +110,7 @@ internal sealed class DocumentPump(
     private async Task SendBatchAsync(CancellationToken ct)
     {
         // Of two rows with one id the later must win, so their requests must not overtake each other.
-        var isOrdered = options.Version is null && _batch.Exists(action => action.Id is not null);
+        var isOrdered = _batch.Exists(action => action.Id is not null);
         await AwaitRequestsAsync(leaving: isOrdered ? 0 : client.Options.MaxBulksInFlight - 1);
 
         var parameters = (RequiresAlias ? "require_alias=true&" : "")

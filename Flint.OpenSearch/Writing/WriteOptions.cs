@@ -65,6 +65,9 @@ internal sealed class WriteOptions
 
     public bool Merges => Operation is WriteOperation.Update or WriteOperation.Upsert;
 
+    /// <summary>Whether order decides between two rows with one id. Otherwise OpenSearch refuses one of them.</summary>
+    public bool LaterRowWins => Operation != WriteOperation.Create && (Version is null || VersionType == "external_gte");
+
     public bool NeedsId => Merges || Operation == WriteOperation.Delete || Version is not null;
 
     /// <summary>The first choice is the default.</summary>

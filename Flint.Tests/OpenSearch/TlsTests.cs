@@ -2,6 +2,7 @@ using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Flint.OpenSearch;
+using Flint.OpenSearch.Client;
 using Flint.Sql.Errors;
 using Flint.Tests.Hosting;
 
@@ -65,12 +66,37 @@ public sealed class TlsTests(SearchServer server) : ProxiedTest(server), IDispos
     {
         var options = new OpenSearchOptions { Url = Proxy.Url, ClientCertificatePassword = "not the password" };
         var store = WriteBytes("own.p12", Authority.Export(X509ContentType.Pkcs12, Password));
-        var java = WriteBytes("own.jks", [0xFE, 0xED, 0xFE, 0xED, 0, 0, 0, 2]);
+        var java = WriteBytes("own.jks", File.ReadAllBytes(KeyStore("trust.jks"))[..100]);
 
         Assert.Contains("holds no private key", await RefusalAsync(options with { ClientCertificate = AuthorityFile }));
-        Assert.Contains("keytool -importkeystore", await RefusalAsync(options with { ClientCertificate = java }));
+        Assert.Contains("ends too soon", await RefusalAsync(options with { ClientCertificate = java }));
+        Assert.Contains("may be incorrect", await RefusalAsync(options with { ClientCertificate = KeyStore("identity.jks") }));
         Assert.Matches("own.p12.*password may be incorrect", await RefusalAsync(options with { ClientCertificate = store }));
     }
+
+    // Java's keytool made these stores, around one self-signed certificate that protects nothing.
+    [Theory]
+    [InlineData("trust.jks", null)]
+    [InlineData("trust.jks", Password)]
+    [InlineData("trust.p12", Password)]
+    public async Task Javas_key_stores_are_read(string trustStore, string? password)
+    {
+        var own = Certificates.Identity(KeyStore("identity.jks"), null, Password).TargetCertificate;
+        await using var secure = await FaultProxy.StartAsync(Direct.Options.Url, own, client: own);
+
+        await IdentifyAsync(new()
+        {
+            Url = secure.Url,
+            CaCertificate = KeyStore(trustStore),
+            CaCertificatePassword = password,
+            ClientCertificate = KeyStore("identity.jks"),
+            ClientCertificatePassword = Password,
+        });
+
+        Assert.Single(secure.Requests);
+    }
+
+    private static string KeyStore(string name) => Path.Combine(AppContext.BaseDirectory, "Recordings", "KeyStores", name);
 
     /// <param name="address">Null for the authority itself.</param>
     private static X509Certificate2 Issue(string name, IPAddress address)
