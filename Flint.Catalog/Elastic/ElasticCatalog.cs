@@ -2,7 +2,6 @@ using System.Collections.Immutable;
 using System.Text.Json.Nodes;
 using Flint.Catalog.Tables;
 using Flint.OpenSearch.Client;
-using Flint.OpenSearch.Scans;
 using Flint.OpenSearch.Tables;
 using Flint.OpenSearch.Tables.Options;
 using Flint.OpenSearch.Tables.Schema;
@@ -95,7 +94,8 @@ internal sealed class ElasticCatalog(string name, TableOptions options, OpenSear
         };
         if (Options.PartitioningOf(found.Resource, mapping) is { } partitioning)
         {
-            var bounds = await ColumnBounds.ReadAsync(SearchAsync, found.Reading.Query, mapping, partitioning.Field);
+            var bounds = await ColumnBounds.ReadAsync(
+                search => found.SearchAsync(search, cancellation), found.Reading.Query, mapping, partitioning.Field);
             properties["scan.partition.column"] = partitioning.Field;
             properties["scan.partition.num"] = $"{partitioning.CountFor(bounds.Rows)}";
             properties["scan.partition.lower-bound"] = $"{bounds.Lower}";
@@ -103,16 +103,12 @@ internal sealed class ElasticCatalog(string name, TableOptions options, OpenSear
         }
 
         return new CatalogTable(ColumnsOf(found, mapping), properties);
-
-        async Task<SearchPage> SearchAsync(JsonObject search) => SearchPage.Of(
-            await client.SendAsync(HttpMethod.Post, $"{found.Path}/_search?allow_partial_search_results=false", search, cancellation),
-            found.Resource);
     }
 
     private IReadOnlyList<Column> ColumnsOf(SearchTable table, TableMapping mapping)
     {
         var columns = new TableSchema(mapping, table.Reading).Columns();
-        return Options.AddsProcessingTime && mapping.Fields(mapping.Spell(ProcessingTime)).Count == 0
+        return Options.AddsProcessingTimeTo(mapping)
             ? [.. columns, new Column(ProcessingTime, SqlType.Timestamp)]
             : columns;
     }

@@ -29,6 +29,7 @@ internal sealed class ElasticCatalogOptions
     private readonly List<Regex> _included;
     private readonly List<Regex> _excluded;
     private readonly int? _size;
+    private readonly bool _addsProcessingTime;
 
     public ElasticCatalogOptions(TableOptions options)
     {
@@ -37,7 +38,7 @@ internal sealed class ElasticCatalogOptions
         _excluded = Expressions("catalog.exclude");
         _size = options.Whole(1, DefaultSize);
         Patterns = options.List("properties.index.patterns");
-        AddsProcessingTime = options.Flag("catalog.add-proctime-column") ?? false;
+        _addsProcessingTime =  options.Flag("catalog.add-proctime-column") ?? false;
         foreach (var key in options.Keys.Where(key => OptionKeys.IsIn(key, [$"{TablePrefix}*{NumberSuffix}"])))
         {
             options.Whole(int.MinValue, key);
@@ -61,8 +62,6 @@ internal sealed class ElasticCatalogOptions
     /// <summary>Another name for the one database.</summary>
     public string? DefaultDatabase => _options.Text("default-database");
 
-    public bool AddsProcessingTime { get; }
-
     public bool HidesTables => _included.Count + _excluded.Count > 0;
 
     /// <summary>Refuses keys that a catalog does not have, and gives warnings for those without effect.</summary>
@@ -71,6 +70,9 @@ internal sealed class ElasticCatalogOptions
             ? throw TableOptions.Invalid(
                 $"There is no option {wrong}. Write {TablePrefix}TABLE{ColumnSuffix} or {TablePrefix}TABLE{NumberSuffix}.")
             : OptionKeys.Check(keys, Keys);
+
+    public bool AddsProcessingTimeTo(TableMapping mapping) =>
+        _addsProcessingTime && mapping.Fields(mapping.Spell(ElasticCatalog.ProcessingTime)).Count == 0;
 
     public bool Shows(string table) => (_included.Count == 0 || _included.Exists(pattern => pattern.IsMatch(table)))
         && !_excluded.Exists(pattern => pattern.IsMatch(table));

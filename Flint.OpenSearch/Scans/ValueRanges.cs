@@ -18,7 +18,7 @@ internal sealed class ValueRanges(MappedField field, JsonObject? query, Func<Jso
     /// <summary>The field, if every index that has it indexes it alike. Otherwise a bound may not be valid in all.</summary>
     public static MappedField? FieldOf(RangePartitioning partitioning, TableMapping mapping) =>
         mapping.Fields(partitioning.Field) is [var first, ..] fields
-        && fields.All(other => (other.Type, other.Path) == (first.Type, first.Path) && other.Parameter("index") != "false")
+        && fields.All(other => (other.Type, other.Path) == (first.Type, first.Path) && other.IsIndexed)
         && mapping.Indices.All(index => index.Ancestors(first.Path).All(ancestor => ancestor.IsPlainObject))
         && first.Type != "rank_feature"
             ? first

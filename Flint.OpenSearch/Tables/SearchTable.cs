@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Flint.OpenSearch.Client;
+using Flint.OpenSearch.Scans;
 using Flint.OpenSearch.Tables.Options;
 using Flint.OpenSearch.Tables.Schema;
 using Flint.Sql.Errors;
@@ -38,6 +39,10 @@ internal sealed record SearchTable(OpenSearchClient Client, string Resource, Tab
             index => IndexMapping.Parse(index.Key, (index.Value as JsonObject)?["mappings"]
                 ?? throw reply.Unexpected()))]);
     }
+
+    /// <summary>One search of the table as it is now, which every shard must answer.</summary>
+    public async Task<SearchPage> SearchAsync(JsonObject search, CancellationToken ct) => SearchPage.Of(
+        await Client.SendAsync(HttpMethod.Post, $"{Path}/_search?allow_partial_search_results=false", search, ct), Resource);
 
     public FlintException Missing() => new(ErrorKind.NotFound, "TABLE_OR_VIEW_NOT_FOUND",
         $"OpenSearch at {Client.Address} has no index '{Resource}'. Check the name, or create the index.");

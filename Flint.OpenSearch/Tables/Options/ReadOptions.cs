@@ -10,6 +10,7 @@ internal sealed class ReadOptions
     private readonly IReadOnlyList<string> _excluded;
     private readonly List<(string Pattern, int Depth)> _arrays;
     private readonly IReadOnlyList<string> _notArrays;
+    private readonly string? _idColumn;
 
     public ReadOptions(TableOptions options)
     {
@@ -21,7 +22,7 @@ internal sealed class ReadOptions
         OutputsJson = options.Flag("output.json") ?? false;
         ParsesDates = options.Flag("mapping.date.rich") ?? true;
         MissingIsEmpty = options.Flag("index.read.missing.as.empty") ?? false;
-        IdColumn = options.Flag("ignore.id_column") == false ? null : options.Text("write.id_name");
+        _idColumn = options.Flag("ignore.id_column") == false ? null : options.Text("write.id_name");
         PageSize = options.Whole(1, "read.scroll_size", "scroll.size", "search_after.size");
         Parallelism = Math.Min(options.Whole(1, "read.parallelism") ?? 4, 64);
         ReadsByShard = options.Flag("read.support_shard") ?? true;
@@ -58,9 +59,6 @@ internal sealed class ReadOptions
 
     public bool MissingIsEmpty { get; }
 
-    /// <summary>A column that is written as the id and left out of the document.</summary>
-    public string? IdColumn { get; }
-
     public int? PageSize { get; }
 
     /// <summary>How many partitions are read at once.</summary>
@@ -73,6 +71,9 @@ internal sealed class ReadOptions
 
     /// <summary>How long the server keeps a scan's context between two pages.</summary>
     public TimeSpan KeepAlive { get; }
+
+    /// <summary>Whether the column is written as the id and left out of the document.</summary>
+    public bool IsIdColumn(string column) => column.Equals(_idColumn, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Whether the field at a dotted path is wanted, given that its parents are not excluded.</summary>
     public bool Shows(string path) => !_excluded.Any(pattern => Matches(pattern, path))

@@ -92,8 +92,7 @@ internal sealed class DateFormats
 
     private static Parser Epoch(long microsPerUnit) => (text, out micros) =>
     {
-        const NumberStyles Plain = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint;
-        var fits = decimal.TryParse(text, Plain, CultureInfo.InvariantCulture, out var count)
+        var fits = decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var count)
             && Math.Abs(count) < long.MaxValue / 2 / microsPerUnit;
         micros = fits ? (long)decimal.Floor(count * microsPerUnit) : 0;
         return fits;

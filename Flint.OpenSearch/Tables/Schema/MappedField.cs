@@ -33,6 +33,8 @@ internal sealed class MappedField
     /// <summary>Whether its children are indexed as fields of the document that holds it.</summary>
     public bool IsPlainObject => Type == "object" && Parameter("enabled") != "false";
 
+    public bool IsIndexed => Parameter("index") != "false";
+
     /// <summary>The least and the greatest value, if it holds whole numbers.</summary>
     public (Int128 Least, Int128 Greatest)? IntegerRange => Type switch
     {

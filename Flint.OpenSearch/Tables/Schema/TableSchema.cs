@@ -27,6 +27,9 @@ internal sealed class TableSchema(TableMapping mapping, ReadOptions options)
             .Select(name => new Column(name, SqlType.String)),
     ];
 
+    /// <summary>Whether a column comes from what the server says about a document, rather than from its source.</summary>
+    public static bool IsOfHit(string column, ReadOptions options) => column is Id or Index or Routing || column == options.MetadataColumn;
+
     /// <summary>The union over all indices, by name.</summary>
     public IReadOnlyList<Column> Columns()
     {
