@@ -19,6 +19,7 @@ internal static class FlintCommandLine
             RunCommand.Define(shared, terminal),
             SqlCommand.Define(shared, terminal),
             CheckCommand.Define(shared, terminal),
+            new CatalogCommand(shared, terminal).Define(),
             StoreCommand.Define(shared, terminal),
         };
         shared.AddTo(root);

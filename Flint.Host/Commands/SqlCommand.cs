@@ -70,7 +70,7 @@ internal static class SqlCommand
         _ => terminal.Interactive && file is null ? null : terminal.Input.ReadToEnd(),
     };
 
-    private static Uri ServerAddress(string url) =>
+    public static Uri ServerAddress(string url) =>
         Uri.TryCreate(url, UriKind.Absolute, out var address) && address.Scheme is "http" or "https"
             ? address
             : throw new ConfigurationException($"--server must be an address such as http://127.0.0.1:8470, not '{url}'.");

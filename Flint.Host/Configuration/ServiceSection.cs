@@ -9,13 +9,6 @@ internal static class ServiceSection
 {
     private const long Megabyte = 1 << 20;
 
-    // The Elastic catalog's options that name no table.
-    private static readonly string[] SearchCatalogKeys =
-    [
-        "url", "base-url", "username", "password", "default-database", "catalog.include", "catalog.exclude",
-        "catalog.add-proctime-column", "catalog.default.scan.partition.column.name", "catalog.default.scan.partition.size",
-    ];
-
     public static FlintOptions Read(Section flint)
     {
         var defaults = new FlintOptions
@@ -23,11 +16,10 @@ internal static class ServiceSection
             DataDirectory = flint.Get("data-dir", LocalFolder, Path.GetFullPath(".flint")),
             OpenSearch = OpenSearchSection.Read(flint["opensearch"]),
         };
-        return defaults with
+        return CatalogSections.Read(flint, defaults) with
         {
             Sources = ReadSources(flint["files"], flint["s3"]),
             DefaultCatalog = flint.Get("default-catalog", Name, defaults.DefaultCatalog),
-            FileCatalogs = [.. flint["catalogs"].Children().Where(HoldsFiles).Select(catalog => catalog.Name)],
             DataSourceName = flint.Get("data-source-name", Text) is { Length: > 0 } name ? name : null,
             OptimizerEnabled = flint.Get("optimizer.enabled", Switch, defaults.OptimizerEnabled),
             CoveringOptimizerEnabled = flint.Get("optimizer.covering.enabled", Switch, defaults.CoveringOptimizerEnabled),
@@ -69,22 +61,5 @@ internal static class ServiceSection
                 ParallelDownloads = s3.Get("parallel-downloads", Whole(1, 1024), defaults.S3.ParallelDownloads),
             },
         };
-    }
-
-    private static bool HoldsFiles(Section catalog)
-    {
-        var type = catalog.Require("type", OneOf("files", "opensearch", "elastic"), "files");
-        if (type != "files")
-        {
-            Array.ForEach(SearchCatalogKeys, key => catalog.Find(key));
-            _ = catalog["properties"].Entries();
-        }
-
-        if (type is "opensearch" or "elastic")
-        {
-            catalog.Warn(catalog.Find("type")!, $"has no effect: {Compatibility.IgnoredKeys.NoSearchCatalogs}");
-        }
-
-        return type == "files";
     }
 }

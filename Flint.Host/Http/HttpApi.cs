@@ -35,6 +35,8 @@ internal sealed partial class HttpApi(
         ["healthz"] => (HttpMethods.Get, (context, ct) => WriteProbeAsync(context, "ok", ct)),
         ["readyz"] => (HttpMethods.Get, ReadyAsync),
         ["v1", "sql"] => (HttpMethods.Post, SqlAsync),
+        ["v1", "catalogs", .. var rest] when CatalogRoutes.Has(rest) =>
+            (HttpMethods.Get, (context, ct) => CatalogAsync(context, rest, ct)),
         ["v1", "indexes"] => (HttpMethods.Get, IndexesAsync),
         ["v1", "indexes", var name] => (HttpMethods.Get, (context, ct) => IndexAsync(context, name, ct)),
         ["v1", "indexes", var name, "dead-letters"] => (HttpMethods.Get, (context, ct) => DeadLettersAsync(context, name, ct)),
@@ -119,6 +121,14 @@ internal sealed partial class HttpApi(
     {
         await configured.WaitAsync(ct);
         await new SqlEndpoint(await started, options).HandleAsync(context, ct);
+    }
+
+    private async Task CatalogAsync(HttpContext context, string[] path, CancellationToken ct)
+    {
+        await configured.WaitAsync(ct);
+        var document = await CatalogRoutes.GetAsync(await started, path, ct);
+        context.Response.ContentType = "application/json; charset=utf-8";
+        await context.Response.WriteAsync(document.ToJsonString(), ct);
     }
 
     private async Task IndexesAsync(HttpContext context, CancellationToken ct)

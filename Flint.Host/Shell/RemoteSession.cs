@@ -31,12 +31,36 @@ internal sealed class RemoteSession : ISqlSession, IDisposable
 
     public async Task<Answer> ExecuteAsync(string sql, CancellationToken ct)
     {
-        var request = new JsonObject { ["sql"] = sql, ["session"] = _session };
+        var statement = new JsonObject { ["sql"] = sql, ["session"] = _session };
+        using var request = new HttpRequestMessage(HttpMethod.Post, $"{_server}/v1/sql");
+        request.Content = new StringContent(statement.ToJsonString(), Encoding.UTF8, "application/json");
+        return await SendAsync(request, AnswerOf, ct);
+    }
+
+    /// <param name="path">The segments of a route, not yet escaped.</param>
+    public async Task<JsonNode> GetAsync(IEnumerable<string> path, CancellationToken ct)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Get, string.Join('/', path.Select(Uri.EscapeDataString).Prepend(_server)));
+        return await SendAsync(request, body => JsonNode.Parse(body) ?? throw new JsonException(), ct);
+    }
+
+    public void Dispose() => _http.Dispose();
+
+    private static Answer AnswerOf(byte[] body)
+    {
+        var result = JsonElement.Parse(body, new JsonDocumentOptions { MaxDepth = 1000 });
+        return new Answer(
+            [.. result.GetProperty("columns").EnumerateArray().Select(column => column.GetProperty("name").ToString())],
+            result.GetProperty("rows").EnumerateArray().ToAsyncEnumerable(),
+            [.. result.GetProperty("warnings").EnumerateArray().Select(warning => warning.ToString())]);
+    }
+
+    private async Task<T> SendAsync<T>(HttpRequestMessage request, Func<byte[], T> parse, CancellationToken ct)
+    {
         try
         {
-            using var content = new StringContent(request.ToJsonString(), Encoding.UTF8, "application/json");
-            using var response = await _http.PostAsync($"{_server}/v1/sql", content, ct);
-            return Read(response, await response.Content.ReadAsByteArrayAsync(ct));
+            using var response = await _http.SendAsync(request, ct);
+            return Read(response, await response.Content.ReadAsByteArrayAsync(ct), parse);
         }
         catch (Exception fault) when (fault is HttpRequestException or OperationCanceledException && !ct.IsCancellationRequested)
         {
@@ -46,9 +70,7 @@ internal sealed class RemoteSession : ISqlSession, IDisposable
         }
     }
 
-    public void Dispose() => _http.Dispose();
-
-    private Answer Read(HttpResponseMessage response, byte[] body)
+    private T Read<T>(HttpResponseMessage response, byte[] body, Func<byte[], T> parse)
     {
         try
         {
@@ -59,11 +81,7 @@ internal sealed class RemoteSession : ISqlSession, IDisposable
                     : new JsonException();
             }
 
-            var result = JsonElement.Parse(body, new JsonDocumentOptions { MaxDepth = 1000 });
-            return new Answer(
-                [.. result.GetProperty("columns").EnumerateArray().Select(column => column.GetProperty("name").ToString())],
-                result.GetProperty("rows").EnumerateArray().ToAsyncEnumerable(),
-                [.. result.GetProperty("warnings").EnumerateArray().Select(warning => warning.ToString())]);
+            return parse(body);
         }
         catch (Exception fault) when (fault is JsonException or KeyNotFoundException or InvalidOperationException)
         {

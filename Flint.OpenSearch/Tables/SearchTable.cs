@@ -40,6 +40,27 @@ internal sealed record SearchTable(OpenSearchClient Client, string Resource, Tab
                 ?? throw reply.Unexpected()))]);
     }
 
+    /// <summary>As <see cref="ReadMappingAsync"/>, but where missing indices count as empty, the table goes on without them.</summary>
+    public async Task<(SearchTable Table, TableMapping Mapping)?> FindAsync(CancellationToken ct)
+    {
+        if (await ReadMappingAsync(ct) is { } mapping)
+        {
+            return (this, mapping);
+        }
+
+        var present = new List<string>();
+        foreach (var name in Reading.MissingIsEmpty ? Resource.Split(',') : [])
+        {
+            if (name[0] == '-' ? present.Count > 0 : await (this with { Resource = name }).ReadMappingAsync(ct) is not null)
+            {
+                present.Add(name);
+            }
+        }
+
+        var rest = this with { Resource = string.Join(',', present) };
+        return present.Count > 0 && await rest.ReadMappingAsync(ct) is { } restMapping ? (rest, restMapping) : null;
+    }
+
     /// <summary>One search of the table as it is now, which every shard must answer.</summary>
     public async Task<SearchPage> SearchAsync(JsonObject search, CancellationToken ct) => SearchPage.Of(
         await Client.SendAsync(HttpMethod.Post, $"{Path}/_search?allow_partial_search_results=false", search, ct), Resource);

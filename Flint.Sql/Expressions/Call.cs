@@ -23,6 +23,8 @@ internal sealed class Call(SqlType type, string template, params IReadOnlyList<E
 
     public Volatility Volatility { get; init; }
 
+    public string Template => template;
+
     protected override object Key => template;
 
     /// <summary>Lets <paramref name="body"/> use a value many times, although it is computed once.</summary>

@@ -16,6 +16,9 @@ internal sealed record TableScan(string Relation, TableSymbol Table, IReadOnlyLi
     /// </summary>
     public IReadOnlyList<Expr> Filters { get; init; } = [];
 
+    /// <summary>Any so many rows that pass all the filters give the result. Null if more may matter.</summary>
+    public long? Limit { get; init; }
+
     /// <summary>Whether the result depends on the file or the position that a row comes from.</summary>
     public bool ReadsPlaces { get; init; }
 }

@@ -24,6 +24,7 @@ internal sealed class PlanWriter
     private readonly List<ScanStep> _sources = [];
     private readonly ColumnUsage _usage;
     private readonly string _scanPrefix;
+    private long? _limitOfNextScan;
 
     private PlanWriter(ColumnUsage usage, string scanPrefix) => (_usage, _scanPrefix) = (usage, scanPrefix);
 
@@ -66,7 +67,8 @@ internal sealed class PlanWriter
     private string Scan(ScanStep step, ImmutableList<Expr> conditions)
     {
         var (scan, sql) = ScanWriter.Write(step, $"{_scanPrefix}{_scans.Count}", _usage, conditions);
-        _scans.Add(scan);
+        _scans.Add(scan with { Limit = scan.Filters.Count == conditions.Count ? _limitOfNextScan : null });
+        _limitOfNextScan = null;
         _sources.Add(step);
         return sql;
     }
@@ -153,11 +155,22 @@ internal sealed class PlanWriter
         return $"SELECT *, make_timestamp({start}) AS {step.Start.ToSql()} FROM {Table(step.Input, conditions)}{filter}";
     }
 
-    private string Order(OrderStep order, ImmutableList<Expr> conditions) =>
-        $"SELECT * FROM {From(order.Input, order.Cuts ? [] : conditions)}" +
-        SelectText.Clause("ORDER BY", order.Keys.Select(key => $"{key.Value.ToSql()} {key.Direction}")) +
-        (order.Limit is null ? "" : $" LIMIT {order.Limit}") +
-        (order.Offset == 0 ? "" : $" OFFSET {order.Offset}");
+    private string Order(OrderStep order, ImmutableList<Expr> conditions)
+    {
+        _limitOfNextScan = order.Keys.Count == 0 && OnlyFiltersOneScan(order.Input) ? (long?)order.Limit + order.Offset : null;
+        return $"SELECT * FROM {From(order.Input, order.Cuts ? [] : conditions)}" +
+            SelectText.Clause("ORDER BY", order.Keys.Select(key => $"{key.Value.ToSql()} {key.Direction}")) +
+            (order.Limit is null ? "" : $" LIMIT {order.Limit}") +
+            (order.Offset == 0 ? "" : $" OFFSET {order.Offset}");
+    }
+
+    private static bool OnlyFiltersOneScan(Step step) => step switch
+    {
+        ScanStep => true,
+        FilterStep filter => OnlyFiltersOneScan(filter.Input),
+        ExtendStep extend => !extend.Expressions.Any(value => value is WindowCall) && OnlyFiltersOneScan(extend.Input),
+        _ => false,
+    };
 
     /// <summary>Halves the branches, so that a long UNION ALL is no deep tree for the engine either.</summary>
     private string Combine(SetStep set, IReadOnlyList<int> columns, int first, int count)

@@ -30,7 +30,17 @@ internal sealed class IndexSources : IDisposable
                 var table = _tables[IndexQuery.TableOf(scan)] = Query.Symbols.DefinitionOf(scan.Table);
                 var extra = definition.Options.ExtraOptions.FirstOrDefault(
                     target => IsNameOf(target.Key, table.Name.ToString())).Value;
-                _streams[IndexQuery.TableOf(scan)] = Query.Symbols.Open(scan.Table, definition.Name.Key(), extra);
+                var source = _streams[IndexQuery.TableOf(scan)] = Query.Symbols.Open(scan.Table, definition.Name.Key(), extra);
+
+                // A batch plans anew, so what this plan's clock says does not hold for it.
+                (source as INarrowableSource)?.Narrow(
+                [
+                    .. Plan.Streams.Where(other => other.Table.Name == scan.Table.Name).Select(other => other with
+                    {
+                        Filters = [.. other.Filters.Where(filter => !filter.ReadsClock)],
+                        Limit = other.Filters.Any(filter => filter.ReadsClock) ? null : other.Limit,
+                    }),
+                ]);
             }
         }
         catch

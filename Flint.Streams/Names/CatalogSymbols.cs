@@ -43,6 +43,12 @@ internal sealed class CatalogSymbols(
     public ITableSource Open(TableSymbol symbol, string consumer, IReadOnlyDictionary<string, string>? extraOptions = null)
     {
         var table = DefinitionOf(symbol);
+        if (SearchTables.Is(table))
+        {
+            return new SearchTableSource(
+                runtime, symbol, SearchTables.Open(table, extraOptions), SearchTables.CatalogOf(table.Name)?.Options);
+        }
+
         return ViewSource.IsView(table)
             ? new ViewSource(runtime, table)
             : runtime.Sources.Open(table, extraOptions ?? ImmutableDictionary<string, string>.Empty, consumer);

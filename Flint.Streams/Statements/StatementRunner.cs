@@ -27,7 +27,7 @@ internal sealed class StatementRunner(FlintRuntime runtime, IndexDirectory index
         var stored = await runtime.Catalog.ReadAsync(cancellation);
         return await new ClusterLookups(runtime, settings, cancellation).RunAsync(stored, async catalog =>
         {
-            var scope = session.Used is { } used && used.Requested == request.Database
+            var scope = session.Used is { } used && used.Requested == request.Database && Exists(used.Scope, catalog, settings)
                 ? used.Scope
                 : ScopeOf(request.Database, catalog, settings);
             var names = new NameScope(runtime.Options, catalog, scope) { Settings = settings };
@@ -50,6 +50,10 @@ internal sealed class StatementRunner(FlintRuntime runtime, IndexDirectory index
         return names.Database(
             isQuoted ? SqlParser.ParseName(database) : new QualifiedName(database.Split('.'), new TextPosition(1, 1)));
     }
+
+    // DROP CATALOG or RESET may have taken away what USE chose.
+    private bool Exists(Scope scope, CatalogState catalog, SessionSettings settings) =>
+        new NameScope(runtime.Options, catalog, scope) { Settings = settings }.FindCatalog(scope.Catalog) is not null;
 
     private async Task<SqlResult> RunAsync(Statement statement, StatementContext context)
     {

@@ -87,7 +87,7 @@ internal static class CompatibleKeys
             try
             {
                 if (setting.IsEmptySection
-                    || !(connection.Translate(setting) || Rename(setting, reader) || Ignore(setting, reader)))
+                    || !(connection.Translate(setting) || Rename(setting, settings, reader) || Ignore(setting, reader)))
                 {
                     reader.Add(setting);
                 }
@@ -111,21 +111,14 @@ internal static class CompatibleKeys
         Items = text is null ? setting.Items : null,
     };
 
-    private static bool Rename(Setting setting, SettingsReader reader)
+    private static bool Rename(Setting setting, IReadOnlyList<Setting> all, SettingsReader reader)
     {
         var key = PlainKey(setting);
         var renamed = key.StartsWith(HeaderPrefix, StringComparison.Ordinal)
             ? AsOurs(setting, $"opensearch.headers.{key[HeaderPrefix.Length..]}")
             : Renamed.Where(entry => entry.Key == key)
                 .Select(entry => AsOurs(setting, entry.Ours, entry.Convert?.Invoke(setting)))
-                .FirstOrDefault();
-
-        // A catalog of any class but OpenSearch's held file tables.
-        if (key.Split('.') is ["spark", "sql", "catalog", var catalog]
-            && !Text(setting).EndsWith("OpenSearchCatalog", StringComparison.Ordinal))
-        {
-            renamed = AsOurs(setting, $"catalogs.{catalog}.type", "files");
-        }
+                .FirstOrDefault() ?? TableKeys.Translate(setting, all);
 
         if (renamed is not null)
         {

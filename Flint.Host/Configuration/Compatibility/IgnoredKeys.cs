@@ -6,7 +6,6 @@ namespace Flint.Host.Configuration.Compatibility;
 internal static class IgnoredKeys
 {
     public const string NoSpark = "it configures Spark, which is not used.";
-    public const string NoSearchCatalogs = "indexes that Flint does not keep cannot be read as tables.";
 
     private const string Spark = "spark.flint.";
 
@@ -28,11 +27,8 @@ internal static class IgnoredKeys
         ]),
         ("an index is refreshed when a REFRESH finishes, and otherwise as its refresh_interval setting says.",
             [Connector + "batch.write.refresh"]),
-        ("a scan reads every shard from one point in time, which it keeps open as long as it needs.",
-        [
-            .. Under(DataSource, "read.scroll_duration read.support_shard"),
-            .. Under(Connector, "scroll.keepalive scroll.limit pit.keepalive input.max.docs.per.partition"),
-        ]),
+        ("a scan gives every document or fails. Use LIMIT for fewer.",
+            Under(Connector, "scroll.limit index.read.allow.red.status")),
         ("a query always reads the files that an index does not know.", Under(Spark, "index.hybridscan.enabled")),
         ("a job is watched from its start, and waits out passing faults without limit.",
             Under(Spark, "monitor.initialDelaySeconds monitor.maxErrorCount")),
@@ -49,14 +45,11 @@ internal static class IgnoredKeys
         ("a key store's type is told from its contents.", [Connector + "net.ssl.keystore.type"]),
         ("documents that OpenSearch rejects are kept as dead letters.", [Connector + "write.rest.error.*"]),
         ("an index's definition gives its name and its fields. For a pipeline, put default_pipeline in index_settings.",
-            Under(Connector, "resource resource.write index.auto.create mapping.include mapping.exclude input.json "
+            Under(Connector, "resource.write index.auto.create mapping.include mapping.exclude input.json "
                 + "spark.dataframe.write.null spark.sql.streaming.sink.log.enabled ingest.pipeline")),
-        (NoSearchCatalogs,
-        [
-            "spark.sql.catalog.*",
-            .. Under(Connector, "resource.read query pushdown strict double.filtering read.metadata* read.field.* output.json "
-                + "mapping.date.rich index.read.*"),
-        ]),
+        ("only filters that cannot lose a row are sent, and each is applied again to what comes back.",
+            Under(Connector, "strict double.filtering")),
+        ("it is no option of a catalog of indices.", ["spark.sql.catalog.*"]),
     ];
 
     private static string[] Under(string prefix, string keys) => [.. keys.Split(' ').Select(key => prefix + key)];

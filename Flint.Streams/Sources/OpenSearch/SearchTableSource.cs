@@ -60,14 +60,14 @@ internal sealed class SearchTableSource(FlintRuntime runtime, TableSymbol symbol
     }
 
     /// <summary>Begins again if an alias moves or an index appears meanwhile. Null for a missing table that counts as empty.</summary>
-    private async Task<T?> ReadAsync<T>(Func<TableReading, Task<T>> read, CancellationToken cancellation)
+    private async Task<T?> ReadAsync<T>(Func<SearchReading, Task<T>> read, CancellationToken cancellation)
         where T : class
     {
         for (var attempt = 1; ; attempt++)
         {
             try
             {
-                return await FindAsync(cancellation) is var (found, mapping) ? await read(Plan(found, mapping))
+                return await table.FindAsync(cancellation) is var (found, mapping) ? await read(Plan(found, mapping))
                     : table.Reading.MissingIsEmpty ? null
                     : throw table.Missing();
             }
@@ -78,28 +78,7 @@ internal sealed class SearchTableSource(FlintRuntime runtime, TableSymbol symbol
         }
     }
 
-    private async Task<(SearchTable Table, TableMapping Mapping)?> FindAsync(CancellationToken cancellation)
-    {
-        if (await table.ReadMappingAsync(cancellation) is { } mapping)
-        {
-            return (table, mapping);
-        }
-
-        // One missing name of a list must not make the others empty.
-        var present = new List<string>();
-        foreach (var name in table.Reading.MissingIsEmpty ? table.Resource.Split(',') : [])
-        {
-            if (name[0] == '-' ? present.Count > 0 : await (table with { Resource = name }).ReadMappingAsync(cancellation) is not null)
-            {
-                present.Add(name);
-            }
-        }
-
-        var rest = table with { Resource = string.Join(',', present) };
-        return present.Count > 0 && await rest.ReadMappingAsync(cancellation) is { } restMapping ? (rest, restMapping) : null;
-    }
-
-    private TableReading Plan(SearchTable found, TableMapping mapping)
+    private SearchReading Plan(SearchTable found, TableMapping mapping)
     {
         var constants = ImmutableDictionary<string, long>.Empty;
         if (catalog?.AddsProcessingTimeTo(mapping) == true)
@@ -109,6 +88,6 @@ internal sealed class SearchTableSource(FlintRuntime runtime, TableSymbol symbol
         }
 
         var request = ScanRequest.For(_scans, [.. symbol.Columns, .. symbol.MetadataColumns], mapping, found.Reading);
-        return new TableReading(runtime, found, mapping, request, catalog?.PartitioningOf(table.Resource, mapping), constants);
+        return new SearchReading(runtime, found, mapping, request, catalog?.PartitioningOf(table.Resource, mapping), constants);
     }
 }

@@ -69,7 +69,7 @@ internal sealed class SearchTables(ElasticCatalogs catalogs, NameScope names)
             return table;
         }
 
-        var mapping = await opened.ReadMappingAsync(cancellation) ?? throw opened.Missing();
+        var (_, mapping) = await opened.FindAsync(cancellation) ?? throw opened.Missing();
         return table with { Columns = new TableSchema(mapping, opened.Reading).Columns() };
     }
 

@@ -12,7 +12,7 @@ namespace Flint.Streams.Sources.OpenSearch;
 
 /// <summary>One reading of a table in OpenSearch, as of one moment.</summary>
 /// <param name="Constants">Timestamp columns that no document holds.</param>
-internal sealed record TableReading(
+internal sealed record SearchReading(
     FlintRuntime Runtime,
     SearchTable Table,
     TableMapping Mapping,
