@@ -128,7 +128,7 @@ internal sealed partial class HttpApi(
         await configured.WaitAsync(ct);
         var document = await CatalogRoutes.GetAsync(await started, path, ct);
         context.Response.ContentType = "application/json; charset=utf-8";
-        await context.Response.WriteAsync(document.ToJsonString(), ct);
+        await context.Response.WriteAsync(document.ToJsonString(ApiJson.Readable.Options), ct);
     }
 
     private async Task IndexesAsync(HttpContext context, CancellationToken ct)

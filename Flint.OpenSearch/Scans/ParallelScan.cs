@@ -61,8 +61,16 @@ internal sealed class ParallelScan(SearchTable table, TableMapping mapping, Poin
             return null;
         }
 
-        var bounds = await ColumnBounds.ReadAsync(search => SearchAsync(search, ct), query, mapping, field.Path);
-        return await new ValueRanges(field, query, search => SearchAsync(search, ct)).CutAsync(partitioning, bounds);
+        try
+        {
+            var bounds = await ColumnBounds.ReadAsync(search => SearchAsync(search, ct), query, mapping, field.Path);
+            return await new ValueRanges(field, query, search => SearchAsync(search, ct)).CutAsync(partitioning, bounds);
+        }
+        catch (FlintException refusal) when (refusal.Kind == ErrorKind.Invalid)
+        {
+            // The field has no doc values, or this server takes no such bound.
+            return null;
+        }
     }
 
     /// <param name="search">The query, and what to fetch of each hit.</param>

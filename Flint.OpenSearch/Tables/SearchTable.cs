@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text.Json.Nodes;
 using Flint.OpenSearch.Client;
 using Flint.OpenSearch.Scans;
@@ -11,6 +12,8 @@ namespace Flint.OpenSearch.Tables;
 /// <param name="Resource">An index, an alias, a data stream, a wildcard, or several of these between commas.</param>
 internal sealed record SearchTable(OpenSearchClient Client, string Resource, TableOptions Options)
 {
+    private static readonly SearchValues<char> NotInNames = SearchValues.Create("/\\?#\"<>| ");
+
     public ReadOptions Reading { get; } = new(Options);
 
     /// <summary>Where its rows are written: an index, an alias, a data stream, or a pattern such as <c>logs-{app}</c>.</summary>
@@ -23,7 +26,7 @@ internal sealed record SearchTable(OpenSearchClient Client, string Resource, Tab
 
     /// <summary>False for text that names no index, and that a server or a proxy might take for another route.</summary>
     public static bool IsValid(string resource) => resource.Split(',').All(name =>
-        name is not ("" or "." or ".." or ['_', ..]) && !name.AsSpan().ContainsAny("/\\?#\"<>| "));
+        name is not ("" or "." or ".." or ['_', ..]) && !name.AsSpan().ContainsAny(NotInNames));
 
     /// <summary>Null if a name does not exist, or no index matches.</summary>
     public async Task<TableMapping?> ReadMappingAsync(CancellationToken ct)

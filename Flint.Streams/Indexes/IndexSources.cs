@@ -86,8 +86,10 @@ internal sealed class IndexSources : IDisposable
     }
 
     /// <summary>Whether the catalog still has each table as it was when this was opened.</summary>
-    public bool IsCurrentIn(CatalogState catalog) =>
-        Plan.Streams.Concat(Plan.Lookups).All(scan => TableIn(_catalog, scan) == TableIn(catalog, scan));
+    public bool IsCurrentIn(CatalogState catalog) => Plan.Streams.Concat(Plan.Lookups).All(scan =>
+        Query.Symbols.SearchTables.CatalogOf(Query.Symbols.DefinitionOf(scan.Table).Name) is { Name: var cluster }
+            ? _catalog.FindCatalog(cluster) == catalog.FindCatalog(cluster)
+            : TableIn(_catalog, scan) == TableIn(catalog, scan));
 
     /// <summary>New columns and other options do not count, since positions and state stay right under them.</summary>
     public string? FindChangedTable(Build build) => Shapes.Keys.FirstOrDefault(table =>

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Collections.Frozen;
 using System.Globalization;
 using Flint.Sql.Errors;
@@ -8,6 +9,8 @@ namespace Flint.OpenSearch.Tables.Schema;
 /// <summary>A date field's <c>format</c>: alternatives that are tried in order, as the server tries them.</summary>
 internal sealed class DateFormats
 {
+    private static readonly SearchValues<byte> OfTime = SearchValues.Create("0123456789:"u8);
+
     private static readonly FrozenSet<string> IsoNames = FrozenSet.Create(
         "date_optional_time", "date_optional_time_nanos", "date", "year_month_day", "year_month", "year", "date_time",
         "date_time_no_millis", "date_hour_minute", "date_hour_minute_second", "date_hour_minute_second_millis",
@@ -113,7 +116,7 @@ internal sealed class DateFormats
         // A cast takes neither a decimal comma nor a zone after a time without seconds.
         Span<byte> standard = stackalloc byte[Longest + 6];
         var time = text.IndexOf((byte)'T') + 1;
-        var digits = time == 0 ? -1 : text[time..].IndexOfAnyExcept("0123456789:"u8);
+        var digits = time == 0 ? -1 : text[time..].IndexOfAnyExcept(OfTime);
         var end = digits < 0 ? text.Length : time + digits;
         var padding = time == 0 ? [] : (end - time) switch { 2 => ":00:00"u8, 5 => ":00"u8, _ => [] };
         text[..end].CopyTo(standard);

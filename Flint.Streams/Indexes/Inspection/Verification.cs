@@ -6,6 +6,7 @@ using Flint.OpenSearch.Scans;
 using Flint.Sql.Types;
 using Flint.Streams.Batches;
 using Flint.Streams.Runtime;
+using Flint.Streams.Sources;
 
 namespace Flint.Streams.Indexes.Inspection;
 
@@ -54,8 +55,14 @@ internal sealed class Verification(IndexContext context)
     private async Task EvaluateAsync(Build live, IndexSources sources, ExpectedDocuments expected)
     {
         var now = live.Progress.QuietSince ?? context.Now;
-        var consumed = sources.Streams.Keys.Select(table => new TableInput(table, [.. Consumed(live, table)], []));
-        var plan = new BatchPlan(1, now, [.. consumed], [], EndsListing: true, [], Idle: false);
+        var consumed = new List<TableInput>();
+        foreach (var (table, source) in sources.Streams)
+        {
+            var ranges = source is INarrowableSource ? await ReadAnewAsync(table, source) : Consumed(live, table);
+            consumed.Add(new TableInput(table, [.. ranges], []));
+        }
+
+        var plan = new BatchPlan(1, now, consumed, [], EndsListing: true, [], Idle: false);
 
         using var scratch = Runtime.Scratch.NewFolder();
         using var input = await BatchInput.OpenAsync(sources, plan, context.Cancellation);
@@ -74,6 +81,12 @@ internal sealed class Verification(IndexContext context)
             FinalTime = live.Progress.Time,
         };
         await evaluation.RunAsync(expected, context.Cancellation);
+    }
+
+    private async Task<IEnumerable<InputRange>> ReadAnewAsync(string table, ITableSource source)
+    {
+        context.Warnings.Add($"{table} was read as it is now. Any change in it since the last refresh shows as differences.");
+        return (await source.DiscoverAsync(InputProgress.None, DiscoveryMode.Query, context.Cancellation)).Ranges;
     }
 
     private static IEnumerable<InputRange> Consumed(Build live, string table) =>
