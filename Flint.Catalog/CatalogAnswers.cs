@@ -40,7 +40,8 @@ internal sealed class CatalogAnswers(IReadOnlyList<string> fileCatalogs, Elastic
                 await catalog.RequireDatabaseAsync(list.Database, ct);
                 return await catalog.ListTablesAsync(ct);
             case TableExists exists:
-                return await catalog.DatabaseExistsAsync(exists.Database, ct) && await catalog.FindAsync(exists.Table, ct) is not null;
+                return await catalog.DatabaseExistsAsync(exists.Database, ct)
+                    && await catalog.FindAsync(exists.Table, ct) is not null;
             case GetTable get:
                 await catalog.RequireDatabaseAsync(get.Database, ct);
                 return await catalog.GetTableAsync(get.Table, ct) ?? throw Missing(get);

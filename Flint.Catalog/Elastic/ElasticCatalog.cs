@@ -137,7 +137,8 @@ internal sealed class ElasticCatalog(string name, TableOptions options, OpenSear
 
     private async Task<IReadOnlyList<string>> ResolveAsync(string expression, CancellationToken cancellation)
     {
-        var reply = await client.SendAsync(HttpMethod.Get, $"/_resolve/index/{OpenSearchClient.Pattern(expression)}", cancellation);
+        var reply = await client.SendAsync(
+            HttpMethod.Get, $"/_resolve/index/{OpenSearchClient.Pattern(expression)}", cancellation);
         if (reply.Status == 404 && reply.Error.IndexMissing)
         {
             return [];

@@ -29,7 +29,6 @@ internal sealed class ElasticCatalogOptions
     private readonly List<Regex> _included;
     private readonly List<Regex> _excluded;
     private readonly int? _size;
-    private readonly bool _addsProcessingTime;
 
     public ElasticCatalogOptions(TableOptions options)
     {
@@ -38,7 +37,7 @@ internal sealed class ElasticCatalogOptions
         _excluded = Expressions("catalog.exclude");
         _size = options.Whole(1, DefaultSize);
         Patterns = options.List("properties.index.patterns");
-        _addsProcessingTime =  options.Flag("catalog.add-proctime-column") ?? false;
+        AddsProcessingTime =  options.Flag("catalog.add-proctime-column") ?? false;
         foreach (var key in options.Keys.Where(key => OptionKeys.IsIn(key, [$"{TablePrefix}*{NumberSuffix}"])))
         {
             options.Whole(int.MinValue, key);
@@ -62,6 +61,8 @@ internal sealed class ElasticCatalogOptions
     /// <summary>Another name for the one database.</summary>
     public string? DefaultDatabase => _options.Text("default-database");
 
+    public bool AddsProcessingTime { get; }
+
     public bool HidesTables => _included.Count + _excluded.Count > 0;
 
     /// <summary>Refuses keys that a catalog does not have, and gives warnings for those without effect.</summary>
@@ -72,7 +73,7 @@ internal sealed class ElasticCatalogOptions
             : OptionKeys.Check(keys, Keys);
 
     public bool AddsProcessingTimeTo(TableMapping mapping) =>
-        _addsProcessingTime && mapping.Fields(mapping.Spell(ElasticCatalog.ProcessingTime)).Count == 0;
+        AddsProcessingTime && mapping.Fields(mapping.Spell(ElasticCatalog.ProcessingTime)).Count == 0;
 
     public bool Shows(string table) => (_included.Count == 0 || _included.Exists(pattern => pattern.IsMatch(table)))
         && !_excluded.Exists(pattern => pattern.IsMatch(table));

@@ -16,15 +16,16 @@ internal sealed class ElasticCatalogs(
 
     public IEnumerable<string> Names(CatalogState state, SessionSettings session) => Names(configured.Keys, state, session);
 
-    public static IEnumerable<string> Names(IEnumerable<string> configured, CatalogState state, SessionSettings session) => configured
-        .Concat(state.Catalogs.Select(catalog => catalog.Name))
-        .Concat(session.Catalogs)
-        .Distinct(StringComparer.OrdinalIgnoreCase);
+    public static IEnumerable<string> Names(IEnumerable<string> configured, CatalogState state, SessionSettings session) =>
+        configured.Concat(state.Catalogs.Select(catalog => catalog.Name))
+            .Concat(session.Catalogs)
+            .Distinct(StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Null if there is none of that name. Sends nothing.</summary>
     public ElasticCatalog? Find(string name, CatalogState state, SessionSettings session)
     {
-        if (Names(state, session).FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase)) is not { } found)
+        var found = Names(state, session).FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase));
+        if (found is null)
         {
             return null;
         }

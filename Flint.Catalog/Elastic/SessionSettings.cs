@@ -24,7 +24,8 @@ internal sealed class SessionSettings(IReadOnlyDictionary<string, string> settin
 
     /// <summary>The catalog that a key is about, and the option of it. No option stands for the catalog's class.</summary>
     public static (string Catalog, string? Option)? SplitCatalogKey(string key) =>
-        key.StartsWith(CatalogPrefix, StringComparison.OrdinalIgnoreCase) && key[CatalogPrefix.Length..].Split('.', 2) is var parts
+        key.StartsWith(CatalogPrefix, StringComparison.OrdinalIgnoreCase)
+            && key[CatalogPrefix.Length..].Split('.', 2) is var parts
             ? (parts[0], parts.ElementAtOrDefault(1))
             : null;
 

@@ -26,13 +26,15 @@ internal sealed class CatalogCommand(SharedOptions shared, Terminal terminal)
     {
         _server,
         Operation("list-databases", "Print each database's name.", 1, (get, names) => get(names[0], "databases")),
-        Operation("database-exists", "Print true or false.", 2, (get, names) => ExistsAsync(get(names[0], "databases", names[1]))),
+        Operation(
+            "database-exists", "Print true or false.", 2, (get, names) => ExistsAsync(get(names[0], "databases", names[1]))),
         Operation("list-tables", "Print each table's name.", 2, (get, names) => get(names[0], "databases", names[1], "tables")),
         Operation("table-exists", "Print true or false.", 3, TableExistsAsync),
         Operation("get-table", "Print a table's columns and properties as JSON.", 3, GetTableAsync),
     };
 
-    private static Task<JsonNode> GetTableAsync(Get get, string[] names) => get(names[0], "databases", names[1], "tables", names[2]);
+    private static Task<JsonNode> GetTableAsync(Get get, string[] names) =>
+        get(names[0], "databases", names[1], "tables", names[2]);
 
     private static async Task<JsonNode> TableExistsAsync(Get get, string[] names)
     {

@@ -24,7 +24,8 @@ internal static class CatalogSections
         {
             FileCatalogs = [.. catalogs[true].Select(catalog => catalog.Name)],
             OpenSearchTableOptions = defaults,
-            OpenSearchCatalogs = catalogs[false].ToDictionary(catalog => catalog.Name, catalog => Read(catalog, service.OpenSearch)),
+            OpenSearchCatalogs = catalogs[false].ToDictionary(
+                catalog => catalog.Name, catalog => Read(catalog, service.OpenSearch)),
         };
     }
 
@@ -32,7 +33,8 @@ internal static class CatalogSections
     {
         var values = OptionsOf(catalog, key => ElasticCatalogOptions.CheckKeys([key]));
         var options = TableOptions.None.With(values, isConfigured: true);
-        Check(catalog, () => _ = (new ElasticCatalogOptions(options), new ReadOptions(options), ConnectionOptions.Read(options, service)));
+        Check(catalog, () => _ = (new ElasticCatalogOptions(options), new ReadOptions(options)));
+        Check(catalog, () => ConnectionOptions.Read(options, service));
         return values;
     }
 

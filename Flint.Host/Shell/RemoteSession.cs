@@ -40,7 +40,8 @@ internal sealed class RemoteSession : ISqlSession, IDisposable
     /// <param name="path">The segments of a route, not yet escaped.</param>
     public async Task<JsonNode> GetAsync(IEnumerable<string> path, CancellationToken ct)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Get, string.Join('/', path.Select(Uri.EscapeDataString).Prepend(_server)));
+        using var request = new HttpRequestMessage(
+            HttpMethod.Get, string.Join('/', path.Select(Uri.EscapeDataString).Prepend(_server)));
         return await SendAsync(request, body => JsonNode.Parse(body) ?? throw new JsonException(), ct);
     }
 

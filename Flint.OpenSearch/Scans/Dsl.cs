@@ -33,7 +33,8 @@ internal static class Dsl
     };
 
     /// <summary>A search that gives only the exact number of matches.</summary>
-    public static JsonObject Count(JsonObject? query) => Search(query, new JsonObject { ["size"] = 0, ["track_total_hits"] = true });
+    public static JsonObject Count(JsonObject? query) =>
+        Search(query, new JsonObject { ["size"] = 0, ["track_total_hits"] = true });
 
     public static JsonObject Search(JsonObject? query, JsonObject rest)
     {

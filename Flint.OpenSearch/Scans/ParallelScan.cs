@@ -53,7 +53,8 @@ internal sealed class ParallelScan(SearchTable table, TableMapping mapping, Poin
     }
 
     /// <summary>Filters that divide the matches by a field. Null if the table can only be read by its shards.</summary>
-    public async Task<IReadOnlyList<JsonObject>?> CutAsync(JsonObject? query, RangePartitioning? partitioning, CancellationToken ct)
+    public async Task<IReadOnlyList<JsonObject>?> CutAsync(
+        JsonObject? query, RangePartitioning? partitioning, CancellationToken ct)
     {
         // Each scroll sees another moment, so a document that moved between two ranges would be lost or doubled.
         if (Scrolls || partitioning is null || ValueRanges.FieldOf(partitioning, mapping) is not { } field)
@@ -122,11 +123,11 @@ internal sealed class ParallelScan(SearchTable table, TableMapping mapping, Poin
                 return;
             }
 
-            var partition = partitions[place];
+            var pages = moment is null ? partitions[place].ScrollAsync(table, token) : partitions[place].PageAsync(moment, token);
             IHitSink? sink = null;
             try
             {
-                await foreach (var page in moment is null ? partition.ScrollAsync(table, token) : partition.PageAsync(moment, token))
+                await foreach (var page in pages)
                 {
                     foreach (var hit in page.Hits)
                     {
@@ -171,7 +172,8 @@ internal sealed class ParallelScan(SearchTable table, TableMapping mapping, Poin
     public ValueTask DisposeAsync() => moment?.DisposeAsync() ?? ValueTask.CompletedTask;
 
     // The server reads "now" afresh for each request, so such a query has no one number of matches.
-    private static bool MayReadClock(JsonObject? query) => query?.ToJsonString().Contains("now", StringComparison.Ordinal) == true;
+    private static bool MayReadClock(JsonObject? query) =>
+        query?.ToJsonString().Contains("now", StringComparison.Ordinal) == true;
 
     private Task<SearchPage> SearchAsync(JsonObject search, CancellationToken ct) =>
         moment?.SearchAsync(search, ct) ?? table.SearchAsync(search, ct);
@@ -194,8 +196,11 @@ internal sealed class ParallelScan(SearchTable table, TableMapping mapping, Poin
 
     private IEnumerable<ShardPart> Shards(long total)
     {
-        var shards = layout?.Shards
-            ?? (mapping.Indices is [var only] && moment?.Shards is { } count ? new Dictionary<string, int> { [only.Name] = count } : null);
+        var shards = layout?.Shards;
+        if (shards is null && mapping.Indices is [var only] && moment?.Shards is { } count)
+        {
+            shards = new Dictionary<string, int> { [only.Name] = count };
+        }
 
         // An alias with routing has fewer shards than its indices, and slices would not fall on them.
         var all = shards?.Values.Sum();

@@ -43,7 +43,9 @@ internal sealed record SearchTable(OpenSearchClient Client, string Resource, Tab
                 ?? throw reply.Unexpected()))]);
     }
 
-    /// <summary>As <see cref="ReadMappingAsync"/>, but where missing indices count as empty, the table goes on without them.</summary>
+    /// <summary>
+    /// As <see cref="ReadMappingAsync"/>, but where missing indices count as empty, the table goes on without them.
+    /// </summary>
     public async Task<(SearchTable Table, TableMapping Mapping)?> FindAsync(CancellationToken ct)
     {
         if (await ReadMappingAsync(ct) is { } mapping)

@@ -74,7 +74,8 @@ internal sealed class CatalogStatements(StatementContext context)
 
     private async Task<SqlResult> ShowAsync(ShowTableProperties show, ElasticCatalog catalog)
     {
-        var table = await catalog.GetTableAsync(show.Name.Parts[^1], context.Cancellation) ?? throw context.Names.NotFound(show.Name);
+        var table = await catalog.GetTableAsync(show.Name.Parts[^1], context.Cancellation)
+            ?? throw context.Names.NotFound(show.Name);
         return SqlResult.Of(
             Listings.Texts("key", "value"),
             Secrets.Redact(table.Properties).Select(property => new[] { property.Key, property.Value }));

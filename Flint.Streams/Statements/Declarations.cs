@@ -113,7 +113,8 @@ internal sealed class Declarations(
 
     private void TryCatalog(CreateCatalog create, NameScope names)
     {
-        var context = new StatementContext(runtime, names, new Session(isNamed: false), new SqlRequest(create.Text), cancellation);
+        var context = new StatementContext(
+            runtime, names, new Session(isNamed: false), new SqlRequest(create.Text), cancellation);
         var (definition, _) = new CatalogStatements(context).Define(create);
         var existing = _trial.FindCatalog(definition.Name);
         if (existing is null && names.FindCatalog(definition.Name) is { } configured)

@@ -28,7 +28,8 @@ internal sealed class TableListings(StatementContext context)
 
     public SqlResult Show(ShowTableProperties show) => SqlResult.Of(
         Listings.Texts("key", "value"),
-        Secrets.Redact(context.Names.RequireTable(show.Name).Properties).Select(property => new[] { property.Key, property.Value }));
+        Secrets.Redact(context.Names.RequireTable(show.Name).Properties)
+            .Select(property => new[] { property.Key, property.Value }));
 
     public SqlResult Show(ShowColumns show)
     {

@@ -35,7 +35,8 @@ public sealed class CatalogHostTests(IndexCatalog shared) : IClassFixture<IndexC
         var local = await _workspace.RunAsync("--config", config, "catalog", "list-tables", "es", "default");
         await using var service = _workspace.Serve("--config", config);
         var url = await service.UrlAsync();
-        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri($"{url}/v1/catalogs/") };
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        http.BaseAddress = new Uri($"{url}/v1/catalogs/");
 
         Assert.Equal((0, $"{index}.v1\n"), (local.ExitCode, local.Output));
         Assert.Equal("""["default"]""", await http.GetStringAsync("scripted/databases"));
@@ -49,7 +50,8 @@ public sealed class CatalogHostTests(IndexCatalog shared) : IClassFixture<IndexC
             "scan.partition.num":"2","scan.partition.lower-bound":"3","scan.partition.upper-bound":"8"} }
             """.ReplaceLineEndings("").Replace(" ", ""),
             table);
-        Assert.True(JsonNode.DeepEquals(JsonNode.Parse(table), JsonNode.Parse(await AskAsync("get-table", "es", "default", $"{index}.v1"))));
+        Assert.True(JsonNode.DeepEquals(
+            JsonNode.Parse(table), JsonNode.Parse(await AskAsync("get-table", "es", "default", $"{index}.v1"))));
         Assert.Equal("true\n", await AskAsync("table-exists", "spark", "default", $"{index}*"));
         Assert.Equal("false\n", await AskAsync("database-exists", "spark", "other"));
 
@@ -58,7 +60,8 @@ public sealed class CatalogHostTests(IndexCatalog shared) : IClassFixture<IndexC
     }
 
     [Theory]
-    [InlineData("flint.catalogs.a { type = opensearch, pasword = hunter2 }", "line 1.*: flint.catalogs.a.pasword is wrong.*password")]
+    [InlineData(
+        "flint.catalogs.a { type = opensearch, pasword = hunter2 }", "line 1.*: flint.catalogs.a.pasword is wrong.*password")]
     [InlineData("flint.catalogs.a { type = elastic }", "base-url is missing")]
     [InlineData("flint.catalogs.a { type = opensearch, url = \"ftp://me:hunter2@a\" }", "url must give an address")]
     [InlineData("opensearch.pushdown = perhaps", "pushdown must be true or false")]

@@ -52,7 +52,8 @@ public sealed class CatalogTests(IndexCatalog shared) : IClassFixture<IndexCatal
     {
         var dev = await WithOptionsAsync(options);
 
-        Assert.Matches($"{dev.Flint.Database} .*{cause}", (await dev.RefusalAsync("SHOW TBLPROPERTIES dev.default.{db}")).Message);
+        Assert.Matches(
+            $"{dev.Flint.Database} .*{cause}", (await dev.RefusalAsync("SHOW TBLPROPERTIES dev.default.{db}")).Message);
     }
 
     [Theory]
@@ -120,9 +121,11 @@ public sealed class CatalogTests(IndexCatalog shared) : IClassFixture<IndexCatal
         var release = new TaskCompletionSource();
         dev.Proxy.Choose = _ => ProxyFaults.HoldUntil(release.Task);
         var before = dev.Proxy.Requests.Count;
-        var waiting = Enumerable.Range(0, 20).SelectMany(_ => (Task[])
-            [dev.Flint.Service.AskCatalogAsync(new ListDatabases("dev")), dev.Flint.RefusalAsync("SELECT * FROM dev.default.{db}")])
-            .ToList();
+        List<Task> waiting =
+        [
+            .. Enumerable.Range(0, 20).Select(_ => dev.Flint.Service.AskCatalogAsync(new ListDatabases("dev"))),
+            .. Enumerable.Range(0, 20).Select(_ => dev.Flint.RefusalAsync("SELECT * FROM dev.default.{db}")),
+        ];
         await Service.TestFlint.EventuallyAsync(() => Task.Run(() => Assert.Equal(before + 40, dev.Proxy.Requests.Count)));
 
         await dev.SqlAsync("CREATE TABLE t (n INT) USING json LOCATION '{dir}'");
@@ -148,7 +151,8 @@ public sealed class CatalogTests(IndexCatalog shared) : IClassFixture<IndexCatal
         Assert.Equal("Basic ZmxpbnQ6aHVudGVyMg==", dev.Requests.First().Headers["Authorization"]);
         Assert.DoesNotContain("hunter2", string.Concat([.. echo, .. await dev.RowsAsync("SET")]));
         Assert.Equal("CATALOG_NOT_FOUND", (await dev.Flint.RefusalAsync("SELECT n FROM mine.default.{db}")).Code);
-        Assert.Equal("CATALOG_NOT_FOUND", (await dev.RefusalAsync("CREATE MATERIALIZED VIEW v AS SELECT n FROM mine.default.{db}")).Code);
+        Assert.Equal(
+            "CATALOG_NOT_FOUND", (await dev.RefusalAsync("CREATE MATERIALIZED VIEW v AS SELECT n FROM mine.default.{db}")).Code);
         await dev.SqlAsync("RESET spark.sql.catalog.mine");
         Assert.Equal("CATALOG_NOT_FOUND", (await dev.RefusalAsync("SELECT n FROM mine.default.{db}")).Code);
         await dev.SqlAsync("RESET");
@@ -172,7 +176,8 @@ public sealed class CatalogTests(IndexCatalog shared) : IClassFixture<IndexCatal
         var said = new List<string>();
         await flint.OpenSearchAsync(HttpMethod.Put, flint.Database);
         await RunAsync($"CREATE CATALOG kept WITH (type 'opensearch', url '{own.Url}', username 'me', password 'hunter2')");
-        await RunAsync("CREATE TABLE kept (n INT) USING flint OPTIONS (path '{db}', net.http.auth.user 'me', net.http.auth.pass 'hunter2')");
+        await RunAsync(
+            "CREATE TABLE kept (n INT) USING flint OPTIONS (path '{db}', net.http.auth.user 'me', net.http.auth.pass 'hunter2')");
 
         await RunAsync($"CREATE TABLE a (n INT) USING opensearch OPTIONS (resource '{{db}}', nodes '{other.Url}')");
         await RunAsync($"CREATE TABLE b (n INT) USING flint OPTIONS (path '{{db}}', port {other.Url.Port})");
@@ -186,7 +191,8 @@ public sealed class CatalogTests(IndexCatalog shared) : IClassFixture<IndexCatal
         Assert.DoesNotContain(other.Requests, request => request.Headers.Keys.Intersect(["Authorization", "X-Key"]).Any());
         Assert.DoesNotContain("hunter2", string.Concat(said));
         var request = new SqlRequest($"CREATE CATALOG d WITH (type 'opensearch', 'ca-certificate' '{flint.Folder}/ca.pem')");
-        var refusal = await Assert.ThrowsAsync<FlintException>(() => flint.Service.ExecuteAsync(request with { AllowedRoots = [] }));
+        var refusal = await Assert.ThrowsAsync<FlintException>(
+            () => flint.Service.ExecuteAsync(request with { AllowedRoots = [] }));
         Assert.Equal(ErrorKind.Forbidden, refusal.Kind);
 
         async Task RunAsync(string sql)

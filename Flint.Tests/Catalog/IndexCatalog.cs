@@ -82,7 +82,8 @@ public sealed class IndexCatalog : IAsyncLifetime
 
     /// <summary>Creates an index whose documents have the ids 0, 1 and so on.</summary>
     /// <param name="properties">The inside of the mapping's <c>properties</c>. Single quotes stand for double ones.</param>
-    internal async Task IndexAsync(string name, string properties, IEnumerable<string> documents, int shards = 1, string more = "")
+    internal async Task IndexAsync(
+        string name, string properties, IEnumerable<string> documents, int shards = 1, string more = "")
     {
         await AdministerAsync(HttpMethod.Put, name, $$"""
             {'settings': {'number_of_shards': {{shards}},
@@ -94,7 +95,8 @@ public sealed class IndexCatalog : IAsyncLifetime
 
     internal async Task AddAsync(string name, IEnumerable<string> documents, int firstId = 0)
     {
-        var lines = string.Concat(documents.Select((document, id) => $"{{\"create\":{{\"_id\":\"{firstId + id}\"}}}}\n{document}\n"));
+        var lines = string.Concat(
+            documents.Select((document, id) => $"{{\"create\":{{\"_id\":\"{firstId + id}\"}}}}\n{document}\n"));
         if (lines.Length > 0)
         {
             using var content = new StringContent(lines, Encoding.UTF8, "application/x-ndjson");
@@ -113,7 +115,8 @@ public sealed class IndexCatalog : IAsyncLifetime
     }
 
     /// <summary>Makes the server claim to be another, such as <c>"number": "8.11.1"</c>.</summary>
-    internal static Fault Identity(ProxiedRequest request, string version) => request.Target.StartsWith("/?", StringComparison.Ordinal)
+    internal static Fault Identity(ProxiedRequest request, string version) =>
+        request.Target.StartsWith("/?", StringComparison.Ordinal)
         ? ProxyFaults.Status(200, $$"""{"cluster_name": "docker-cluster", "version": { {{version}} } }""")
         : null;
 }

@@ -11,7 +11,8 @@ public sealed class IndexSourceTests(IndexCatalog shared) : IClassFixture<IndexC
     public async Task A_view_is_built_from_an_index_by_full_refresh()
     {
         var dev = await shared.AfreshAsync();
-        await dev.IndexAsync("{db}", Users, ["""{"id":1,"name":"a"}""", """{"id":2,"name":"b"}""", """{"id":2,"name":"b"}"""], shards: 3);
+        await dev.IndexAsync(
+            "{db}", Users, ["""{"id":1,"name":"a"}""", """{"id":2,"name":"b"}""", """{"id":2,"name":"b"}"""], shards: 3);
         await dev.SqlAsync("CREATE MATERIALIZED VIEW copy AS SELECT id, name FROM dev.default.{db} WHERE id > 1");
         await dev.SqlAsync("CREATE MATERIALIZED VIEW total AS SELECT count(*) AS n FROM dev.default.{db}");
         await dev.SqlAsync("REFRESH MATERIALIZED VIEW copy");
@@ -72,7 +73,8 @@ public sealed class IndexSourceTests(IndexCatalog shared) : IClassFixture<IndexC
         var dev = await shared.AfreshAsync();
         await dev.IndexAsync("{db}", Users, ["""{"id":1,"name":"10.0.0.1"}"""]);
         await dev.AdministerAsync(HttpMethod.Put, "_index_template/{db}", """
-            {'index_patterns': ['flint_spark_catalog_{db}_*'], 'template': {'mappings': {'properties': {'address': {'type':'ip'}}}}}
+            {'index_patterns': ['flint_spark_catalog_{db}_*'],
+             'template': {'mappings': {'properties': {'address': {'type':'ip'}}}}}
             """);
 
         await dev.SqlAsync("CREATE MATERIALIZED VIEW fits AS SELECT name AS address FROM dev.default.{db}");

@@ -22,7 +22,11 @@ public sealed class MappingTests(IndexCatalog shared) : IClassFixture<IndexCatal
     [InlineData("'type':'date','format':'strict_date'", "\"2024-05-01\"", "date", "\"2024-05-01\"")]
     [InlineData("'type':'date','format':'dd/MM/yyyy||epoch_second'", "86400", "timestamp", "\"1970-01-02T00:00:00.000000Z\"")]
     [InlineData("'type':'date','format':'dd/MM/yyyy'", "\"02/03/2024\"", "timestamp", "\"2024-03-02T00:00:00.000000Z\"")]
-    [InlineData("'type':'date','format':'basic_date_time'", "\"20240501T120000.500+0200\"", "timestamp", "\"2024-05-01T10:00:00.500000Z\"")]
+    [InlineData(
+        "'type':'date','format':'basic_date_time'",
+        "\"20240501T120000.500+0200\"",
+        "timestamp",
+        "\"2024-05-01T10:00:00.500000Z\"")]
     [InlineData("'type':'date','format':'hour_minute'", "\"10:30\"", "string", "\"10:30\"")]
     [InlineData("'type':'geo_point'", "[2.5,48.5]", "struct<lat:double,lon:double>", """{"lat":48.5,"lon":2.5}""")]
     [InlineData("'type':'geo_point'", "\"48.5, 2.5\"", "struct<lat:double,lon:double>", """{"lat":48.5,"lon":2.5}""")]
@@ -57,7 +61,8 @@ public sealed class MappingTests(IndexCatalog shared) : IClassFixture<IndexCatal
         var plain = await dev.SqlAsync("SELECT _id, n, k FROM dev.default.{db}");
         await dev.SetAsync("opensearch.read.field.as.array.include", "n,k");
 
-        Assert.Equal(["""["0",null,null]""", """["1",1,"a"]""", """["2",null,"[\"b\",\"c\"]"]""", """["3",4,null]"""], plain.Sorted);
+        Assert.Equal(
+            ["""["0",null,null]""", """["1",1,"a"]""", """["2",null,"[\"b\",\"c\"]"]""", """["3",4,null]"""], plain.Sorted);
         Assert.Matches("document 2: n holds several values.*read.field.as.array.include", Assert.Single(plain.Warnings));
         Assert.Equal(
             ["""["0",null,null]""", """["1",[1],["a"]]""", """["2",[2,3],["b","c"]]""", """["3",[null,4],[]]"""],
@@ -74,7 +79,12 @@ public sealed class MappingTests(IndexCatalog shared) : IClassFixture<IndexCatal
             'o': {'properties': {'p': {'properties': {'q': {'type':'long'}}}, 'r': {'type':'keyword'}}},
             'same': {'type':'alias', 'path':'o.p.q'}, 'a/b&c': {'type':'long'}, 'Host': {'type':'long'}, 'host': {'type':'long'}
             """,
-            ["""{"o":{"p":{"q":1}},"a/b&c":7,"host":8}""", """{"o.p.q":2,"o":{"r":"x"},"Host":9}""", """{"o":[{"p.q":3}]}""", "{}"]);
+            [
+                """{"o":{"p":{"q":1}},"a/b&c":7,"host":8}""",
+                """{"o.p.q":2,"o":{"r":"x"},"Host":9}""",
+                """{"o":[{"p.q":3}]}""",
+                "{}",
+            ]);
 
         Assert.Equal(
             [
@@ -111,7 +121,8 @@ public sealed class MappingTests(IndexCatalog shared) : IClassFixture<IndexCatal
                 """[1.0,1,"1970-01-12T13:46:40.000000Z","1",null]""",
             ],
             answer.Sorted);
-        Assert.Equal(["""["{db}-b"]"""], await dev.RowsAsync("SELECT _index FROM dev.default.`{db}-a,{db}-b` WHERE i > 2999999999"));
+        Assert.Equal(
+            ["""["{db}-b"]"""], await dev.RowsAsync("SELECT _index FROM dev.default.`{db}-a,{db}-b` WHERE i > 2999999999"));
     }
 
     [Fact]
@@ -124,7 +135,8 @@ public sealed class MappingTests(IndexCatalog shared) : IClassFixture<IndexCatal
             {'actions': [{'add': {'index':'{db}-a', 'alias':'{db}_Some', 'filter': {'term': {'n':1}}}},
                          {'add': {'index':'{db}-b', 'alias':'{db}_Some'}}]}
             """);
-        await dev.AdministerAsync(HttpMethod.Put, "_index_template/{db}", "{'index_patterns': ['{db}_stream'], 'data_stream': {}}");
+        await dev.AdministerAsync(
+            HttpMethod.Put, "_index_template/{db}", "{'index_patterns': ['{db}_stream'], 'data_stream': {}}");
         await dev.AddAsync("{db}_stream", ["""{"@timestamp":"2024-05-01","n":1}"""]);
         await dev.AdministerAsync(HttpMethod.Post, "{db}_stream/_rollover");
         await dev.AddAsync("{db}_stream", ["""{"@timestamp":"2024-05-02","n":3}"""]);
@@ -163,7 +175,8 @@ public sealed class MappingTests(IndexCatalog shared) : IClassFixture<IndexCatal
         Assert.Equal(["""[null,1,"0"]"""], await dev.RowsAsync("SELECT k, n, _metadata['_id'] FROM hadoop WHERE k IS NULL"));
         Assert.Equal(["""[0,"",{"a":1}]""", """[1,"b",null]"""], await dev.RowsAsync("SELECT * FROM own"));
         Assert.Equal(["""["{\"n\":2,\"k\":\"b\"}"]"""], await dev.RowsAsync("SELECT * FROM raw"));
-        Assert.Contains("Did you mean pushdown?", (await dev.RefusalAsync("CREATE TABLE t USING flint OPTIONS (pushdwn 1)")).Message);
+        Assert.Contains(
+            "Did you mean pushdown?", (await dev.RefusalAsync("CREATE TABLE t USING flint OPTIONS (pushdwn 1)")).Message);
         Assert.Contains("has no index 'absent'", (await dev.RefusalAsync("CREATE TABLE absent USING opensearch")).Message);
     }
 }

@@ -10,8 +10,8 @@ public sealed class ScanLaws(IndexCatalog shared) : IClassFixture<IndexCatalog>
 {
     private static readonly string[] Texts =
     [
-        "", "a", "A", "ab", "Ab", "a b", "Red Fox", "a*", "a?b", "a%", "a_b", "a\\b", "it's", "say \"a\"", "!!!", "NONE", "z", "é", "😀",
-        "a long text that is ignored", "[\"a\",\"z\"]", "10.0.0.1",
+        "", "a", "A", "ab", "Ab", "a b", "Red Fox", "a*", "a?b", "a%", "a_b", "a\\b", "it's", "say \"a\"", "!!!", "NONE", "z",
+        "é", "😀", "a long text that is ignored", "[\"a\",\"z\"]", "10.0.0.1",
     ];
 
     private static readonly string[] Integers = ["0", "1", "-1", "2", "1.9", "-1.5", "\"7\"", "127", "100"];
@@ -25,14 +25,15 @@ public sealed class ScanLaws(IndexCatalog shared) : IClassFixture<IndexCatalog>
 
     private static readonly string[] NumberConstants =
     [
-        "0", "1", "-1", "2", "7", "1.5", "-1.5", "0.1", "0.1F", "1.12", "1.25D", "-0.0D", "127", "128", "3000000000", "1E30", "'2'",
-        "9007199254740992", "9007199254740993", "double('NaN')", "NULL",
+        "0", "1", "-1", "2", "7", "1.5", "-1.5", "0.1", "0.1F", "1.12", "1.25D", "-0.0D", "127", "128", "3000000000", "1E30",
+        "'2'", "9007199254740992", "9007199254740993", "double('NaN')", "NULL",
     ];
 
     private static readonly string[] TimeConstants =
     [
-        "TIMESTAMP '2024-05-01 10:00:00'", "TIMESTAMP '2024-05-01 10:00:00.0004'", "'2024-05-01 10:00:00.001'", "DATE '2024-05-01'",
-        "TIMESTAMP '2024-05-01 10:00:00.999999'", "TIMESTAMP '1969-12-31 23:59:59.9995'", "DATE '1900-01-01'", "DATE '2300-01-01'",
+        "TIMESTAMP '2024-05-01 10:00:00'", "TIMESTAMP '2024-05-01 10:00:00.0004'", "'2024-05-01 10:00:00.001'",
+        "TIMESTAMP '2024-05-01 10:00:00.999999'", "TIMESTAMP '1969-12-31 23:59:59.9995'",
+        "DATE '2024-05-01'", "DATE '1900-01-01'", "DATE '2300-01-01'",
     ];
 
     private static readonly string[] TextValues = [.. Texts.Select(text => JsonSerializer.Serialize(text))];
@@ -49,7 +50,11 @@ public sealed class ScanLaws(IndexCatalog shared) : IClassFixture<IndexCatalog>
         new("o.p", "'type':'keyword'", TextValues, TextConstants),
         new("ip", "'type':'ip'", ["\"10.0.0.1\"", "\"::1\""], TextConstants),
         new("b", "'type':'byte', 'null_value':1", Integers, NumberConstants),
-        new("l", "'type':'long'", [.. Integers, "9007199254740993", "9223372036854775807", "-9223372036854775808"], NumberConstants),
+        new(
+            "l",
+            "'type':'long'",
+            [.. Integers, "9007199254740993", "9223372036854775807", "-9223372036854775808"],
+            NumberConstants),
         new("lax", "'type':'integer', 'ignore_malformed':true", [.. Integers, "\"x\"", "3000000000"], NumberConstants),
         new("f", "'type':'float'", Fractions, NumberConstants),
         new("d", "'type':'double'", [.. Fractions, "1e300"], NumberConstants),
@@ -95,7 +100,8 @@ public sealed class ScanLaws(IndexCatalog shared) : IClassFixture<IndexCatalog>
                     _ => "read.parallelism",
                 },
                 given.amount);
-            Assert.Equal(expected.Order(StringComparer.Ordinal), await dev.RowsAsync("SELECT _index, _id FROM dev.default.`{db}-*`"));
+            Assert.Equal(
+                expected.Order(StringComparer.Ordinal), await dev.RowsAsync("SELECT _index, _id FROM dev.default.`{db}-*`"));
         });
     }
 
@@ -123,18 +129,32 @@ public sealed class ScanLaws(IndexCatalog shared) : IClassFixture<IndexCatalog>
     public async Task IN_LIKE_and_NOT_with_quotes_and_wildcards_give_the_same_rows_as_without_pushdown()
     {
         var dev = await shared.AfreshAsync();
-        var documents = TextValues.Select(text => $$"""{"k":{{text}},"t":{{text}} }""").Append("{}").Append("""{"k":["a","z"]}""");
+        var documents = TextValues.Select(text => $$"""{"k":{{text}},"t":{{text}} }""")
+            .Append("{}")
+            .Append("""{"k":["a","z"]}""");
         await dev.IndexAsync("{db}-a", Definitions(Fields.Take(2)), documents);
         string[] tests =
         [
-            "IN ('a', 'a b', 'Red Fox')", """IN ('it\'s', 'say "a"', 'a*', NULL)""", "= 'a long text that is ignored'", "LIKE 'A%'",
-            "LIKE 'a*%'", "LIKE 'a?_'", @"LIKE 'a\\_b'", @"LIKE 'a\\\\%'", """LIKE '%"a"'""", "LIKE '%a%'", "IS NULL",
+            "IN ('a', 'a b', 'Red Fox')", """IN ('it\'s', 'say "a"', 'a*', NULL)""", "= 'a long text that is ignored'",
+            "LIKE 'A%'", "LIKE 'a*%'", "LIKE 'a?_'",
+            @"LIKE 'a\\_b'", @"LIKE 'a\\\\%'", """LIKE '%"a"'""", "LIKE '%a%'", "IS NULL",
         ];
 
-        var pushed = await CompareAsync(
-            dev, [.. from column in (string[])["k", "t"] from test in tests from not in (string[])["", "NOT "] select $"{not}({column} {test})"]);
+        var conditions = tests.SelectMany(test => (string[])[$"k {test}", $"t {test}", $"NOT (k {test})", $"NOT (t {test})"]);
+
+        var pushed = await CompareAsync(dev, [.. conditions]);
 
         Assert.InRange(pushed, 20, 44);
+    }
+
+    [Fact]
+    public async Task An_empty_text_in_a_numeric_field_is_kept_where_its_column_is_text()
+    {
+        var dev = await shared.AfreshAsync();
+        await dev.IndexAsync("{db}-a", "'v': {'type':'long'}", ["""{"v":""}""", """{"v":1}""", "{}"]);
+        await dev.IndexAsync("{db}-b", "'v': {'type':'keyword'}", ["""{"v":"1"}"""]);
+
+        Assert.Equal(0, await CompareAsync(dev, ["v IS NOT NULL", "v IS NULL", "v = '1'"]));
     }
 
     /// <returns>How many of the conditions reached the server in some form.</returns>
@@ -161,7 +181,10 @@ public sealed class ScanLaws(IndexCatalog shared) : IClassFixture<IndexCatalog>
     private static Gen<string> Documents(Field[] fields) => Gen.CollectToArray(fields.Select(field =>
         {
             var value = Gen.Elements(field.Values);
-            var array = Gen.Frequency((4, value), (1, Gen.Constant("null"))).ListOf().Resize(3).Select(all => $"[{string.Join(',', all)}]");
+            var array = Gen.Frequency((4, value), (1, Gen.Constant("null")))
+                .ListOf()
+                .Resize(3)
+                .Select(all => $"[{string.Join(',', all)}]");
             return Gen.Frequency((6, value), (1, array), (1, Gen.Constant("null")), (1, Gen.Constant("")))
                 .Select(json => json.Length == 0 ? null : $"\"{field.Name}\":{json}");
         }))
@@ -173,14 +196,16 @@ public sealed class ScanLaws(IndexCatalog shared) : IClassFixture<IndexCatalog>
         return depth == 0 ? simple : Gen.Frequency(
             (4, simple),
             (2, Condition(depth - 1).Select(inner => $"(NOT {inner})")),
-            (1, Condition(depth - 1).Two().Zip(Gen.Elements("AND", "OR"), (both, word) => $"({both.Item1} {word} {both.Item2})")));
+            (1, Condition(depth - 1).Two().Zip(
+                Gen.Elements("AND", "OR"), (both, word) => $"({both.Item1} {word} {both.Item2})")));
     }
 
     private static Gen<string> Test(Field field)
     {
         var constant = Gen.Elements(field.Constants);
         var comparison = Gen.Elements("=", "<>", "<", "<=", ">", ">=", "<=>");
-        var pattern = Gen.Elements("a%", "%b", "_", "A_", "%a%", "a*%", "a?%", @"a\_b", @"a\\%", "[%", "%]", "%", "a long%", "R%x");
+        var pattern = Gen.Elements(
+            "a%", "%b", "_", "A_", "%a%", "a*%", "a?%", @"a\_b", @"a\\%", "[%", "%]", "%", "a long%", "R%x");
         return Gen.Frequency(
             (5, comparison.Zip(constant, (symbol, value) => $"({field.Name} {symbol} {value})")),
             (1, comparison.Zip(constant, (symbol, value) => $"({value} {symbol} {field.Name})")),

@@ -74,7 +74,8 @@ public sealed class ScanTests(IndexCatalog shared) : IClassFixture<IndexCatalog>
         var dev = await shared.AfreshAsync();
         await dev.IndexAsync("{db}", Number, Numbers(20), shards: 2);
         dev.Proxy.FailNext(
-            async (request, forward) => await forward(request) is var reply ? reply with { Body = reply.Body.Replace(whole, broken) } : null,
+            async (request, forward) =>
+                await forward(request) is var reply ? reply with { Body = reply.Body.Replace(whole, broken) } : null,
             when: IsPage);
 
         Assert.Equal("SCAN_INTERRUPTED", (await dev.RefusalAsync(Distinct)).Code);
@@ -183,7 +184,8 @@ public sealed class ScanTests(IndexCatalog shared) : IClassFixture<IndexCatalog>
         Assert.Equal(["[0]", "[100]"], await dev.RowsAsync("SELECT n FROM dev.default.{db} WHERE n % 100 = 0 LIMIT 2"));
         Assert.Equal(["[199]"], await dev.RowsAsync("SELECT n FROM dev.default.{db} ORDER BY n DESC LIMIT 1"));
         Assert.Equal(
-            ["[3,4]"], await dev.RowsAsync("SELECT a.n, b.n FROM dev.default.{db} a, dev.default.{db} b WHERE a.n = 3 AND b.n = 4"));
+            ["[3,4]"],
+            await dev.RowsAsync("SELECT a.n, b.n FROM dev.default.{db} a, dev.default.{db} b WHERE a.n = 3 AND b.n = 4"));
 
         const string Explain = "EXPLAIN SELECT n FROM dev.default.{db} WHERE n > 6.5 AND k LIKE 'a*%' AND wide = 'x' LIMIT 5";
         var explained = string.Join('\n', (await dev.SqlAsync(Explain)).Rows.Select(row => row[0].GetString()));

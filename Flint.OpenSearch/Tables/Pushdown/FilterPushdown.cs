@@ -63,12 +63,13 @@ internal sealed class FilterPushdown(TableMapping mapping, ReadOptions options)
         };
     }
 
-    private JsonObject? Present(Expr value) => OnField(value, (field, _) =>
-        field.IsIndexed && field.Parameter("ignore_above") is null
-        && (field.Type is "keyword" or "text" or "boolean" or "ip" or "float" or "double" or "date" or "date_nanos"
-            || field.IntegerRange is not null)
-            ? Dsl.Exists(field.Path)
-            : null);
+    // A numeric field does not index "", which a text column would show.
+    private JsonObject? Present(Expr value) => OnField(value, (field, column) =>
+    {
+        var isTyped = field.Type is "boolean" or "float" or "double" or "date" or "date_nanos" || field.IntegerRange is not null;
+        var indexesEveryValue = field.Type is "keyword" or "text" or "ip" || (isTyped && column != SqlType.String);
+        return field.IsIndexed && indexesEveryValue && field.Parameter("ignore_above") is null ? Dsl.Exists(field.Path) : null;
+    });
 
     // A column of another type is also NULL where the field holds several values.
     private JsonObject? Absent(Expr value) =>
@@ -91,7 +92,7 @@ internal sealed class FilterPushdown(TableMapping mapping, ReadOptions options)
         var ancestors = mapping.Indices.SelectMany(index => index.Ancestors(path).Concat(index.Ancestors(first.Path))).ToList();
         var query = translate(first, column.Type);
         if (!ancestors.All(ancestor => ancestor.IsPlainObject)
-            || mapping.Indices.Any(index => index.IsCopyTarget(first.Path))
+            || mapping.Indices.Any(index => index.IsComputed(first.Path))
             || fields.Skip(1).Any(field => !JsonNode.DeepEquals(query, translate(field, column.Type))))
         {
             return null;

@@ -16,11 +16,12 @@ internal sealed record LikePattern(string Wildcard, string? Prefix, char? First,
     public bool ExcludesArrays => First is not (null or '[') || Last is not (null or ']');
 
     /// <summary>Null if the call is not a test of its first operand against a constant pattern.</summary>
-    public static LikePattern? Of(Call call) => call.Children is not [_, Literal { Value: string text }] ? null : call.Template switch
+    public static LikePattern? Of(Call call) => (call.Template, call.Children) switch
     {
-        "starts_with({0}, {1})" => Parse($"{Quote(text)}%"),
-        "ends_with({0}, {1})" => Parse($"%{Quote(text)}"),
-        var template when template == "({0} LIKE {1})" || template.Contains(KernelName, StringComparison.Ordinal) => Parse(text),
+        ("starts_with({0}, {1})", [_, Literal { Value: string prefix }]) => Parse($"{Quote(prefix)}%"),
+        ("ends_with({0}, {1})", [_, Literal { Value: string suffix }]) => Parse($"%{Quote(suffix)}"),
+        (var template, [_, Literal { Value: string pattern }])
+            when template == "({0} LIKE {1})" || template.Contains(KernelName, StringComparison.Ordinal) => Parse(pattern),
         _ => null,
     };
 
@@ -39,7 +40,13 @@ internal sealed record LikePattern(string Wildcard, string? Prefix, char? First,
             var isWild = pattern[at] is '%' or '_';
             var symbol = pattern[at] == '\\' && at + 1 < pattern.Length ? pattern[++at] : pattern[at];
             plain.Add(isWild ? null : symbol);
-            wildcard.Append(!isWild && symbol is '*' or '?' or '\\' ? "\\" : "").Append(!isWild ? symbol : symbol == '%' ? '*' : '?');
+            wildcard.Append((isWild, symbol) switch
+            {
+                (true, '%') => "*",
+                (true, _) => "?",
+                (_, '*' or '?' or '\\') => $@"\{symbol}",
+                _ => $"{symbol}",
+            });
         }
 
         var isPrefix = plain.Count > 1 && plain.IndexOf(null) == plain.Count - 1 && pattern[^1] == '%';

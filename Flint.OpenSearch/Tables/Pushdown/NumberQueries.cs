@@ -25,7 +25,8 @@ internal static class NumberQueries
         return (field.IsIndexed, constant.Value) switch
         {
             (false, _) => null,
-            (_, long time) when column.IsTime && field.Dates is not null => Times(field, column, constant.Type, time, hasLower, hasUpper),
+            (_, long time) when column.IsTime && field.Dates is not null =>
+                Times(field, column, constant.Type, time, hasLower, hasUpper),
             (_, double number) when column.IsFloating => Fractions(field, column, number, hasLower, hasUpper),
             _ when IsWhole(field, column) && Neighbours(constant) is var (floor, ceiling) => Integers(
                 field,
@@ -90,7 +91,9 @@ internal static class NumberQueries
                 && size * factor < LargestExact => floatStep + (1 / factor),
             _ => null,
         };
-        return slack is null ? null : Range(field, ("gte", hasLower ? number - slack : null), ("lte", hasUpper ? number + slack : null));
+        return slack is null
+            ? null
+            : Range(field, ("gte", hasLower ? number - slack : null), ("lte", hasUpper ? number + slack : null));
     }
 
     // Only gte and lt are not rounded up by the server. Bounds outside what date_nanos can hold are loosened.

@@ -163,10 +163,10 @@ internal sealed class FieldWriters(TableMapping mapping, IndexMapping index, Rea
     private static string ArrayRemedy(string path) =>
         $"To read them all, add {path} to the option read.field.as.array.include, or declare it as an ARRAY.";
 
-    private static List<JsonElement> Singles(ValueSlot slot, MappedField? field) =>
-    [
-        .. slot.Values.SelectMany(value => Elements(value, field, deep: true)).Where(value => value.ValueKind != JsonValueKind.Null),
-    ];
+    private static List<JsonElement> Singles(ValueSlot slot, MappedField? field) => slot.Values
+        .SelectMany(value => Elements(value, field, deep: true))
+        .Where(value => value.ValueKind != JsonValueKind.Null)
+        .ToList();
 
     private static IEnumerable<JsonElement> Elements(JsonElement value, MappedField? field, bool deep) =>
         value.ValueKind != JsonValueKind.Array || (field?.Type == "geo_point" && GeoPoints.IsPair(value)) ? [value]

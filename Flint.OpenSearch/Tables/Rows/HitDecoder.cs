@@ -15,7 +15,8 @@ internal sealed class HitDecoder(
     IReadOnlyDictionary<string, long> constants,
     ReadFindings findings)
 {
-    private static readonly string[] MetadataKeys = [TableSchema.Index, TableSchema.Id, "_score", TableSchema.Routing, "_version"];
+    private static readonly string[] MetadataKeys =
+        [TableSchema.Index, TableSchema.Id, "_score", TableSchema.Routing, "_version"];
 
     private readonly Dictionary<string, (ValueSlot Source, FieldWriter[] Writers)> _indices = [];
     private JsonElement _hit;
@@ -50,9 +51,10 @@ internal sealed class HitDecoder(
         }
 
         var source = new ValueSlot();
-        var fields = new FieldWriters(
-            mapping, index, options, finding => findings.Note(finding, $"{index.Name}, document {_hit.GetProperty(TableSchema.Id)}"));
+        var fields = new FieldWriters(mapping, index, options, Note);
         return (source, [.. columns.Select(WriterOf)]);
+
+        void Note(string finding) => findings.Note(finding, $"{index.Name}, document {_hit.GetProperty(TableSchema.Id)}");
 
         FieldWriter WriterOf(Column column) => column.Name switch
         {
@@ -79,7 +81,9 @@ internal sealed class HitDecoder(
         FieldWriter FromDocumentOrId(Column column)
         {
             var path = mapping.Spell(column.Name);
-            var (slot, own, id) = (source.At(path), fields.Bind(source, "", path, column.Type), FromHit(TableSchema.Id, column.Type));
+            var slot = source.At(path);
+            var own = fields.Bind(source, "", path, column.Type);
+            var id = FromHit(TableSchema.Id, column.Type);
             return row => (slot.Values.Count > 0 ? own : id)(row);
         }
     }

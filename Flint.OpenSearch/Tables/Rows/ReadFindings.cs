@@ -17,10 +17,16 @@ internal sealed class ReadFindings
     }
 
     /// <summary>To be read once the scan has ended.</summary>
-    public IReadOnlyList<string> Warnings() =>
-    [
-        .. _found.OrderBy(finding => finding.Key, StringComparer.Ordinal).Take(MostShown).Select(finding =>
-            $"{finding.Value.Document}: {finding.Key}{(finding.Value.Count > 1 ? $" ({finding.Value.Count} such cases in all)" : "")}"),
-        .. _found.Count > MostShown ? [$"There are {_found.Count - MostShown} more kinds of trouble."] : Array.Empty<string>(),
-    ];
+    public IReadOnlyList<string> Warnings()
+    {
+        var warnings = new List<string>();
+        foreach (var (finding, (document, count)) in _found.OrderBy(entry => entry.Key, StringComparer.Ordinal).Take(MostShown))
+        {
+            warnings.Add($"{document}: {finding}{(count > 1 ? $" ({count} such cases in all)" : "")}");
+        }
+
+        return _found.Count > MostShown
+            ? [.. warnings, $"There are {_found.Count - MostShown} more kinds of trouble."]
+            : warnings;
+    }
 }

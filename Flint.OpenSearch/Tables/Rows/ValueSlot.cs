@@ -15,7 +15,8 @@ internal sealed class ValueSlot
     public bool KeepsValues { get; set; }
 
     /// <summary>As they were written. What dotted keys put below this path comes as one more object.</summary>
-    public IReadOnlyList<JsonElement> Values => _dotted is null ? _values : [.. _values, JsonSerializer.SerializeToElement(_dotted)];
+    public IReadOnlyList<JsonElement> Values =>
+        _dotted is null ? _values : [.. _values, JsonSerializer.SerializeToElement(_dotted)];
 
     /// <summary>How many objects stand here.</summary>
     public int Objects { get; private set; }

@@ -6,7 +6,7 @@ namespace Flint.OpenSearch.Tables.Schema;
 internal sealed class IndexMapping
 {
     private readonly Dictionary<string, MappedField> _fields = [];
-    private readonly HashSet<string> _copyTargets;
+    private readonly HashSet<string> _computed;
 
     private IndexMapping(string name, JsonObject mappings)
     {
@@ -17,7 +17,8 @@ internal sealed class IndexMapping
             _fields.TryAdd(field.Path, field);
         }
 
-        _copyTargets = [.. _fields.Values.SelectMany(field => field.CopiesTo)];
+        var scripted = (mappings["runtime"] ?? mappings["derived"]) as JsonObject ?? [];
+        _computed = [.. _fields.Values.SelectMany(field => field.CopiesTo), .. scripted.Select(field => field.Key)];
         var source = mappings["_source"] as JsonObject ?? [];
         KeepsSource = source["enabled"]?.ToString() != "false";
         KeepsWholeSource = source.Count == 0;
@@ -48,6 +49,6 @@ internal sealed class IndexMapping
         .Select(end => _fields.GetValueOrDefault(path[..end]))
         .OfType<MappedField>();
 
-    /// <summary>Whether the index holds values for this field that come from other fields.</summary>
-    public bool IsCopyTarget(string path) => _copyTargets.Contains(path);
+    /// <summary>Whether a search sees values for this field that come from other fields or from a script.</summary>
+    public bool IsComputed(string path) => _computed.Contains(path);
 }

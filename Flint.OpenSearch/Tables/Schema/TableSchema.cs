@@ -28,7 +28,8 @@ internal sealed class TableSchema(TableMapping mapping, ReadOptions options)
     ];
 
     /// <summary>Whether a column comes from what the server says about a document, rather than from its source.</summary>
-    public static bool IsOfHit(string column, ReadOptions options) => column is Id or Index or Routing || column == options.MetadataColumn;
+    public static bool IsOfHit(string column, ReadOptions options) =>
+        column is Id or Index or Routing || column == options.MetadataColumn;
 
     /// <summary>The union over all indices, by name.</summary>
     public IReadOnlyList<Column> Columns()
@@ -68,7 +69,8 @@ internal sealed class TableSchema(TableMapping mapping, ReadOptions options)
             {
                 var isNested = type is StructType && mapping.Fields(path).Any(field => field.Type == "nested");
                 var levels = Math.Max(options.ArrayDepth(path) - (type is ArrayType ? 1 : 0), isNested ? 1 : 0);
-                columns.Add(new Column(name, Enumerable.Range(0, levels).Aggregate(type, (element, _) => new ArrayType(element))));
+                columns.Add(
+                    new Column(name, Enumerable.Range(0, levels).Aggregate(type, (element, _) => new ArrayType(element))));
             }
         }
 

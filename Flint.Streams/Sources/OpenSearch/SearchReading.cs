@@ -124,7 +124,8 @@ internal sealed record SearchReading(
             spool.Add(partition, new HitDecoder(Table, Mapping, request.Columns, Constants, spool.Findings));
     }
 
-    private Task<long> CountSatisfyingAsync(RowSpool spool, TableScan scan, List<string> conditions, CancellationToken cancellation) =>
+    private Task<long> CountSatisfyingAsync(
+        RowSpool spool, TableScan scan, List<string> conditions, CancellationToken cancellation) =>
         EngineThread.RunAsync(() =>
         {
             using var session = Runtime.Engine.OpenSession();

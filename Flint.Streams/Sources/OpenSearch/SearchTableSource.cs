@@ -17,7 +17,8 @@ namespace Flint.Streams.Sources.OpenSearch;
 /// rows of one moment, and the ranges that it gives are of that copy.
 /// </summary>
 /// <param name="catalog">The options of the table's catalog, if it is in one.</param>
-internal sealed class SearchTableSource(FlintRuntime runtime, TableSymbol symbol, SearchTable table, ElasticCatalogOptions? catalog)
+internal sealed class SearchTableSource(
+    FlintRuntime runtime, TableSymbol symbol, SearchTable table, ElasticCatalogOptions? catalog)
     : INarrowableSource
 {
     private const int MostAttempts = 3;
@@ -39,7 +40,8 @@ internal sealed class SearchTableSource(FlintRuntime runtime, TableSymbol symbol
     {
         Dispose();
         _copy = await ReadAsync(reading => reading.CopyAsync(_scans[0], cancellation), cancellation);
-        var ranges = (_copy?.Lengths ?? []).Select((length, part) => new InputRange($"{part}", table.Resource, 0, length, "", length));
+        var ranges = (_copy?.Lengths ?? [])
+            .Select((length, part) => new InputRange($"{part}", table.Resource, 0, length, "", length));
         return new Backlog([[.. ranges]], [], _copy?.Findings.Warnings() ?? [], 0, []);
     }
 
@@ -59,7 +61,9 @@ internal sealed class SearchTableSource(FlintRuntime runtime, TableSymbol symbol
         _copy = null;
     }
 
-    /// <summary>Begins again if an alias moves or an index appears meanwhile. Null for a missing table that counts as empty.</summary>
+    /// <summary>
+    /// Begins again if an alias moves or an index appears meanwhile. Null for a missing table that counts as empty.
+    /// </summary>
     private async Task<T?> ReadAsync<T>(Func<SearchReading, Task<T>> read, CancellationToken cancellation)
         where T : class
     {
