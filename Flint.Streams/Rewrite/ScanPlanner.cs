@@ -81,7 +81,7 @@ internal sealed record ScanPlanner(FlintRuntime Runtime, IndexDirectory Indexes,
         }
 
         Task<IReadOnlyList<Expr>> FoldAsync(IReadOnlyList<Expr> filters) =>
-            EngineThread.RunAsync(() => ConstantParts.Fold(filters, session, cancellation));
+            ConstantParts.FoldAsync(filters, session, cancellation);
     }
 
     private static Build RequireFilled(IndexState state) => state switch

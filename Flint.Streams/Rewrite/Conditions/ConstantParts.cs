@@ -2,6 +2,7 @@ using Flint.Engine;
 using Flint.Engine.Results;
 using Flint.Sql.Expressions;
 using Flint.Sql.Types;
+using Flint.Streams.Runtime;
 
 namespace Flint.Streams.Rewrite.Conditions;
 
@@ -11,14 +12,16 @@ namespace Flint.Streams.Rewrite.Conditions;
 /// </summary>
 internal static class ConstantParts
 {
-    public static IReadOnlyList<Expr> Fold(IReadOnlyList<Expr> filters, EngineSession session, CancellationToken cancellation)
+    public static async Task<IReadOnlyList<Expr>> FoldAsync(
+        IReadOnlyList<Expr> filters, EngineSession session, CancellationToken cancellation)
     {
         var parts = filters.SelectMany(Find).Distinct().ToList();
-        if (parts.Count == 0)
-        {
-            return filters;
-        }
+        return parts.Count == 0 ? filters : await EngineThread.RunAsync(() => Fold(filters, parts, session, cancellation));
+    }
 
+    private static IReadOnlyList<Expr> Fold(
+        IReadOnlyList<Expr> filters, List<Expr> parts, EngineSession session, CancellationToken cancellation)
+    {
         try
         {
             using var row = session.Query($"SELECT {string.Join(", ", parts.Select(part => part.ToSql()))}", cancellation);
