@@ -1,6 +1,7 @@
 using Flint.Catalog.Elastic;
 using Flint.OpenSearch;
 using Flint.OpenSearch.Tables.Options;
+using Flint.OpenSearch.Writing;
 using Flint.Sql.Errors;
 using Flint.Streams;
 using static Flint.Host.Configuration.SettingValues;
@@ -20,6 +21,7 @@ internal static class CatalogSections
         var catalogs = flint["catalogs"].Children().ToLookup(catalog => catalog.Require("type", types, Files) == Files);
         var defaults = OptionsOf(flint[TableDefaults], CheckDefault);
         Check(flint[TableDefaults], () => _ = new ReadOptions(TableOptions.None.With(defaults)));
+        Check(flint[TableDefaults], () => _ = new WriteOptions(TableOptions.None.With(defaults)));
         return service with
         {
             FileCatalogs = [.. catalogs[true].Select(catalog => catalog.Name)],
@@ -33,7 +35,7 @@ internal static class CatalogSections
     {
         var values = OptionsOf(catalog, key => ElasticCatalogOptions.CheckKeys([key]));
         var options = TableOptions.None.With(values, isConfigured: true);
-        Check(catalog, () => _ = (new ElasticCatalogOptions(options), new ReadOptions(options)));
+        Check(catalog, () => _ = (new ElasticCatalogOptions(options), new ReadOptions(options), new WriteOptions(options)));
         Check(catalog, () => ConnectionOptions.Read(options, service));
         return values;
     }

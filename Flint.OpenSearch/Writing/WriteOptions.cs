@@ -26,8 +26,8 @@ internal sealed class WriteOptions
         CreatesIndex = (options.Flag("index.auto.create") ?? true)
             && Operation is not (WriteOperation.Update or WriteOperation.Delete);
         RefreshesAtEnd = options.Flag("batch.write.refresh") ?? true;
-        DropsRefused = OneOf(options, HandlersKey, "fail", "log") == "log";
-        Check(options);
+        DropsRefused = options.List(HandlersKey).Contains("log");
+        ScriptKey = options.Keys.FirstOrDefault(key => OptionKeys.IsIn(key, ["update.script*"]));
     }
 
     public WriteOperation Operation { get; }
@@ -63,6 +63,9 @@ internal sealed class WriteOptions
     /// <summary>Whether refused documents are a warning instead of an error.</summary>
     public bool DropsRefused { get; }
 
+    /// <summary>An option that asks for a scripted update, if there is one.</summary>
+    public string? ScriptKey { get; }
+
     public bool Merges => Operation is WriteOperation.Update or WriteOperation.Upsert;
 
     /// <summary>Whether order decides between two rows with one id. Otherwise OpenSearch refuses one of them.</summary>
@@ -76,11 +79,12 @@ internal sealed class WriteOptions
             ? chosen
             : throw options.Refuse($"one of {string.Join(", ", choices)}", key);
 
-    private void Check(TableOptions options)
+    /// <summary>Refuses options that are each valid, but with which nothing can be written.</summary>
+    public void RequireUsable()
     {
-        if (options.Keys.FirstOrDefault(key => OptionKeys.IsIn(key, ["update.script*"])) is { } script)
+        if (ScriptKey is not null)
         {
-            throw TableOptions.Invalid($"The option {script} is not supported: a retried request would run the script twice. "
+            throw TableOptions.Invalid($"The option {ScriptKey} is not supported: a retried request would run the script twice. "
                 + "Compute the new value in the query.");
         }
 

@@ -11,6 +11,7 @@ internal static class WriteRules
     /// <param name="columns">None for documents without a schema.</param>
     public static void Check(WriteOptions options, IndexPattern target, IReadOnlyList<Column> columns)
     {
+        options.RequireUsable();
         if (columns.Count == 0)
         {
             return;

@@ -65,6 +65,15 @@ public sealed class ConnectionKeyTests : IDisposable
         Assert.DoesNotContain("hush", message);
     }
 
+    [Fact]
+    public void Keys_of_writing_become_options_of_every_table()
+    {
+        var configuration = Load("spark.opensearch.mapping.id = key\nspark.datasource.flint.ignore.id_column = false");
+
+        Assert.Equal(["ignore.id_column", "mapping.id"], configuration.Service.OpenSearchTableOptions.Keys.Order());
+        Assert.Empty(configuration.Warnings);
+    }
+
     private HostConfiguration Load(string text, string role = null) => HostConfiguration.Load(
         _workspace.Write("flint.conf", text), [], name => name == "ASSUME_ROLE_CREDENTIALS_ROLE_ARN" ? role : null);
 }

@@ -30,7 +30,7 @@ public sealed class TableConnectionTests(ProxiedService shared) : WritingTest(sh
         await Flint.SqlAsync("INSERT INTO t VALUES (3)");
 
         await AdminAsync("POST", "{db}/_refresh");
-        Assert.Equal(["{'n':2}", "{'n':3}"], await FindAsync());
+        Assert.Equal(["[2]", "[3]"], await Flint.RowsAsync("SELECT n FROM t"));
         Assert.Empty(collection.Refused);
         Assert.DoesNotContain(SigningTests.Secret, string.Concat(await Flint.RowsAsync("DESCRIBE EXTENDED t")));
     }

@@ -15,7 +15,9 @@ internal static class TableKeys
                 CompatibleKeys.AsOurs(setting, $"catalogs.{catalog}.type", HoldsIndices(setting) ? "opensearch" : "files"),
             (var catalog, { } option) when all.Any(other => Declares(other, catalog)) =>
                 CompatibleKeys.AsOurs(setting, $"catalogs.{catalog}.{option}"),
-            null when SessionSettings.IsTableOption(setting.Key) && OptionKeys.IsIn(setting.Key, OptionKeys.Reading) =>
+            null when SessionSettings.IsTableOption(setting.Key)
+                && OptionKeys.IsIn(setting.Key, [.. OptionKeys.Reading, .. OptionKeys.Writing])
+                && !OptionKeys.IsIn(setting.Key, ["update.script*"]) =>
                 CompatibleKeys.AsOurs(setting, $"{CatalogSections.TableDefaults}.{OptionKeys.Plain(setting.Key)}"),
             _ => null,
         };
