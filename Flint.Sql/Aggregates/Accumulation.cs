@@ -20,5 +20,8 @@ internal sealed class Accumulation(SqlType type, Accumulator accumulator, Expr a
 
     public override string ToSql() => Accumulator.Write(accumulator.Fold, Argument.ToSql(), distinct);
 
+    /// <summary>Folds the rows in the order of an ORDER BY clause, where that can matter.</summary>
+    public string ToSql(string order) => distinct ? ToSql() : Accumulator.Write(accumulator.Fold, Argument.ToSql(), order: order);
+
     protected override string Describe() => $"aggregate({Argument})";
 }

@@ -2,8 +2,8 @@ namespace Flint.Sql.Aggregates;
 
 /// <summary>
 /// A way to fold one column, skipping its NULLs. Every aggregate function is a formula over a few of these, so queries, windows
-/// and streams share one definition. In the templates {0} is the value, {1} is DISTINCT or empty, and {2} the OVER clause or
-/// empty.
+/// and streams share one definition. In the templates {0} is the value, {1} is DISTINCT or empty, {2} the OVER clause or
+/// empty, and {3} an ORDER BY clause or empty.
 /// </summary>
 /// <param name="Fold">Engine SQL that folds values.</param>
 /// <param name="Merge">
@@ -49,8 +49,8 @@ internal sealed record Accumulator(string Fold, string? Merge)
     public static Accumulator Holistic(string function, string moreArguments = "") =>
         new(Native(function, moreArguments), null) { OfArray = $"list_aggregate(list_sort({{0}}), '{function}'{moreArguments})" };
 
-    public static string Write(string template, string value, bool distinct = false, string over = "") =>
-        string.Format(template, value, distinct ? "DISTINCT " : "", over);
+    public static string Write(string template, string value, bool distinct = false, string over = "", string order = "") =>
+        string.Format(template, value, distinct ? "DISTINCT " : "", over, order);
 
-    private static string NonNull(string function) => $"{function}({{1}}{{0}}) FILTER (WHERE {{0}} IS NOT NULL){{2}}";
+    private static string NonNull(string function) => $"{function}({{1}}{{0}}{{3}}) FILTER (WHERE {{0}} IS NOT NULL){{2}}";
 }

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Globalization;
 using System.Text;
 
 namespace Flint.Sql.Runtime;
@@ -59,10 +60,24 @@ internal static class CaseKernels
         var letters = text.ToLowerInvariant().ToCharArray();
         for (var i = text.IndexOf('Σ'); i >= 0; i = text.IndexOf('Σ', i + 1))
         {
-            var endsWord = i > 0 && char.IsLetter(text[i - 1]) && (i + 1 == text.Length || !char.IsLetter(text[i + 1]));
+            var endsWord = HasLetterBeside(text, i, -1) && !HasLetterBeside(text, i, 1);
             letters[i] = endsWord ? 'ς' : 'σ';
         }
 
         return letters;
+    }
+
+    /// <summary>Accents belong to their letter, and are passed over.</summary>
+    private static bool HasLetterBeside(string text, int index, int step)
+    {
+        for (index += step; index >= 0 && index < text.Length; index += step)
+        {
+            if (char.GetUnicodeCategory(text[index]) != UnicodeCategory.NonSpacingMark)
+            {
+                return char.IsLetter(text[index]);
+            }
+        }
+
+        return false;
     }
 }

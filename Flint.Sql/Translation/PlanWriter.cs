@@ -129,9 +129,23 @@ internal sealed class PlanWriter
     private string Aggregate(AggregateStep aggregate)
     {
         var keys = aggregate.Keys.Select(key => key.ToSql()).ToList();
-        var items = keys.Concat(_usage.Needed(aggregate.Accumulations).Select(Defined)).DefaultIfEmpty("count(*)");
+        var order = OrderBy(SortedBy(aggregate.Input));
+        var folds = _usage.Needed(aggregate.Accumulations)
+            .Select(definition => $"{((Accumulation)definition.Value).ToSql(order)} AS {definition.Column.ToSql()}");
+        var items = keys.Concat(folds).DefaultIfEmpty("count(*)");
         return $"SELECT {string.Join(", ", items)} FROM {From(aggregate.Input, [])}{SelectText.Clause("GROUP BY", keys)}";
     }
+
+    /// <summary>The engine's threads share out sorted rows, so first, last and collect_list must be told their order.</summary>
+    private static IReadOnlyList<SortKey> SortedBy(Step step) => step switch
+    {
+        OrderStep { Keys.Count: > 0 } order => order.Keys,
+        OrderStep or ExtendStep or FilterStep or TimeWindowStep => SortedBy(((UnaryStep)step).Input),
+        _ => [],
+    };
+
+    private static string OrderBy(IEnumerable<SortKey> keys) =>
+        SelectText.Clause("ORDER BY", keys.Select(key => $"{key.Value.ToSql()} {key.Direction}"));
 
     private string Explode(ExplodeStep explode, ImmutableList<Expr> conditions)
     {
@@ -158,8 +172,7 @@ internal sealed class PlanWriter
     private string Order(OrderStep order, ImmutableList<Expr> conditions)
     {
         _limitOfNextScan = order.Keys.Count == 0 && OnlyFiltersOneScan(order.Input) ? (long?)order.Limit + order.Offset : null;
-        return $"SELECT * FROM {From(order.Input, order.Cuts ? [] : conditions)}" +
-            SelectText.Clause("ORDER BY", order.Keys.Select(key => $"{key.Value.ToSql()} {key.Direction}")) +
+        return $"SELECT * FROM {From(order.Input, order.Cuts ? [] : conditions)}{OrderBy(order.Keys)}" +
             (order.Limit is null ? "" : $" LIMIT {order.Limit}") +
             (order.Offset == 0 ? "" : $" OFFSET {order.Offset}");
     }

@@ -107,6 +107,10 @@ public sealed class CsvScanTests
     }
 
     [Fact]
+    public void A_line_that_looks_like_a_comment_names_the_option() =>
+        Assert.Contains("set the option comment", Scan("csv", "a STRING, b INT", "#Version: 1.0\nx,1").Warnings);
+
+    [Fact]
     public void Quoted_line_breaks_survive_the_edges_of_blocks()
     {
         var text = Lines(30_000, number => $"{number},\"first\\\"\nsecond \"\"{number}\"\"\n\"");

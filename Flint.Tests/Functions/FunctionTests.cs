@@ -109,6 +109,7 @@ public sealed class FunctionTests
     [InlineData("get_json_object('[[1,2],[3]]', '$[*][*]'), get_json_object(repeat('[', 100000), '$')", "['[1,2,3]',null]")]
     [InlineData("try_url_decode('100%'), try_to_binary('zz'), decode(X'80', 'windows-1252') = '€'", "[null,null,true]")]
     [InlineData("soundex('Ashcraft'), decode(2, 1, 'a', 2, 'b', 'c'), hex(encode('a', 'UTF-16'))", "['A261','b','FEFF0061']")]
+    [InlineData(@"lower('Ο\u0301Σ') = 'ο\u0301ς', lower('ΟΣ\u0301Ο') = 'οσ\u0301ο'", "[true,true]")]
     public void Log_formats_are_read(string select, string expected) =>
         Assert.Equal(expected, Evaluation.Of(select));
 

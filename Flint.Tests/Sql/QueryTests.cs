@@ -74,6 +74,8 @@ public sealed class QueryTests : IDisposable
     [InlineData("SELECT 1 < v AND 'a' = k FROM t GROUP BY k = 'a' AND v > 1", "[false] [null] [true]")]
     [InlineData("SELECT sum(v - 1), sum(1 - v), count_if(v < 2), count_if(2 < v) FROM t", "[11,-11,1,2]")]
     [InlineData("SELECT grouping__id FROM u GROUP BY ROLLUP(k)", "[0] [0] [1]")]
+    [InlineData(
+        "SELECT first(k), size(collect_list(DISTINCT k)) FROM (SELECT k FROM t ORDER BY 'x', rand() > 1, -v)", "[null,2]")]
     public void A_query_gives_Sparks_rows(string query, string rows) =>
         Assert.Equal(rows, string.Join(' ', _tables.Rows(query).Order(StringComparer.Ordinal)));
 
@@ -105,6 +107,14 @@ public sealed class QueryTests : IDisposable
     [InlineData("SELECT session_window.start FROM t GROUP BY session_window(time, '1 minute')", "not supported")]
     public void A_mistake_is_refused_with_its_cause(string query, string cause) =>
         Assert.Contains(cause, Assert.Throws<SqlException>(() => _tables.Plan(query)).Reason);
+
+    [Fact]
+    public void Aggregates_over_a_sorted_subquery_follow_its_order_on_many_threads() => Assert.Equal(
+        ["[0,399998,0,199998]", "[1,399999,1,199999]"],
+        _tables.Rows("""
+            SELECT x % 2 AS k, first(x), last(x), collect_list(x)[100000]
+            FROM (SELECT id * 7919 % 400000 AS x FROM range(400000) ORDER BY x DESC) GROUP BY k ORDER BY k
+            """));
 
     [Theory]
     [InlineData(300)]
