@@ -47,7 +47,8 @@ public sealed class InsertTests(ProxiedService shared) : WritingTest(shared)
     public async Task Passing_faults_neither_double_nor_lose_nor_reorder_rows(string options, int seed)
     {
         await CreateTableAsync(
-            "k INT, n INT", $"http.retries '9', batch.write.retry.count '9', batch.size.entries '8', {options}".TrimEnd(',', ' '));
+            "k INT, n INT",
+            $"http.retries '9', batch.write.retry.count '9', batch.size.entries '8', {options}".TrimEnd(',', ' '));
         var random = new Random(seed);
         Proxy.Choose = request => random.Next(request.IsBulk ? 2 : 4) == 0 ? ProxyFaults.Passing(random, request) : null;
 
