@@ -21,6 +21,8 @@ internal static class CsvFunctions
         },
     ];
 
+    private static readonly string[] DialectOptions = ["sep", "quote", "escape", "nullValue"];
+
     private static Expr ToCsv(FunctionCall call)
     {
         if (call[0].Type is not StructType row || row.Fields.Any(field => field.Type.IsNested || field.Type == SqlType.Binary))
@@ -62,7 +64,7 @@ internal static class CsvFunctions
     }
 
     private static IEnumerable<Expr> Dialect(Dictionary<string, string?> options) =>
-        new[] { "sep", "quote", "escape", "nullValue" }.Select(name => Literal.Of(options[name]!));
+        DialectOptions.Select(name => Literal.Of(options[name]!));
 
     private static Dictionary<string, string?> OptionsOf(FunctionCall call, int index)
     {
