@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Flint.Host.Commands.Snapshots;
 using Flint.Host.Configuration;
 using Flint.Host.Hosting;
 using Flint.Sql.Errors;
@@ -20,6 +21,7 @@ internal static class FlintCommandLine
             SqlCommand.Define(shared, terminal),
             CheckCommand.Define(shared, terminal),
             new CatalogCommand(shared, terminal).Define(),
+            SnapshotCommand.Define(shared, terminal),
             StoreCommand.Define(shared, terminal),
         };
         shared.AddTo(root);

@@ -2,6 +2,7 @@ using System.Data.Common;
 using Flint.Host.Configuration;
 using Flint.Sql.Errors;
 using Flint.Streams;
+using Flint.Streams.Snapshots;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
@@ -71,6 +72,13 @@ internal sealed class Node : IAsyncDisposable
     /// <summary>As <see cref="ApplyAsync"/>, without changing anything.</summary>
     public Task CheckAsync(Declarations declarations, CancellationToken ct) =>
         BlameAsync(declarations, Service.CheckAsync(declarations.All, ct));
+
+    public async Task<SnapshotService> OpenSnapshotsAsync(Declarations declarations, CancellationToken ct)
+    {
+        var opening = Service.OpenSnapshotsAsync(declarations.All, ct);
+        await BlameAsync(declarations, opening);
+        return await opening;
+    }
 
     public async ValueTask DisposeAsync()
     {

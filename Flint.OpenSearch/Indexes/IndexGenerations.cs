@@ -29,6 +29,16 @@ internal sealed class IndexGenerations(OpenSearchClient client)
             await PutIndexAsync(generation, merged, IndexSettings.ForGeneration(settings, template?.Settings), ct);
         }
 
+        await AddWriteAliasAsync(generation, ct);
+    }
+
+    /// <summary>Refuses an alias that could not be published, because an index that Flint did not make has its name.</summary>
+    public async Task RequireFlintHoldersAsync(string alias, CancellationToken ct) =>
+        await CheckHoldersAsync(alias, await ListAsync(alias, ct), ct);
+
+    /// <summary>Makes the index of the generation's name, new or restored, that generation.</summary>
+    public async Task AddWriteAliasAsync(Generation generation, CancellationToken ct)
+    {
         var hide = new JsonObject
         {
             ["index"] = generation.PhysicalName,

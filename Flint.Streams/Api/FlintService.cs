@@ -10,6 +10,7 @@ using Flint.Sql.Errors;
 using Flint.Streams.Indexes;
 using Flint.Streams.Indexes.Inspection;
 using Flint.Streams.Runtime;
+using Flint.Streams.Snapshots;
 using Flint.Streams.Statements;
 
 namespace Flint.Streams;
@@ -126,6 +127,10 @@ public sealed class FlintService
             await AskCatalogAsync(new ListDatabases(name), cancellation);
         }
     }
+
+    internal async Task<SnapshotService> OpenSnapshotsAsync(
+        IReadOnlyList<Declaration> declarations, CancellationToken cancellation) =>
+        new(_runtime, _indexes, _statements, await TryAsync(declarations, cancellation));
 
     internal async Task<IndexName> NameAsync(Sql.Syntax.IndexReference index, CancellationToken cancellation)
     {

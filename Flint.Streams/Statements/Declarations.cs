@@ -23,6 +23,9 @@ internal sealed class Declarations(
     private readonly CatalogState _before = catalog;
     private CatalogState _trial = catalog;
 
+    /// <summary>The catalog as it would be once all that was checked is applied.</summary>
+    public CatalogState Outcome => _trial;
+
     /// <summary>Tables come before indexes, so that the order of files and scripts does not matter.</summary>
     public async Task CheckAsync(IReadOnlyList<Declaration> declarations)
     {
@@ -71,17 +74,21 @@ internal sealed class Declarations(
             }
         }
 
-        foreach (var change in _changes)
-        {
-            await runtime.Catalog.ChangeAsync(change, cancellation);
-        }
-
+        await ApplyTablesAsync();
         foreach (var (origin, command) in _commands)
         {
             await AtAsync(origin, async () => warnings.AddRange((await indexes.RunAsync(command, cancellation)).Warnings));
         }
 
         return warnings;
+    }
+
+    public async Task ApplyTablesAsync()
+    {
+        foreach (var change in _changes)
+        {
+            await runtime.Catalog.ChangeAsync(change, cancellation);
+        }
     }
 
     private async Task TryTablesAsync(Statement statement, NameScope names)

@@ -11,11 +11,17 @@ namespace Flint.Streams.Batches.Documents;
 /// so a slow cluster slows the evaluation, and through it the readers.
 /// </summary>
 /// <param name="acknowledged">Called for each finished request.</param>
-internal sealed class BulkDelivery(FlintRuntime runtime, Generation generation, Action acknowledged) : IDocumentTarget
+internal sealed class BulkDelivery(
+    FlintRuntime runtime, Func<BulkRequest, CancellationToken, Task<BulkReceipt>> write, Action acknowledged) : IDocumentTarget
 {
-    private readonly BulkWriter _writer = new(runtime.OpenSearch);
     private readonly Queue<RejectedDocument> _rejected = [];
     private readonly HashSet<long> _rejectedOrigins = [];
+
+    public BulkDelivery(FlintRuntime runtime, Generation generation, Action acknowledged)
+        : this(
+            runtime, (request, token) => new BulkWriter(runtime.OpenSearch).WriteAsync(generation, request, token), acknowledged)
+    {
+    }
 
     public long Written { get; private set; }
 
@@ -71,7 +77,7 @@ internal sealed class BulkDelivery(FlintRuntime runtime, Generation generation, 
     }
 
     private Task<Settled<BulkReceipt>> SendAsync(BulkRequest request, CancellationToken cancellation) =>
-        Settled.OfAsync(_writer.WriteAsync(generation, request, cancellation));
+        Settled.OfAsync(write(request, cancellation));
 
     private bool Tally(Settled<BulkReceipt> reply)
     {

@@ -1,6 +1,7 @@
 using Flint.Catalog.Indexes;
 using Flint.Sql.Errors;
 using Flint.Sql.Syntax;
+using Flint.Streams.Snapshots;
 
 namespace Flint.Streams.Indexes.Lifecycle;
 
@@ -15,7 +16,7 @@ internal static class Admission
         {
             return command switch
             {
-                Create or Declare => true,
+                Create or Declare or Adopt => true,
                 Drop or Vacuum or Recover => false,
                 _ => throw Missing(command.Name),
             };
@@ -34,7 +35,7 @@ internal static class Admission
             Create { Mode: CreateMode.New } => throw Exists($"Flint index {name.FlintName()} already exists. " + (isDropped
                 ? $"It is dropped but keeps its data. Run VACUUM {name}, or use CREATE OR REPLACE."
                 : "Use CREATE OR REPLACE to change it.")),
-            Create or Declare => true,
+            Create or Declare or Adopt => true,
             Vacuum => isDropped ? true : throw WrongState(state, $"VACUUM removes only dropped indexes. Run DROP {name} first."),
             Recover when isDropped && !current.Options.AutoRefresh => false,
             _ when isDropped => throw WrongState(

@@ -1,6 +1,7 @@
 using Flint.Catalog.Indexes;
 using Flint.Sql.Errors;
 using Flint.Streams.Indexes.Inspection;
+using Flint.Streams.Snapshots;
 
 namespace Flint.Streams.Indexes.Lifecycle;
 
@@ -24,6 +25,7 @@ internal static class IndexOperations
         {
             Create create => new Creation(context).CreateAsync(create.Definition, create.Mode),
             Declare declare => new Creation(context).DeclareAsync(declare.Definition),
+            Adopt adopt => new Adoption(context, adopt).RunAsync(),
             Refresh refresh => new Refreshing(context).RefreshForCallerAsync(refresh.Full),
             Alter alter => new Alteration(context).AlterAsync(alter.Changes),
             Recover => RecoverAsync(context),
