@@ -96,12 +96,10 @@ internal sealed record SnapshotRecipe(
         }
         else if (plan is WholePlan && plan.Streams.All(scan => HasPositions(TableOf(query, scan))))
         {
-            // Planned as a stream that is complete after one batch, an aggregate takes its ids from its group keys.
-            var keyed = options.With("incremental_refresh", "true").With("output_mode", "complete")
-                .With("watermark_delay", "0 seconds");
-            options = IsAggregate(new IndexQuery(runtime, names.Catalog, definition with { Options = keyed }), now)
-                ? keyed
-                : options;
+            // Planned as a stream of one batch, an aggregate takes its ids from group keys, and a join from positions.
+            var streamed = options.With("incremental_refresh", "true").With("watermark_delay", "0 seconds");
+            var complete = streamed.With("output_mode", "complete");
+            options = TryPlan(complete) is AggregatePlan ? complete : TryPlan(streamed) is RowPlan ? streamed : options;
         }
 
         var mappings = IndexMappings.For([.. plan.Columns.Where(column => column != id)], request.Mappings);
@@ -111,6 +109,18 @@ internal sealed record SnapshotRecipe(
             LayOut(request, index, request.Settings, mappings),
             IsFlintIndex: false,
             id?.Name);
+
+        IndexPlan? TryPlan(IndexOptions tried)
+        {
+            try
+            {
+                return new IndexQuery(runtime, names.Catalog, definition with { Options = tried }).Plan(now);
+            }
+            catch (SqlException)
+            {
+                return null;
+            }
+        }
     }
 
     private static SnapshotLayout LayOut(BuildRequest request, string index, string? settings, JsonObject mappings)
@@ -118,18 +128,6 @@ internal sealed record SnapshotRecipe(
         var complete = IndexSettings.ForGeneration(IndexSettings.Parse(settings), template: null);
         complete.Remove("index.hidden");
         return SnapshotLayout.Of(index, request.Snapshot, request.Shards, complete, mappings);
-    }
-
-    private static bool IsAggregate(IndexQuery query, DateTimeOffset now)
-    {
-        try
-        {
-            return query.Plan(now) is AggregatePlan;
-        }
-        catch (SqlException)
-        {
-            return false;
-        }
     }
 
     private static string? FindRandom(string text, IndexQuery query, DateTimeOffset now)
