@@ -265,7 +265,7 @@ internal sealed unsafe class RowBuilder
     {
         _columns[^3].Set(0, Split.Id);
         _columns[^3].Repeat(Row);
-        _columns[^1].SetBytes(0, Encoding.UTF8.GetBytes(Split.Name));
+        _columns[^1].SetBytes(0, Encoding.UTF8.GetBytes(Split.Uri));
         _columns[^1].Repeat(Row);
         foreach (var column in OtherColumns)
         {

@@ -22,6 +22,9 @@ internal sealed record ScanInput(TableFormat Format, IReadOnlyList<ScanSplit> Sp
 internal sealed record ScanSplit(
     int Id, string Name, long Start, long End, IByteSource Bytes, IReadOnlyDictionary<string, string?> PartitionValues)
 {
+    /// <summary>What <c>input_file_name()</c> gives.</summary>
+    public string Uri { get; } = FileUri.Of(Name);
+
     /// <summary>Records that arrive already separated, and take the place of the bytes.</summary>
     public IReadOnlyList<Message>? Messages { get; init; }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using Flint.Sql.Types;
 
@@ -7,6 +8,8 @@ namespace Flint.Streams;
 /// <summary>A statement's answer. A query runs while its rows are read, so reading may fail; they can be read once.</summary>
 public sealed class SqlResult
 {
+    private static readonly JsonSerializerOptions PlainText = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+
     private readonly IAsyncEnumerable<ReadOnlyMemory<byte>> _rows;
 
     internal SqlResult(IReadOnlyList<Column> columns, IAsyncEnumerable<ReadOnlyMemory<byte>> rows, IReadOnlyList<string> warnings)
@@ -40,7 +43,7 @@ public sealed class SqlResult
     internal static SqlResult Of(
         IReadOnlyList<Column> columns, IEnumerable<object?[]> rows, IReadOnlyList<string>? warnings = null)
     {
-        var encoded = rows.Select(row => (ReadOnlyMemory<byte>)JsonSerializer.SerializeToUtf8Bytes(row)).ToList();
+        var encoded = rows.Select(row => (ReadOnlyMemory<byte>)JsonSerializer.SerializeToUtf8Bytes(row, PlainText)).ToList();
         return new SqlResult(columns, encoded.ToAsyncEnumerable(), warnings ?? []);
     }
 }

@@ -75,7 +75,7 @@ internal sealed class ParquetScan(BoundScan scan)
             .. scan.Columns.Select(column => ValueOf(group, column)),
             PerFile(group, file => Literal.Of(file.Split.Id)),
             "file_row_number",
-            PerFile(group, file => Literal.Of(file.Split.Name)),
+            PerFile(group, file => Literal.Of(file.Split.Uri)),
         ];
         return $"{Select(values)} FROM {Source(group)}";
     }

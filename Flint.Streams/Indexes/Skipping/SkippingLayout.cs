@@ -4,6 +4,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Flint.Catalog.Indexes;
+using Flint.Engine.Scans;
 using Flint.Sql.Types;
 using Flint.Streams.Indexes.Skipping.Strategies;
 
@@ -15,8 +16,6 @@ internal sealed record SummarisedColumn(IndexedColumn Indexed, Column Column, IS
 internal sealed class SkippingLayout
 {
     private const string PathField = "file_path";
-    private const string SafeInUris = "/-_.!~*'()@:&=+$,;";
-
     public SkippingLayout(IndexDefinition definition, SkippingStrategies strategies)
     {
         Columns =
@@ -39,21 +38,15 @@ internal sealed class SkippingLayout
 
     [SuppressMessage("Security", "CA5350", Justification = "Flint's format names a file's document by the SHA-1 of its path.")]
     public static byte[] IdOf(string file) =>
-        Encoding.UTF8.GetBytes(Convert.ToHexStringLower(SHA1.HashData(Encoding.UTF8.GetBytes(UriOf(file)))));
+        Encoding.UTF8.GetBytes(Convert.ToHexStringLower(SHA1.HashData(Encoding.UTF8.GetBytes(FileUri.Of(file)))));
 
     public byte[] DocumentOf(string file, FileSummary summary)
     {
         var values = Columns.SelectMany(
             (column, place) => column.Strategy.Describe(summary.Columns[place].Values, column.Column.Type));
-        var fields = Fields.Zip(values.Prepend(UriOf(file)), (field, value) => KeyValuePair.Create(field.Name, value));
+        var fields = Fields.Zip(values.Prepend(FileUri.Of(file)), (field, value) => KeyValuePair.Create(field.Name, value));
         return JsonSerializer.SerializeToUtf8Bytes(new JsonObject(fields.Where(field => field.Value is not null)));
     }
-
-    /// <summary>As Java writes a URI, which leaves letters outside ASCII as they are.</summary>
-    private static string UriOf(string file) => (file.StartsWith('/') ? "file://" : "") + string.Concat(file.Select(
-        letter => !char.IsAscii(letter) || char.IsLetterOrDigit(letter) || SafeInUris.Contains(letter)
-            ? $"{letter}"
-            : $"%{(int)letter:X2}"));
 
     private static IReadOnlyList<Column> FieldsOf(SummarisedColumn column)
     {

@@ -75,8 +75,15 @@ internal sealed class FileTableDefiner(Func<TableDefinition, IFileSource> open, 
         return named.Count < table.Columns.Count ? table with { PartitionedBy = named } : table;
     }
 
-    private static IReadOnlyList<Column> PartitionsOf(IFileSource source, IEnumerable<string> names) =>
-        HivePartitions.Infer([.. names.Select(name => name[source.Selection.Root.TrimEnd('/').Length..])]);
+    private static IReadOnlyList<Column> PartitionsOf(IFileSource source, IEnumerable<string> names)
+    {
+        var root = source.Selection.Root.TrimEnd('/');
+        var basePath = source.Table.Definition.Options.FirstOrDefault(option => Same(option.Key, "basePath")).Value;
+        var top = basePath is null ? root : Locations.Normalize(basePath).TrimEnd('/');
+        return $"{root}/".StartsWith($"{top}/", StringComparison.Ordinal)
+            ? HivePartitions.Infer([.. names.Select(name => name[top.Length..])])
+            : throw Locations.Invalid($"The basePath '{basePath}' does not contain '{root}'. Give a folder above the location.");
+    }
 
     private async Task<TableDefinition> InferAsync(IFileSource source, CancellationToken cancellation)
     {
