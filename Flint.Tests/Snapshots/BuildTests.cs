@@ -4,6 +4,7 @@ using Flint.Sql.Errors;
 using Flint.Streams.Snapshots;
 using Flint.Tests.Hosting;
 using Flint.Tests.Service;
+using Flint.Tests.Sources;
 
 namespace Flint.Tests.Snapshots;
 
@@ -41,7 +42,7 @@ public sealed class BuildTests(BuildTests.Cluster cluster) : IClassFixture<Build
     [InlineData("SELECT n % 2 AS n, max(n) AS _id FROM logs GROUP BY 1", "{\"n\":0} {\"n\":1}", "18 19")]
     [InlineData("SELECT 1 AS n FROM logs WHERE n < 3;", "{\"n\":1} {\"n\":1} {\"n\":1}", null)]
     [InlineData("SELECT count(*) AS n FROM logs GROUP BY n % 2", "{\"n\":10} {\"n\":10}", null)]
-    public async Task A_query_is_built_in_parts_and_restored(string sql, string documents, string ids)
+    public async Task A_query_is_built_in_parts_and_restored(string sql, string documents, string? ids)
     {
         await BuildAsync(Request(sql));
         var restored = await RestoreQueryAsync();
@@ -184,6 +185,40 @@ public sealed class BuildTests(BuildTests.Cluster cluster) : IClassFixture<Build
 
         Assert.Equal(2, (await Flint.DocumentsAsync("logs_skipping_index")).Count);
         Assert.Equal(["[3]", "[40]"], await Flint.RowsAsync("SELECT n FROM logs WHERE n IN (3, 40)"));
+    }
+
+    [Fact]
+    public async Task An_index_over_Kafka_goes_on_from_the_pinned_offsets()
+    {
+        using var kafka = new KafkaBroker(ownCluster: true);
+        await kafka.SendAsync("""{"n": 1}""", partition: 0);
+        await kafka.SendAsync("""{"n": 2}""", partition: 1);
+        await Flint.SqlAsync($"""
+            CREATE TABLE events (n INT) USING kafka
+            OPTIONS (kafka.bootstrap.servers '{kafka.Servers}', subscribe '{kafka.Topic}', startingOffsets 'earliest')
+            """);
+        await BuildAsync(Request("CREATE MATERIALIZED VIEW copy AS SELECT n FROM events WITH (incremental_refresh = true)"));
+        await kafka.SendAsync("""{"n": 3}""", partition: 0);
+        await RestoreAsync();
+        Assert.Equal(["[1]", "[2]"], await Flint.RowsAsync("SELECT n FROM copy"));
+
+        await Flint.SqlAsync("REFRESH MATERIALIZED VIEW copy");
+        Assert.Equal(["[1]", "[2]", "[3]"], await Flint.RowsAsync("SELECT n FROM copy"));
+        Assert.Equal(3, (await Flint.StatusAsync("copy")).Counters.RowsRead);
+    }
+
+    [Fact]
+    public async Task A_damaged_checkpoint_leaves_the_live_generation_in_place()
+    {
+        var view = Counts.Replace("{mode}", "update");
+        await Flint.SqlAsync(view);
+        await BuildAsync(Request(view));
+        File.WriteAllText(Directory.GetFiles(PartCheckpoint.FolderOf(Repository, 0).Location, "*.parquet").Single(), "damaged");
+
+        Assert.Equal("SNAPSHOT_DAMAGED", (await Assert.ThrowsAsync<FlintException>(RestoreAsync)).Code);
+        Assert.Equal([Flint.IndexName("counts-g1")], await Flint.PhysicalIndexesAsync("counts"));
+        await Flint.SqlAsync("REFRESH MATERIALIZED VIEW counts");
+        Assert.Equal(["[20]"], await Flint.RowsAsync("SELECT sum(n) FROM counts"));
     }
 
     [Fact]

@@ -103,7 +103,8 @@ public sealed class RestoreTests : IDisposable
         using var client =
             new OpenSearchClient(new OpenSearchOptions { Url = server.Url, Retry = new RetryOptions { MaxRetries = 0 } });
         await work(new SnapshotRestore(
-            client, manifest, "fs", new() { ["location"] = "{repo}" }, _ => { }) { RepositoryName = "flint-restore" });
+            client, manifest, "fs", new() { ["location"] = "{repo}" }, _ => { })
+        { RepositoryName = "flint-restore" });
         Recorded.AssertHeard(transcript, server);
     }
 }
