@@ -118,7 +118,7 @@ internal sealed class BatchStream
             await StoreStateAsync(findings.Evaluated, cancellation),
             await archive.AddAsync(progress.DeadLetters, letters, cancellation))
         {
-            Reading = TableReading.OfBatch(_sources, Build, input.Plan),
+            Reading = TableReading.OfBatch(_sources, Build, input),
         };
     }
 

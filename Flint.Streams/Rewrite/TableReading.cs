@@ -2,9 +2,9 @@ using System.IO.Hashing;
 using System.Text.Json;
 using Flint.Catalog.Indexes;
 using Flint.Catalog.Tables;
-using Flint.Checkpoint.Batches;
 using Flint.Checkpoint.Input;
 using Flint.Sql.Syntax;
+using Flint.Streams.Batches;
 using Flint.Streams.Indexes;
 using Flint.Streams.Queries;
 using Flint.Streams.Sources.Files;
@@ -45,7 +45,7 @@ internal static class TableReading
     }
 
     /// <returns>Null unless the batch is of a covering index, and leaves all that was read before it as it was.</returns>
-    public static string? OfBatch(IndexSources sources, Build build, BatchPlan plan)
+    public static string? OfBatch(IndexSources sources, Build build, BatchInput input)
     {
         if (build.Definition.Name.Kind != IndexKind.Covering || sources.Plan.Streams is not [var scan])
         {
@@ -54,10 +54,13 @@ internal static class TableReading
 
         var table = sources.Query.Symbols.DefinitionOf(scan.Table);
         var consumed = build.Progress.Of(IndexQuery.TableOf(scan));
-        return HasFiles(table) && plan.AllRanges().All(range => OnlyAdds(range, consumed)) ? Of(table, build.Definition) : null;
+        var onlyAdds = HasFiles(table)
+            && input.Splits.All(split => OnlyAdds(split.Range, consumed))
+            && input.Plan.Inputs.All(read => Seams.FindTorn(input.InputOf(read.Table)) is null);
+        return onlyAdds ? Of(table, build.Definition) : null;
     }
 
-    /// <summary>Whether a range is a new file, or new rows at the end of a known one.</summary>
+    /// <summary>Whether a range is a new file, or new bytes at the end of a known one. See also <see cref="Seams"/>.</summary>
     public static bool OnlyAdds(InputRange range, InputProgress consumed)
     {
         if (!consumed.Cursors.TryGetValue(range.Incarnation, out var cursor))
@@ -67,6 +70,7 @@ internal static class TableReading
 
         var (then, now) = (FileVersion.Of(cursor.Mark), FileVersion.Of(range.Mark));
         return range.Name == cursor.Name
+            && range.Start >= cursor.End
             && now is { IsGone: false, Fate: not FileFate.LineContinued }
             && (now.IsSameAs(then) || now.HasGrownFrom(then));
     }

@@ -102,7 +102,7 @@ internal sealed class PartBuild(
         {
             var outcome = new BatchOutcome(counts, findings.Evaluated.Time, [], [])
             {
-                Reading = TableReading.OfBatch(sources, build, pinned.Plan),
+                Reading = TableReading.OfBatch(sources, build, input),
             };
             await new PartCheckpoint(build, pinned.Plan, outcome).StoreAsync(folder, findings.Evaluated.Added, cancellation);
         }

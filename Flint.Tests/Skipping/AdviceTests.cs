@@ -30,6 +30,24 @@ public sealed class AdviceTests(SharedFlint shared) : IClassFixture<SharedFlint>
             "about 25% of the sampled files", (await flint.SqlAsync("ANALYZE SKIPPING INDEX ON t")).Rows[1][3].GetString());
     }
 
+    [Fact]
+    public async Task Without_data_the_rows_are_those_of_Flint()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        await flint.SqlAsync("""
+            CREATE TABLE t (n SMALLINT, code CHAR(2), x DOUBLE, req STRUCT<port: INT>, zone TINYINT)
+            USING json PARTITIONED BY (zone) LOCATION '{dir}/t'
+            """);
+
+        Assert.Equal(
+            [
+                """["code","string","BLOOM_FILTER","BLOOM_FILTER data structure is recommended for StringType columns"]""",
+                """["n","short","MIN_MAX","MIN_MAX data structure is recommended for ShortType columns"]""",
+                """["zone","byte","PARTITION","PARTITION data structure is recommended for partition columns"]""",
+            ],
+            await flint.RowsAsync("ANALYZE SKIPPING INDEX ON t"));
+    }
+
     private static async Task<IEnumerable<string>> AdviceAsync(TestFlint flint) =>
         (await flint.SqlAsync("ANALYZE SKIPPING INDEX ON t")).Rows.Select(row => $"{row[0]} {row[2]}");
 }

@@ -132,6 +132,18 @@ public sealed class ChangingFileTests(SharedFlint shared) : IClassFixture<Shared
     }
 
     [Fact]
+    public async Task A_column_declared_again_in_another_case_asks_for_a_rebuild()
+    {
+        var flint = await StartAsync($"(n BLOOM_FILTER) {Incremental}", ("a.csv", "1,a\n"));
+        await flint.RunAsync("DROP TABLE t", "CREATE TABLE t (N BIGINT, s STRING) USING csv LOCATION '{dir}/t'");
+        flint.Write("t/b.csv", "2,b");
+
+        Assert.Equal("TABLE_REDEFINED", (await flint.RefusalAsync(Refresh)).Code);
+        await flint.SqlAsync($"{Refresh} FULL");
+        Assert.Equal(1, await FilesWithAsync(flint, 2));
+    }
+
+    [Fact]
     public async Task Summaries_that_cannot_be_read_leave_the_query_to_a_plain_scan()
     {
         var flint = await StartAsync("(n MIN_MAX) WITH (checkpoint_location = '{dir}/checkpoint')", ("a.csv", "1,a\n"));

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Flint.Tests.OpenSearch;
 using Flint.Tests.Service;
 
@@ -81,6 +82,34 @@ public sealed class CoveringRewriteTests(SharedFlint shared) : IClassFixture<Sha
         }
     }
 
+    [Theory]
+    [InlineData("json", """{"n": 1}""", "rest\n", "", false)]
+    [InlineData("json", """{"n": 1}""", """, {"n": 2}""", "[1] [2]", false)]
+    [InlineData("json", """{"n": 1}""", """ {"n": 2""", "", false)]
+    [InlineData("csv OPTIONS (multiLine true)", "1,\"a\n", "3,b\"\n2,c\n", "[1] [2]", false)]
+    [InlineData("csv OPTIONS (lineSep ';')", "1,a\n", "3;2,c;", "[1] [2]", false)]
+    [InlineData("json", """{"n": 1}""", "\r\n{\"n\": 2}\n", "[1] [2]", true)]
+    [InlineData("csv", "1,a", "\n2,c\n", "[1] [2]", true)]
+    public async Task The_index_meets_a_grown_file_only_between_records(
+        string format, string start, string growth, string rows, bool isUsed)
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        var file = Path.Combine(Directory.CreateDirectory(Path.Combine(flint.Folder, "t")).FullName, "a");
+        await File.WriteAllTextAsync(file, start.Insert(start.IndexOfAny(['a', '}']), new string(' ', 50_000)));
+        await flint.RunAsync(
+            $"CREATE TABLE t (n INT, s STRING) USING {format} LOCATION '{{dir}}/t'",
+            $"CREATE INDEX ix ON t (n) {Incremental}",
+            Refresh);
+        await File.AppendAllTextAsync(file, growth);
+
+        foreach (var statement in new[] { "SELECT 1", Refresh })
+        {
+            await flint.SqlAsync(statement);
+            Assert.Equal(rows, string.Join(' ', await flint.SameRowsAsync("SELECT n FROM t")));
+            Assert.Equal(isUsed, (await flint.ExplainAsync("SELECT n FROM t")).Contains("is used"));
+        }
+    }
+
     [Fact]
     public async Task A_document_deleted_by_hand_rules_the_index_out()
     {
@@ -146,6 +175,26 @@ public sealed class CoveringRewriteTests(SharedFlint shared) : IClassFixture<Sha
         };
         await flint.SqlAsync(Refresh);
         Assert.Equal(["[1]", "[2]", "[3]", "[4]", "[5]"], meanwhile);
+    }
+
+    // The embedded store has none of these settings, so the proxy reports them.
+    [Theory]
+    [InlineData("derived_source", """{"enabled": "true"}""")]
+    [InlineData("search", """{"default_pipeline": "rename"}""")]
+    [InlineData("final_pipeline", "\"redact\"")]
+    public async Task A_setting_that_changes_documents_rules_the_index_out(string setting, string value)
+    {
+        await using var proxied = await ProxiedFlint.StartAsync();
+        var (flint, proxy) = proxied;
+        await FillAsync(flint, "(n, s)");
+        proxy.Choose = request => request.Method != "GET" || request.Target.Contains("/_") ? null : async (held, forward) =>
+        {
+            var indices = JsonNode.Parse((await forward(held)).Body);
+            indices[0]["settings"]["index"][setting] = JsonNode.Parse(value);
+            return new ProxiedReply(200, indices.ToJsonString());
+        };
+
+        Assert.Contains("may change its documents", await flint.ExplainAsync(All));
     }
 
     private static string Row(int n) =>

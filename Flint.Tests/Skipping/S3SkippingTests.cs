@@ -36,6 +36,31 @@ public sealed class S3SkippingTests(S3Server s3)
         }
     }
 
+    [SkippableTheory]
+    [InlineData("1\n", "2\n", "[1] [2]", true)]
+    [InlineData("1", "2\n", "[12]", false)]
+    public async Task A_covering_index_meets_a_grown_object_only_between_records(
+        string start, string growth, string rows, bool isUsed)
+    {
+        const string Query = "SELECT n FROM t WHERE n > 0";
+        var bucket = await s3.NewBucketAsync();
+        await s3.PutAsync(bucket, "t/other.csv", "0\n");
+        await s3.PutAsync(bucket, "t/grown.csv", start);
+        await using var flint = await TestFlint.StartAsync(options => options with { Sources = new() { S3 = s3.Options } });
+        await flint.RunAsync(
+            $"CREATE TABLE t (n INT) USING csv LOCATION 's3://{bucket}/t'",
+            "CREATE INDEX ix ON t (n) WITH (incremental_refresh = true)",
+            "REFRESH INDEX ix ON t");
+        await s3.PutAsync(bucket, "t/grown.csv", start + growth);
+
+        foreach (var statement in new[] { "SELECT 1", "REFRESH INDEX ix ON t" })
+        {
+            await flint.SqlAsync(statement);
+            Assert.Equal(rows, string.Join(' ', await flint.SameRowsAsync(Query)));
+            Assert.Equal(isUsed, (await flint.ExplainAsync(Query)).Contains("is used"));
+        }
+    }
+
     /// <summary>What any HTTP client of this process asks for.</summary>
     private sealed class SentRequests : EventListener
     {

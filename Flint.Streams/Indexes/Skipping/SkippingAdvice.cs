@@ -47,13 +47,15 @@ internal static class SkippingAdvice
                 : isTelling && values.MostInOneFile > 0 ? FromValues(values) : FromType(table, column);
             if (advice is var (strategy, reason))
             {
-                var type = ByType.TryGetValue(column.Type, out var known) ? known.Name.ToLowerInvariant() : $"{column.Type}";
-                rows.Add([column.Name, type, strategy, reason]);
+                rows.Add([column.Name, SparkNameOf(column.Type), strategy, reason]);
             }
         }
 
         return SqlResult.Of(Listings.Texts("column_name", "column_type", "skipping_type", "reason"), rows);
     }
+
+    private static string SparkNameOf(SqlType type) =>
+        ByType.TryGetValue(type, out var known) ? known.Name.ToLowerInvariant() : type == SqlType.TinyInt ? "byte" : $"{type}";
 
     private static (string, string) AsFlint(string strategy, string subject) =>
         (strategy, $"{strategy} data structure is recommended for {subject} columns");

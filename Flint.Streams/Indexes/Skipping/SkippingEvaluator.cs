@@ -1,3 +1,4 @@
+using Flint.Catalog.Indexes;
 using Flint.Catalog.Tables;
 using Flint.Checkpoint.Input;
 using Flint.Engine;
@@ -9,7 +10,6 @@ using Flint.Streams.Batches.Evaluation;
 using Flint.Streams.Rewrite;
 using Flint.Streams.Runtime;
 using Flint.Streams.Sources;
-using Flint.Streams.Sources.Files;
 
 namespace Flint.Streams.Indexes.Skipping;
 
@@ -35,6 +35,7 @@ internal sealed class SkippingEvaluator
 
     public SkippingEvaluator(FlintRuntime runtime, TableDefinition table, RowPlan plan, BatchWork work)
     {
+        RequireSameColumns(work.Build.Definition, plan);
         _work = work;
         _table = IndexQuery.TableOf(plan.Streams[0]);
         _reading = TableReading.Of(table, work.Build.Definition);
@@ -58,6 +59,16 @@ internal sealed class SkippingEvaluator
         }
 
         return (SummaryFiles.Add(_work, _changes.Select(change => new SummaryChange(change.Key, change.Value))), reports);
+    }
+
+    // A summary is made with the column's type as the index has it, and asked with the type that the table has.
+    private static void RequireSameColumns(IndexDefinition index, RowPlan plan)
+    {
+        if (!index.Columns.All(then => plan.Columns.Any(now => (now.Name, now.Type) == (then.Name, then.Type))))
+        {
+            throw new FlintException(ErrorKind.Conflict, "TABLE_REDEFINED",
+                $"A column of {index.Name} now has another name or type in its table. Rebuild with REFRESH {index.Name} FULL.");
+        }
     }
 
     private void ForgetFormerNames()
@@ -113,12 +124,8 @@ internal sealed class SkippingEvaluator
 
         var (then, now) = (FileVersion.Of(earlier.Mark), FileVersion.Of(range.Mark));
         var isUnchanged = now.IsSameAs(then) || (now.HasGrownFrom(then) && earlier.End > AlwaysRereadBytes);
-        return isUnchanged && (range.Start == range.End || StartsLine(format, split)) ? earlier : null;
+        return isUnchanged && range.Start >= earlier.End && Seams.IsBetweenRecords(format, split) ? earlier : null;
     }
-
-    private static bool StartsLine(TableFormat format, ScanSplit split) =>
-        format.GrowsByLines(split.Name, split.Bytes, split.End)
-        && split.Bytes.Slice(split.Start - 1, split.Start + 1).Contains((byte)'\n');
 
     /// <returns>Null if that fails. Queries then read the file.</returns>
     private FileSummary? SummariseWhole(InputRange range)

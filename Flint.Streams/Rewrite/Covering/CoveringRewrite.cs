@@ -10,6 +10,7 @@ using Flint.Streams.Indexes;
 using Flint.Streams.Rewrite.Conditions;
 using Flint.Streams.Runtime;
 using Flint.Streams.Sources;
+using Flint.Streams.Sources.S3;
 
 namespace Flint.Streams.Rewrite.Covering;
 
@@ -37,7 +38,9 @@ internal sealed class CoveringRewrite(FlintRuntime runtime, IndexDirectory index
             throw new IndexUnfitException(obstacle);
         }
 
-        var rest = await FindUnconsumedAsync(otherwise, cancellation);
+        var unconsumed = await FindUnconsumedAsync(cancellation);
+        var needed = otherwise.Select(file => file.Name).ToHashSet();
+        var rest = unconsumed.FindAll(range => needed.Contains(range.Name));
 
         // OpenSearch is not asked while even its best answer would lose.
         var generated = IndexMappings.For(live.Definition.Columns, null);
@@ -45,6 +48,7 @@ internal sealed class CoveringRewrite(FlintRuntime runtime, IndexDirectory index
         ScanCosts.RequireGain(mayNarrow ? 0 : live.Progress.Counts.Written, rest, otherwise);
         var (query, documents) = await SurveyInTimeAsync(wanted, cancellation);
         ScanCosts.RequireGain(documents, rest, otherwise);
+        await RequireWholeRecordsAsync(unconsumed.FindAll(range => range.Start > 0), needed, cancellation);
 
         covered.Copy = fetches ? await CopyAsync(query, documents, cancellation) : null;
         var misfits = live.Progress.Counts.Misfits;
@@ -62,14 +66,14 @@ internal sealed class CoveringRewrite(FlintRuntime runtime, IndexDirectory index
         _ when scan.Scan.ReadsPlaces => "the query asks which file a row is from.",
         _ when scan.Scan.Columns.Any(scan.IsCorruptColumn) => "which records are corrupt depends on the columns that are read.",
         _ when live.Progress.Counts.CountBad() is > 0 and var bad => $"it lacks {bad} of the rows, which are dead letters.",
-        { Progress.Reading: null } => $"a file that it had read has since changed, moved or gone. {Rebuild}",
+        { Progress.Reading: null } => $"its table, or a file that it had read, has since changed, moved or gone. {Rebuild}",
         _ when live.Progress.Reading != TableReading.Of(scan.Table) =>
             "it read the table with other columns or options than the query does.",
         { Progress.Open: not null } => "a batch is being written.",
         _ => null,
     };
 
-    private async Task<List<InputRange>> FindUnconsumedAsync(IReadOnlyList<InputRange> otherwise, CancellationToken cancellation)
+    private async Task<List<InputRange>> FindUnconsumedAsync(CancellationToken cancellation)
     {
         var consumed = live.Progress.Of(IndexQuery.TableOf(scan.Scan));
         var rest = (await scan.Source.DiscoverAsync(consumed, DiscoveryMode.Query, cancellation)).Ranges.ToList();
@@ -93,8 +97,22 @@ internal sealed class CoveringRewrite(FlintRuntime runtime, IndexDirectory index
             throw new IndexUnfitException("the table's files are changing at this moment.");
         }
 
-        var needed = otherwise.Select(file => file.Name).ToHashSet();
-        return rest.FindAll(range => range.Start < range.End && needed.Contains(range.Name));
+        return rest.FindAll(range => range.Start < range.End);
+    }
+
+    // A skipped file counts too: the index may hold a wanted row that the file, with its last record longer, no longer gives.
+    private async Task RequireWholeRecordsAsync(List<InputRange> grown, HashSet<string> needed, CancellationToken cancellation)
+    {
+        if (grown.Find(range => S3Location.IsS3(range.Name) && !needed.Contains(range.Name)) is { } skipped)
+        {
+            throw new IndexUnfitException($"{skipped.Name} has grown since it was read, and would have to be downloaded.");
+        }
+
+        using var opened = await scan.Source.OpenAsync(grown, 0, cancellation);
+        if (await EngineThread.RunAsync(() => Seams.FindTorn(opened.Input)) is { } torn)
+        {
+            throw new IndexUnfitException($"{torn.Name} has grown in a way that may change its last record. {Rebuild}");
+        }
     }
 
     private async Task<(JsonObject? Query, long Documents)> SurveyInTimeAsync(Condition wanted, CancellationToken cancellation)
@@ -117,10 +135,9 @@ internal sealed class CoveringRewrite(FlintRuntime runtime, IndexDirectory index
         await runtime.Generations.RefreshAsync(_generation, cancellation);
         var index = (await AskAsync(HttpMethod.Get, "", null, cancellation))[_generation.PhysicalName];
         var mappings = index?["mappings"] ?? new JsonObject();
-        if (mappings["_source"] is not null || index?["settings"]?["index"] is JsonObject settings
-            && (settings.ContainsKey("default_pipeline") || settings.ContainsKey("final_pipeline")))
+        if (mappings["_source"] is not null || (index?["settings"]?["index"] is { } settings && MayChangeDocuments(settings)))
         {
-            throw new IndexUnfitException("its _source mapping or an ingest pipeline may have changed its documents.");
+            throw new IndexUnfitException("its _source mapping, a derived source or a pipeline may change its documents.");
         }
 
         var held = await CountAsync(null, cancellation);
@@ -134,6 +151,10 @@ internal sealed class CoveringRewrite(FlintRuntime runtime, IndexDirectory index
         var query = new DocumentFilter(live.Definition, mappings).For(wanted);
         return (query, query is null ? held : await CountAsync(query, cancellation));
     }
+
+    private static bool MayChangeDocuments(JsonNode settings) =>
+        (settings["default_pipeline"] ?? settings["final_pipeline"] ?? settings["search"]?["default_pipeline"]) is not null
+        || settings["derived_source"]?["enabled"]?.ToString() == "true";
 
     private async Task<string> CopyAsync(JsonObject? query, long expected, CancellationToken cancellation)
     {

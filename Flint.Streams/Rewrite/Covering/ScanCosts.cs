@@ -3,7 +3,7 @@ using Flint.Streams.Sources.S3;
 
 namespace Flint.Streams.Rewrite.Covering;
 
-/// <summary>Rough costs, in bytes of a local file that take as long to scan.</summary>
+/// <summary>Estimates, not measurements: costs in bytes of a local file that take as long to scan.</summary>
 internal static class ScanCosts
 {
     private const long Document = 8 << 10;
