@@ -11,7 +11,8 @@ using Flint.Sql.Types;
 namespace Flint.OpenSearch.Writing;
 
 /// <summary>
-/// Undoes what reading does to a value: a time goes back into its field's format, and JSON text back into an object.
+/// Undoes what reading does: a column goes back under its field's name, a time into its field's format, and JSON text into an
+/// object.
 /// </summary>
 internal sealed class FieldSpellings
 {
@@ -35,7 +36,8 @@ internal sealed class FieldSpellings
         ["basic_ordinal_date"] = "yyyyDDD",
     }.ToFrozenDictionary();
 
-    private readonly List<(string[] Keys, Func<string, JsonNode?> Respell)> _fields = [];
+    private readonly List<(string[] Parents, string Column, string Field)> _names = [];
+    private readonly Dictionary<string, (string[] Keys, Func<string, JsonNode?> Respell)> _values = [];
 
     public FieldSpellings(IReadOnlyList<Column> columns, IndexMapping? mapping)
     {
@@ -45,36 +47,94 @@ internal sealed class FieldSpellings
         }
     }
 
-    public bool IsEmpty => _fields.Count == 0;
+    public bool IsEmpty => _names.Count + _values.Count == 0;
 
-    public void Apply(JsonObject document) => _fields.ForEach(field => Respell(document, field.Keys, field.Respell));
+    public void Apply(JsonObject document)
+    {
+        foreach (var (parents, column, field) in _names)
+        {
+            Visit(document, parents, node => Rename(node, column, field));
+        }
 
-    private static void Respell(JsonNode? node, ReadOnlySpan<string> keys, Func<string, JsonNode?> respell)
+        foreach (var (keys, respell) in _values.Values)
+        {
+            Visit(document, keys, node =>
+            {
+                if (node is JsonValue && respell(node.ToString()) is { } respelled)
+                {
+                    node.ReplaceWith(respelled);
+                }
+            });
+        }
+    }
+
+    private static void Visit(JsonNode? node, ReadOnlySpan<string> keys, Action<JsonNode> visit)
     {
         switch (node)
         {
             case JsonArray elements:
                 foreach (var element in elements.ToList())
                 {
-                    Respell(element, keys, respell);
+                    Visit(element, keys, visit);
                 }
 
                 break;
             case JsonObject fields when !keys.IsEmpty:
-                Respell(fields[keys[0]], keys[1..], respell);
+                Visit(fields[keys[0]], keys[1..], visit);
                 break;
-            case JsonValue value when keys.IsEmpty && respell(value.ToString()) is { } respelled:
-                value.ReplaceWith(respelled);
+            case not null when keys.IsEmpty:
+                visit(node);
                 break;
         }
+    }
+
+    // An alias that contradicts its target stays, so that OpenSearch refuses the row.
+    private static void Rename(JsonNode node, string column, string field)
+    {
+        if (node is not JsonObject fields || !fields.TryGetPropertyValue(column, out var value))
+        {
+            return;
+        }
+
+        if (fields[field] is null)
+        {
+            fields.Remove(column);
+            fields[field] = value;
+        }
+        else if (value is null || JsonNode.DeepEquals(value, fields[field]))
+        {
+            fields.Remove(column);
+        }
+    }
+
+    /// <summary>Where reading finds a column: in the mapping's case, and at an alias's target if that is beside it.</summary>
+    private static string KeyOf(string column, string parent, IndexMapping mapping)
+    {
+        var path = MappedField.Join(parent, column);
+        var prefix = path[..^column.Length];
+        var spelled = mapping.Find(path) is not null ? path : mapping.Paths.FirstOrDefault(
+            other => other.StartsWith(prefix, StringComparison.Ordinal) && other.Equals(path, StringComparison.OrdinalIgnoreCase),
+            path);
+        var target = mapping.Find(spelled)?.Path ?? spelled;
+        var isBeside = target.StartsWith(prefix, StringComparison.Ordinal) && target.IndexOf('.', prefix.Length) < 0;
+        return (isBeside ? target : spelled)[prefix.Length..];
     }
 
     private void Collect(IReadOnlyList<Column> columns, string[] parents, IndexMapping mapping)
     {
         foreach (var column in columns)
         {
-            string[] keys = [.. parents, column.Name];
-            var field = mapping.Find(string.Join('.', keys));
+            var key = KeyOf(column.Name, string.Join('.', parents), mapping);
+            var isTaken = key.Equals(column.Name, StringComparison.OrdinalIgnoreCase) && columns.Any(other => other.Name == key);
+            key = isTaken ? column.Name : key;
+            if (key != column.Name)
+            {
+                _names.Add((parents, column.Name, key));
+            }
+
+            string[] keys = [.. parents, key];
+            var path = string.Join('.', keys);
+            var field = mapping.Find(path);
             var type = column.Type;
             while (type is ArrayType array)
             {
@@ -87,11 +147,11 @@ internal sealed class FieldSpellings
             }
             else if (type.IsTime && field?.Dates is { } dates && PrintersOf(field.Parameter("format")) is [_, ..] printers)
             {
-                _fields.Add((keys, text => AsTime(text, printers, dates)));
+                _values[path] = (keys, text => AsTime(text, printers, dates));
             }
             else if (type == SqlType.String && field is not null && HoldsObjects(field.Type))
             {
-                _fields.Add((keys, AsJson));
+                _values[path] = (keys, AsJson);
             }
         }
     }

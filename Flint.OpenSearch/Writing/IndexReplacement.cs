@@ -138,10 +138,12 @@ internal sealed class IndexReplacement
 
         var old = new Definition(index, Part("mappings"), Part("settings"), Part("aliases"));
         TargetIndexes.RequireUnmanaged(target, old.Mappings);
+        var isPart = old.Aliases[target] is { } alias
+            && (alias["filter"] ?? alias["search_routing"] ?? alias["index_routing"]) is not null;
         var blocks = old.Settings["index"]?["blocks"];
         var isBlocked = blocks?["write"]?.ToString() == "true" || blocks?["read_only"]?.ToString() == "true";
         return old.Mappings.ContainsKey("_data_stream_timestamp") ? throw Unsupported($"'{target}' is a data stream")
-            : old.Aliases[target]?["filter"] is not null ? throw Unsupported($"'{target}' shows only a part of '{index}'")
+            : isPart ? throw Unsupported($"'{target}' shows only a part of '{index}'")
             : isBlocked ? throw Unsupported($"'{target}' is blocked for writes")
             : old;
 

@@ -60,7 +60,9 @@ internal sealed class TargetIndexes(OpenSearchClient client, WriteOptions option
 
         var mappings = IndexMappings.For(columns, null);
         var template = await IndexTemplate.FindAsync(client, name, physicalName, ct);
-        return (template?.Apply(mappings) ?? mappings, template?.Settings ?? []);
+        mappings = template?.Apply(mappings) ?? mappings;
+        ArrayFields.Record(mappings, columns);
+        return (mappings, template?.Settings ?? []);
     }
 
     public async Task<bool> HoldsDocumentsAsync(string name, CancellationToken ct)

@@ -249,11 +249,14 @@ internal static class StatementParser
         : tokens.Accept("TABLES") ? new ShowTables(Scope(tokens), Pattern(tokens))
         : tokens.Accept("CATALOGS") ? new ShowCatalogs(Pattern(tokens))
         : tokens.Accept("COLUMNS") ? Columns(tokens)
-        : tokens.Accept("TBLPROPERTIES") ? new ShowTableProperties(tokens.QualifiedName("a table"))
+        : tokens.Accept("TBLPROPERTIES") ? Properties(tokens)
         : IndexStatementParser.TryShow(tokens)
             ?? throw tokens.Unexpected(
                 "CATALOGS, DATABASES, TABLES, COLUMNS, TBLPROPERTIES, FLINT INDEXES, INDEXES, MATERIALIZED VIEWS or " +
                 "DEAD LETTERS");
+
+    private static ShowTableProperties Properties(TokenReader tokens) => new(
+        tokens.QualifiedName("a table"), tokens.Current.Is("(") ? tokens.Parenthesized(() => OptionParser.Key(tokens)) : null);
 
     private static ShowColumns Columns(TokenReader tokens)
     {

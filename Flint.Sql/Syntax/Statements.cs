@@ -61,7 +61,7 @@ internal sealed record ShowTables(QualifiedName? Database, string? Pattern) : St
 
 internal sealed record ShowColumns(QualifiedName Table) : Statement;
 
-internal sealed record ShowTableProperties(QualifiedName Name) : Statement;
+internal sealed record ShowTableProperties(QualifiedName Name, string? Key = null) : Statement;
 
 /// <summary>REFRESH TABLE and MSCK REPAIR TABLE.</summary>
 internal sealed record RefreshTable(QualifiedName Name) : Statement;

@@ -76,9 +76,7 @@ internal sealed class CatalogStatements(StatementContext context)
     {
         var table = await catalog.GetTableAsync(show.Name.Parts[^1], context.Cancellation)
             ?? throw context.Names.NotFound(show.Name);
-        return SqlResult.Of(
-            Listings.Texts("key", "value"),
-            Secrets.Redact(table.Properties).Select(property => new[] { property.Key, property.Value }));
+        return TableListings.Show(show, table.Properties);
     }
 
     private ElasticCatalog? CatalogOf(ShowTables show) => show.Database switch

@@ -26,10 +26,16 @@ internal sealed class TableListings(StatementContext context)
         return SqlResult.Of([.. Listings.Texts("namespace", "tableName"), new Column("isTemporary", SqlType.Boolean)], rows);
     }
 
-    public SqlResult Show(ShowTableProperties show) => SqlResult.Of(
-        Listings.Texts("key", "value"),
-        Secrets.Redact(context.Names.RequireTable(show.Name).Properties)
-            .Select(property => new[] { property.Key, property.Value }));
+    public SqlResult Show(ShowTableProperties show) => Show(show, context.Names.RequireTable(show.Name).Properties);
+
+    /// <summary>As in Spark, a key that the table lacks gives a row that says so.</summary>
+    public static SqlResult Show(ShowTableProperties show, IReadOnlyDictionary<string, string> properties)
+    {
+        var rows = Secrets.Redact(properties).Select(property => new[] { property.Key, property.Value });
+        return SqlResult.Of(Listings.Texts("key", "value"), show.Key is not { } key
+            ? rows
+            : rows.Where(row => row[0] == key).DefaultIfEmpty([key, $"Table {show.Name} does not have property: {key}"]));
+    }
 
     public SqlResult Show(ShowColumns show)
     {

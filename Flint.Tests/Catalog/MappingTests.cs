@@ -63,10 +63,57 @@ public sealed class MappingTests(IndexCatalog shared) : IClassFixture<IndexCatal
 
         Assert.Equal(
             ["""["0",null,null]""", """["1",1,"a"]""", """["2",null,"[\"b\",\"c\"]"]""", """["3",4,null]"""], plain.Sorted);
-        Assert.Matches("document 2: n holds several values.*read.field.as.array.include", Assert.Single(plain.Warnings));
+        Assert.Collection(
+            plain.Warnings,
+            warning => Assert.Matches("document 2: k holds an array.*read.field.as.array.include", warning),
+            warning => Assert.Matches("document 2: n holds several values.*read.field.as.array.include", warning));
         Assert.Equal(
             ["""["0",null,null]""", """["1",[1],["a"]]""", """["2",[2,3],["b","c"]]""", """["3",[null,4],[]]"""],
             await dev.RowsAsync("SELECT _id, n, k FROM dev.default.{db}"));
+    }
+
+    [Fact]
+    public async Task An_index_without_fields_says_which_columns_it_has()
+    {
+        var dev = await shared.AfreshAsync();
+        await dev.AdministerAsync(HttpMethod.Put, "{db}", "{}");
+
+        Assert.Contains("_source", (await dev.RefusalAsync("SELECT * FROM dev.default.{db}")).Message);
+        Assert.Equal(["[0]"], await dev.RowsAsync("SELECT count(*) FROM dev.default.{db}"));
+    }
+
+    [Fact]
+    public async Task A_field_that_the_mapping_leaves_out_of_the_source_is_reported()
+    {
+        var dev = await shared.AfreshAsync();
+        await dev.AdministerAsync(HttpMethod.Put, "{db}", """{"mappings":{"_source":{"excludes":["b*"]}}}""");
+        await dev.AddAsync("{db}", ["""{"a":1,"b":2}"""]);
+
+        var answer = await dev.SqlAsync("SELECT a, b FROM dev.default.{db}");
+
+        Assert.Equal(["[1,null]"], answer.Sorted);
+        Assert.Contains("b is read as NULL", Assert.Single(answer.Warnings));
+    }
+
+    [Fact]
+    public async Task One_property_can_be_asked_for()
+    {
+        var dev = await shared.AfreshAsync();
+        await dev.IndexAsync("{db}", "'n': {'type':'integer'}", ["{}"]);
+
+        Assert.Equal(
+            ["""["connector","opensearch"]"""], await dev.RowsAsync("SHOW TBLPROPERTIES dev.default.{db} ('connector')"));
+        Assert.Contains(
+            "does not have property", Assert.Single(await dev.RowsAsync("SHOW TBLPROPERTIES dev.default.{db} (a.b)")));
+    }
+
+    [Fact]
+    public async Task A_password_without_quotes_is_not_repeated()
+    {
+        var refusal = await shared.RefusalAsync("CREATE CATALOG c WITH (type = 'opensearch', password = swordfish)");
+
+        Assert.Contains("password in single quotes", refusal.Message);
+        Assert.DoesNotContain("swordfish", refusal.Message);
     }
 
     [Fact]

@@ -148,6 +148,7 @@ public sealed class ScanTests(IndexCatalog shared) : IClassFixture<IndexCatalog>
         var collection = new ServerlessCollection(dev.Proxy);
 
         Assert.Equal(["[50,50]"], await dev.RowsAsync(Distinct));
+        Assert.Single(await dev.RowsAsync("SHOW DATABASES IN dev"));
         Assert.Empty(collection.Refused);
     }
 

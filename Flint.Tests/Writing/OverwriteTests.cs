@@ -108,6 +108,7 @@ public sealed class OverwriteTests(ProxiedService shared) : WritingTest(shared)
         await CreateTableAsync("n STRING", "query '?q=n:1'", name: "part");
 
         Assert.Contains("alias of several indices", await OverwriteThroughAsync("{db}_other"));
+        Assert.Contains("only a part", await OverwriteThroughAsync("{db}_three"));
         Assert.Contains("an index for each document", await OverwriteThroughAsync("{db}-{n}"));
         Assert.Contains("the option query", (await Flint.RefusalAsync("INSERT OVERWRITE part VALUES ('2')")).Message);
         await AdminAsync("PUT", "{db}/_settings", "{'index.blocks.write':true}");

@@ -17,6 +17,37 @@ public sealed class RoundTripTests(ProxiedService shared) : WritingTest(shared)
     }
 
     [Fact]
+    public async Task A_catalogs_new_table_remembers_its_arrays()
+    {
+        const string Row = """
+            SELECT array(array(1), array(2, 3)) AS grid, array(1, 2) AS list,
+            array(named_struct('tags', array('a')), named_struct('tags', array('b', 'c'))) AS nest
+            """;
+        await Flint.SqlAsync($"CREATE CATALOG {{db}} WITH (type = 'opensearch', url = '{Proxy.Url}')");
+
+        await Flint.SqlAsync($"CREATE TABLE {{db}}.default.{{db}} AS {Row}");
+        await Flint.SqlAsync("INSERT OVERWRITE {db}.default.{db} SELECT * FROM {db}.default.{db}");
+
+        Assert.Equal(await Flint.RowsAsync(Row), await Flint.RowsAsync("SELECT * FROM {db}.default.{db}"));
+    }
+
+    [Fact]
+    public async Task A_column_is_written_to_the_field_that_it_is_read_from()
+    {
+        await AdminAsync("PUT", "{db}", """
+            {'mappings':{'properties':{'userName':{'type':'keyword'},'who':{'type':'alias','path':'userName'},
+            'Seen':{'properties':{'At':{'type':'date','format':'epoch_second'}}}}}}
+            """);
+        await CreateTableAsync("username STRING, who STRING, seen STRUCT<at: TIMESTAMP>");
+
+        await Flint.SqlAsync("INSERT INTO t VALUES ('a', 'a', named_struct('at', timestamp_seconds(5))), (NULL, 'b', NULL)");
+        var contradiction = await Flint.RefusalAsync("INSERT INTO t VALUES ('c', 'd', NULL)");
+
+        Assert.Equal("DOCUMENTS_REFUSED", contradiction.Code);
+        Assert.Equal(["{'userName':'a','Seen':{'At':5}}", "{'userName':'b'}"], await FindAsync());
+    }
+
+    [Fact]
     public async Task A_table_is_appended_to_and_overwritten_from_itself()
     {
         await Flint.SqlAsync("CREATE TABLE t USING flint OPTIONS (path '{db}') AS SELECT explode(sequence(1, 10)) AS n");

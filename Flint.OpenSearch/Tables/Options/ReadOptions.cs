@@ -82,9 +82,10 @@ internal sealed class ReadOptions
     public bool Excludes(string path) => _excluded.Any(pattern => Matches(pattern, path));
 
     /// <summary>How many levels of arrays the field is declared to have.</summary>
-    public int ArrayDepth(string path) => _notArrays.Any(pattern => Matches(pattern, path))
+    /// <param name="known">What the mappings say, for a field that the options do not name.</param>
+    public int ArrayDepth(string path, int known) => _notArrays.Any(pattern => Matches(pattern, path))
         ? 0
-        : _arrays.Find(array => Matches(array.Pattern, path)).Depth;
+        : _arrays.Where(array => Matches(array.Pattern, path)).Select(array => array.Depth).FirstOrDefault(known);
 
     private static bool Matches(string pattern, string path) =>
         FileSystemName.MatchesSimpleExpression(pattern, path, ignoreCase: false);

@@ -30,12 +30,17 @@ internal sealed class FieldWriters(TableMapping mapping, IndexMapping index, Rea
             return Struct(slot, path, [.. fields]);
         }
 
+        if (field is { Children.Count: 0 } && index.Omits(field.Path))
+        {
+            note($"{path} is read as NULL, because the mapping leaves it out of _source.");
+        }
+
         slot.KeepsValues = true;
         return type switch
         {
             ArrayType array => Array(slot, place, array, field),
             MapType map => Map(slot, place, map),
-            _ when type == SqlType.String => Text(slot, field),
+            _ when type == SqlType.String => Text(slot, path, field),
             _ => Scalar(slot, path, type, field),
         };
     }
@@ -124,13 +129,19 @@ internal sealed class FieldWriters(TableMapping mapping, IndexMapping index, Rea
     }
 
     // As in Flint, an array or an object in a text column is its JSON.
-    private FieldWriter Text(ValueSlot slot, MappedField? field) => row =>
+    private FieldWriter Text(ValueSlot slot, string path, MappedField? field) => row =>
     {
         var values = slot.Values;
         if (values is [{ ValueKind: JsonValueKind.String } text] && !(options.EmptyIsNull && text.ValueEquals(""u8)))
         {
             ScalarValues.WriteAsItIs(row, text);
             return;
+        }
+
+        if (field?.Type is "keyword" or "text" && values is [{ ValueKind: JsonValueKind.Array }] or [_, _, ..]
+            && Singles(slot, null).Count > 0)
+        {
+            note($"{path} holds an array, which is read and compared as its JSON. {ArrayRemedy(path)}");
         }
 
         row.WriteStringValue(values switch

@@ -1,3 +1,4 @@
+using System.IO.Enumeration;
 using System.Text.Json.Nodes;
 
 namespace Flint.OpenSearch.Tables.Schema;
@@ -7,6 +8,9 @@ internal sealed class IndexMapping
 {
     private readonly Dictionary<string, MappedField> _fields = [];
     private readonly HashSet<string> _computed;
+    private readonly Dictionary<string, int> _arrays;
+    private readonly List<string> _kept;
+    private readonly List<string> _dropped;
 
     private IndexMapping(string name, JsonObject mappings)
     {
@@ -22,6 +26,11 @@ internal sealed class IndexMapping
         var source = mappings["_source"] as JsonObject ?? [];
         KeepsSource = source["enabled"]?.ToString() != "false";
         KeepsWholeSource = source.Count == 0;
+        _kept = Patterns("includes");
+        _dropped = Patterns("excludes");
+        _arrays = ArrayFields.Read(mappings);
+
+        List<string> Patterns(string key) => [.. (source[key] as JsonArray ?? []).Select(pattern => $"{pattern}")];
     }
 
     public string Name { get; }
@@ -51,4 +60,16 @@ internal sealed class IndexMapping
 
     /// <summary>Whether a search sees values for this field that come from other fields or from a script.</summary>
     public bool IsComputed(string path) => _computed.Contains(path);
+
+    /// <summary>The levels of arrays that the field is known to have.</summary>
+    public int ArrayDepth(string path) => _arrays.GetValueOrDefault(path);
+
+    /// <summary>Whether the field's values are indexed, but left out of <c>_source</c>.</summary>
+    public bool Omits(string path)
+    {
+        return _dropped.Exists(Covers) || (_kept.Count > 0 && !_kept.Exists(Covers));
+
+        bool Covers(string pattern) => FileSystemName.MatchesSimpleExpression(pattern, path, ignoreCase: false)
+            || FileSystemName.MatchesSimpleExpression($"{pattern}.*", path, ignoreCase: false);
+    }
 }

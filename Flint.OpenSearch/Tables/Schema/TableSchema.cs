@@ -68,7 +68,8 @@ internal sealed class TableSchema(TableMapping mapping, ReadOptions options)
             if (TypeOf(path) is { } type)
             {
                 var isNested = type is StructType && mapping.Fields(path).Any(field => field.Type == "nested");
-                var levels = Math.Max(options.ArrayDepth(path) - (type is ArrayType ? 1 : 0), isNested ? 1 : 0);
+                var depth = options.ArrayDepth(path, mapping.Indices.Max(index => index.ArrayDepth(path)));
+                var levels = Math.Max(depth - (type is ArrayType ? 1 : 0), isNested ? 1 : 0);
                 columns.Add(
                     new Column(name, Enumerable.Range(0, levels).Aggregate(type, (element, _) => new ArrayType(element))));
             }

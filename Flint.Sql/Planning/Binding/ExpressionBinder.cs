@@ -98,8 +98,11 @@ internal sealed record ExpressionBinder(Surroundings Surroundings, Scope Input)
             ];
         }
 
+        var remedy = Input.Fields.Count == 0
+            ? "Add a FROM clause."
+            : $"The table has only hidden ones, so name them: {string.Join(", ", Input.Fields.Select(field => field.Name))}.";
         throw new SqlException("CANNOT_RESOLVE_STAR_EXPAND", star.At, star.Qualifier.Count == 0
-            ? "* has no columns to stand for. Add a FROM clause."
+            ? $"* has no columns to stand for. {remedy}"
             : $"'{SqlText.Name(star.Qualifier)}' is neither a table of this query nor a struct, so .* cannot follow it.");
     }
 
