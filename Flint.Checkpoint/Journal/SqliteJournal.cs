@@ -10,14 +10,17 @@ internal sealed class SqliteJournal(string dataDirectory)
     /// <summary>Not the default plugin, which an embedding application may have its own use for.</summary>
     public const string Plugin = "flint";
 
+    private const string FileName = "journal.db";
+
     private readonly string _connectionString = new SqliteConnectionStringBuilder
     {
-        DataSource = Path.Combine(dataDirectory, "journal.db"),
+        DataSource = Path.Combine(dataDirectory, FileName),
     }.ToString();
 
     public void Configure(AkkaConfigurationBuilder akka)
     {
         Directory.CreateDirectory(dataDirectory);
+        CreatePrivately(Path.Combine(dataDirectory, FileName));
         Execute("PRAGMA journal_mode = WAL");
         akka.WithSqlPersistence(
             _connectionString, LinqToDB.ProviderName.SQLiteMS, autoInitialize: true, pluginIdentifier: Plugin,
@@ -49,5 +52,22 @@ internal sealed class SqliteJournal(string dataDirectory)
         using var command = connection.CreateCommand();
         command.CommandText = sql;
         command.ExecuteNonQuery();
+    }
+
+    // It holds the passwords of tables and catalogs. SQLite gives the files beside it the same mode.
+    private static void CreatePrivately(string path)
+    {
+        if (!OperatingSystem.IsWindows() && !File.Exists(path))
+        {
+            var options = new FileStreamOptions
+            {
+                Mode = FileMode.OpenOrCreate,
+                Access = FileAccess.Write,
+                Share = FileShare.ReadWrite,
+                UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite
+                    | UnixFileMode.GroupRead | UnixFileMode.GroupWrite,
+            };
+            File.Open(path, options).Dispose();
+        }
     }
 }

@@ -1,3 +1,4 @@
+using Flint.Catalog.Tables;
 using Flint.Host.Hosting;
 using Flint.Sql.Errors;
 using Flint.Sql.Parsing;
@@ -82,8 +83,10 @@ internal sealed class SqlShell(ISqlSession session, RowFormat format, Terminal t
 
     private void PointAt(string script, TextPosition at)
     {
-        if (script.Split('\n').ElementAtOrDefault(at.Line - 1)?.TrimEnd('\r') is { } line && at.Column >= 1
-            && at.Column <= line.Length + 1)
+        // Standard error is often a log. A secret's key may stand on the line before it.
+        var lines = script.Split('\n');
+        if (lines.ElementAtOrDefault(at.Line - 1)?.TrimEnd('\r') is { } line && at.Column >= 1
+            && at.Column <= line.Length + 1 && !Secrets.MayBeIn($"{lines.ElementAtOrDefault(at.Line - 2)}\n{line}"))
         {
             var before = Terminal.Printable(line[Math.Max(0, at.Column - 1 - ExcerptReach)..(at.Column - 1)].Replace('\t', ' '));
             var after = Terminal.Printable(

@@ -42,6 +42,27 @@ public sealed class CommandTests(SearchServer search) : IClassFixture<SearchServ
         Assert.EndsWith("(line 3, column 10)\n    SELECT nope FROM v; SELECT 2\n           ^\n", outcome.Error);
     }
 
+    [Theory]
+    [InlineData("CREATE CATALOG c WITH (password = 'swordfish' oops)")]
+    [InlineData("CREATE CATALOG c WITH ('net.http.auth.pass'\n'swordfish' oops)")]
+    [InlineData("CREATE CATALOG c WITH (url 'http://me:swordfish@localhost' oops)")]
+    public async Task A_mistake_beside_a_password_is_not_quoted(string script)
+    {
+        var outcome = await _workspace.RunAsync(["sql"], script);
+
+        Assert.Contains("oops", outcome.Error);
+        Assert.DoesNotContain("swordfish", outcome.Error);
+    }
+
+    [Fact]
+    public async Task Strangers_cannot_read_the_journal()
+    {
+        await _workspace.RunAsync(["sql"], "CREATE DATABASE d");
+
+        var journal = Path.Combine(_workspace.DataDirectory, "journal.db");
+        Assert.True(OperatingSystem.IsWindows() || !File.GetUnixFileMode(journal).HasFlag(UnixFileMode.OtherRead));
+    }
+
     [Fact]
     public async Task The_prompt_goes_on_after_a_mistake()
     {
