@@ -35,9 +35,21 @@ internal sealed class PartBuild(
             JsonObject manifest;
             try
             {
+                var created = await builder.ReadIndexUuidAsync(cancellation);
                 manifest = await FillAsync(builder, version, new LocalRepositoryFolder(ownFiles.Root), cancellation);
                 Report("taking the snapshot");
                 await builder.SnapshotAsync($"{address.FolderOnNode.TrimEnd('/')}/{name}", cancellation);
+
+                // Where ids may repeat, the counts do not show that documents went with an index that was replaced.
+                if (await builder.ReadIndexUuidAsync(cancellation) != created)
+                {
+                    throw SnapshotReplies.Failure($"'{recipe.Layout.Index}' on the builder was replaced during the load. "
+                        + "Give each build a builder of its own, and run the command again.");
+                }
+            }
+            catch (FlintException refusal) when (refusal.Code == "TOO_MANY_BAD_ROWS")
+            {
+                throw WithOwnRemedy(refusal);
             }
             finally
             {
@@ -146,6 +158,16 @@ internal sealed class PartBuild(
         {
             log.Warn($"{counts.Misfits} of the values did not fit their column's type, and were read as NULL.");
         }
+    }
+
+    // The service's remedy is an ALTER, and a build may have no index to alter.
+    private FlintException WithOwnRemedy(FlintException refusal)
+    {
+        var finding = refusal.Message[..(refusal.Message.LastIndexOf(':') + 1)];
+        var remedy = recipe.IsFlintIndex
+            ? "add max_bad_row_ratio = 1 to the index's options, and build again."
+            : "build a CREATE MATERIALIZED VIEW statement WITH (max_bad_row_ratio = 1) in place of the query.";
+        return new FlintException(refusal.Kind, refusal.Code, $"{finding} {remedy}", refusal);
     }
 
     private void CheckCount(long stored, long sent, bool idsMayRepeat)

@@ -12,7 +12,11 @@ internal sealed class RepositoryLocations(S3Options options, string workDirector
 
     public IRepositoryFolder Open(string location) => S3Location.IsS3(location)
         ? new S3RepositoryFolder(_s3, S3Location.Parse(location), workDirectory)
-        : new LocalRepositoryFolder(Locations.Normalize(location));
+        : OpenLocal(Locations.Normalize(location));
 
     public void Dispose() => _s3.Dispose();
+
+    private static LocalRepositoryFolder OpenLocal(string path) => File.Exists(path)
+        ? throw Locations.Invalid($"'{path}' is a file. Give a folder; an archive must be unpacked first.")
+        : new LocalRepositoryFolder(path);
 }

@@ -74,11 +74,16 @@ internal sealed class SnapshotService(
         return name.Key();
     }
 
-    private static async Task<SnapshotManifest> ReadWholeAsync(IRepositoryFolder repository, CancellationToken cancellation) =>
-        await SnapshotManifest.ReadAsync(repository, SnapshotManifest.OfWhole, cancellation)
-            ?? throw new FlintException(ErrorKind.NotFound, "SNAPSHOT_NOT_FOUND",
-                $"'{repository.Location}' holds no whole snapshot: it has no {SnapshotManifest.OfWhole}. "
+    private static async Task<SnapshotManifest> ReadWholeAsync(IRepositoryFolder repository, CancellationToken cancellation)
+    {
+        var manifest = await SnapshotManifest.ReadAsync(repository, SnapshotManifest.OfWhole, cancellation);
+        return manifest is not null && await SnapshotJoin.HasSnapshotAsync(repository, cancellation)
+            ? manifest
+            : throw new FlintException(ErrorKind.NotFound, "SNAPSHOT_NOT_FOUND",
+                $"'{repository.Location}' holds no whole snapshot: "
+                + $"it has no {(manifest is null ? SnapshotManifest.OfWhole : SnapshotPart.RootFile)}. "
                 + "Check the location, finish the build, or join the parts with flint snapshot join.");
+    }
 
     private static (string Type, JsonObject Settings) Locate(RestoreRequest request)
     {

@@ -3,6 +3,7 @@ using Flint.OpenSearch.Snapshots.Repositories;
 using Flint.Sql.Errors;
 using Flint.Streams.Snapshots;
 using Flint.Tests.Hosting;
+using Flint.Tests.OpenSearch;
 using Flint.Tests.Service;
 using Flint.Tests.Sources;
 
@@ -173,6 +174,51 @@ public sealed class BuildTests(BuildTests.Cluster cluster) : IClassFixture<Build
         Assert.Equal(13, (await Flint.DocumentsAsync("small")).Count);
         Assert.Equal(7, (await Flint.Service.GetDeadLettersAsync(Flint.IndexName("small"), 99)).Count);
         Assert.Equal(7, (await Flint.StatusAsync("small")).Counters.DeadLetters);
+    }
+
+    [Theory]
+    [InlineData("SELECT n FROM logs", "not json", "in place of the query")]
+    [InlineData("SELECT assert_true(n < 99) IS NULL AS small FROM logs", "{\"n\": 99}", "in place of the query")]
+    [InlineData("CREATE INDEX numbers ON logs (n)", "not json", "to the index's options")]
+    public async Task Mostly_bad_rows_fail_with_a_remedy_that_fits_a_build(string sql, string line, string remedy)
+    {
+        Flint.Write("logs/bad.json", Enumerable.Repeat(line, 1100));
+        var failure = await Assert.ThrowsAsync<FlintException>(() => BuildAsync(Request(sql)));
+
+        Assert.Contains("rows could not be indexed", failure.Message);
+        Assert.Contains(remedy, failure.Message);
+        Assert.DoesNotContain("ALTER", failure.Message);
+    }
+
+    [Fact]
+    public async Task A_part_is_refused_if_another_build_replaced_its_index()
+    {
+        var answer = _builder.Proxy.Choose;
+        ProxiedRequest creation = null;
+        _builder.Proxy.Choose = request => async (_, forward) =>
+        {
+            creation ??= request.Method == "PUT" ? request : null;
+            if (request.Target.EndsWith("/_refresh", StringComparison.Ordinal))
+            {
+                await forward(creation with { Method = "DELETE", Target = creation.Target.Split('?')[0], Body = "" });
+                await forward(creation);
+            }
+
+            return await answer(request)(request, forward);
+        };
+
+        var failure = await Assert.ThrowsAsync<FlintException>(() => BuildAsync(Request("SELECT n AS _id, n FROM logs")));
+        Assert.Contains("was replaced during the load", failure.Message);
+        Assert.Empty(await Repository.Subfolder("parts").ListAsync(default));
+    }
+
+    [Fact]
+    public async Task A_join_that_was_cut_short_is_not_restored()
+    {
+        await BuildAsync(Request("SELECT n FROM logs"));
+        await Repository.DeleteAsync("index-0", default);
+
+        Assert.Contains("it has no index-0", (await Assert.ThrowsAsync<FlintException>(RestoreAsync)).Message);
     }
 
     [Fact]

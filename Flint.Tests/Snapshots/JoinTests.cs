@@ -48,6 +48,9 @@ public sealed class JoinTests : IDisposable
     [InlineData("part.json", "\"documents\"", "\"documents\": {\"7\": 0}, \"was\"", "owns shard 7")]
     [InlineData("part.json", "\"documents\"", "\"was\"", "damaged")]
     [InlineData("part.json", "\"files\"", "", "not valid JSON")]
+    [InlineData("part.json", "/2/__", "/9/__", "does not list the data of shard 2")]
+    [InlineData("part.json", "/meta-", "/was-", "does not list the index's metadata")]
+    [InlineData("part.json", "\"meta-", "\"was-", "does not list meta-")]
     [InlineData("index-0", "\"shard_path_type\":0", "\"shard_path_type\":1", "shard_path_type 1")]
     public async Task A_part_that_differs_is_refused_by_name(string file, string before, string after, string reason)
     {
@@ -68,6 +71,37 @@ public sealed class JoinTests : IDisposable
         await AssertRefusedAsync(parts, "is missing", "part-c");
         File.Delete(Path.Combine(parts[2], "part.json"));
         await AssertRefusedAsync(parts, "not a finished part", "part-c");
+    }
+
+    [Fact]
+    public async Task A_second_join_notices_that_the_first_has_lost_a_file()
+    {
+        var parts = Parts("abc");
+        (await JoinAsync(parts)).Success();
+        File.Delete(Directory.EnumerateFiles(Target, "__*", SearchOption.AllDirectories).First());
+
+        var again = await JoinAsync(parts);
+        Assert.Equal(1, again.ExitCode);
+        Assert.Contains("Delete its index-0 and join again", again.Error);
+
+        File.Delete(Path.Combine(Target, "index-0"));
+        (await JoinAsync(parts)).Success();
+        await AssertJoinedAsync(Recorded.Unpack("2.19/joined", _workspace.Root), new LocalRepositoryFolder(Target));
+    }
+
+    [Theory]
+    [InlineData("join --into {dir} --force {dir}-a", "Unknown option '--force'")]
+    [InlineData("join --into {dir} {archive}", "must be unpacked")]
+    [InlineData("join --into hdfs:///snapshots {dir}", "HDFS")]
+    [InlineData("build --query VALUES(1) --shards 1 --repository {dir} --opensearch-home {dir}", "--index")]
+    [InlineData("build --query VALUES(1) --shards 1 --repository {dir} --index one --opensearch-home ", "is empty")]
+    public async Task Bad_usage_ends_with_exit_code_2(string arguments, string reason)
+    {
+        var words = arguments.Split(' ')
+            .Select(word => word.Replace("{dir}", Target).Replace("{archive}", Recorded.PathOf("2.19/part-a.tar.gz")));
+        var outcome = await _workspace.RunAsync(["snapshot", .. words]);
+        Assert.Contains(reason, outcome.Error);
+        Assert.Equal(2, outcome.ExitCode);
     }
 
     [Fact]

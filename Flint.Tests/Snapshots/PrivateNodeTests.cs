@@ -67,16 +67,18 @@ public sealed class PrivateNodeTests : IDisposable
         Assert.Contains($"'{Home}' is not an OpenSearch home", failure.Message);
     }
 
-    [SkippableFact]
-    public async Task A_node_does_not_outlive_a_killed_build()
+    [SkippableTheory]
+    [InlineData("touch started; exec sleep 600")]
+    [InlineData("sleep 600 & echo $! > pid; touch started; wait")]
+    public async Task A_node_does_not_outlive_a_killed_build(string script)
     {
-        Install("exec sleep 600");
+        Install(script);
         string[] build = ["--query", "SELECT 1 AS n", "--index", "one", "--shards", "1", "--repository", "repository"];
         await using (new FlintProcess(
             _workspace,
             ["snapshot", "build", .. build, "--opensearch-home", Home, "--work-dir", Work, .. _workspace.SharedArguments]))
         {
-            await Patiently.UntilAsync(() => File.Exists(Path.Combine(Home, "seen")));
+            await Patiently.UntilAsync(() => File.Exists(Path.Combine(Home, "started")));
         }
 
         await Patiently.UntilAsync(() => Directory.GetFileSystemEntries(Work).Length == 0 && !IsRunning());

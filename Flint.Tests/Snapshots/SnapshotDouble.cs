@@ -22,6 +22,9 @@ internal sealed class SnapshotDouble : IAsyncDisposable
     /// <summary>The disk is full once this many snapshots are taken.</summary>
     public int Room { get; set; } = int.MaxValue;
 
+    /// <summary>Takes an S3 repository's settings, and gives a local folder with its files.</summary>
+    public Func<JsonNode, Task<string>> FetchFromS3 { get; set; }
+
     private int Shards => (int)_index["settings"]["index.number_of_shards"];
 
     public static async Task<SnapshotDouble> StartAsync()
@@ -39,7 +42,9 @@ internal sealed class SnapshotDouble : IAsyncDisposable
         switch (request.Method, request.Target.Split('?')[0].Split('/')[1..])
         {
             case ("PUT", ["_snapshot", _]):
-                _location = (string)body["settings"]["location"];
+                _location = (string)body["type"] == "s3"
+                    ? await FetchFromS3(body["settings"])
+                    : (string)body["settings"]["location"];
                 return new(200, "{}");
             case ("PUT", ["_snapshot", _, _]):
                 return Snapshots == Room
@@ -83,6 +88,8 @@ internal sealed class SnapshotDouble : IAsyncDisposable
         }
 
         var generations = string.Join(',', Enumerable.Repeat($"\"{id}\"", Shards));
+        Write($"meta-{id}.dat", "");
+        Write($"indices/{id}/meta-{id}.dat", "");
         Write($"snap-{id}.dat", _index.ToJsonString());
         Write("index-0", $$"""
             {"snapshots": [{"uuid": "{{id}}"}],

@@ -69,7 +69,7 @@ internal sealed class SnapshotBuildCommand : Command
         RequireOneOf(parsed, _query, _flintIndex);
         RequireOneOf(parsed, _home, _builders);
         var shards = parsed.GetValue(_shards)!.Value;
-        var defaults = new BuildRequest(locations.Open(parsed.GetValue(_repository)!), shards);
+        var defaults = new BuildRequest(locations.OpenArgument(parsed.GetValue(_repository)!), shards);
         return defaults with
         {
             Sql = parsed.GetValue(_query),
@@ -81,7 +81,7 @@ internal sealed class SnapshotBuildCommand : Command
             Mappings = parsed.GetValue(_mappings),
             OnlyShards = parsed.GetValue(_onlyShards) is { } list ? ReadShards(list, shards) : null,
             ShardsPerPart = parsed.GetValue(_shardsPerPart),
-            Plan = parsed.GetValue(_plan) is { } plan ? locations.Open(plan) : null,
+            Plan = parsed.GetValue(_plan) is { } plan ? locations.OpenArgument(plan) : null,
             Builders = [.. (parsed.GetValue(_builders) ?? []).Select(url => ReadBuilder(url, parsed)).Distinct()],
             OpenSearchHome = parsed.GetValue(_home),
             WorkDirectory = WorkDirectory(parsed),

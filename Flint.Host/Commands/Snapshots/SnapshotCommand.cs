@@ -2,6 +2,7 @@ using System.CommandLine;
 using Flint.Host.Configuration;
 using Flint.Host.Hosting;
 using Flint.OpenSearch.Snapshots.Repositories;
+using Flint.Sql.Errors;
 using Flint.Streams.Snapshots;
 
 namespace Flint.Host.Commands.Snapshots;
@@ -17,31 +18,70 @@ internal static class SnapshotCommand
             DefineRestore(shared, terminal),
         };
 
-    public static Option<string> Text(string name, string placeholder, string description, bool required = false) =>
-        new(name) { HelpName = placeholder, Description = description, Required = required };
+    public static Option<string> Text(string name, string placeholder, string description, bool required = false)
+    {
+        var option = new Option<string>(name) { HelpName = placeholder, Description = description, Required = required };
+        option.Validators.Add(given =>
+        {
+            if (given.Tokens.Any(token => string.IsNullOrWhiteSpace(token.Value)))
+            {
+                given.AddError($"{name} is empty. Give it a value.");
+            }
+        });
+        return option;
+    }
 
-    public static Task UseAsync(
+    public static async Task UseAsync(
         HostConfiguration configuration, Terminal terminal, Func<SnapshotService, SnapshotLog, Task<string>> work,
         CancellationToken ct)
     {
         var log =
             new SnapshotLog(line => terminal.Error.WriteLine(Terminal.Printable(line)), warning => terminal.Warn([warning]));
-        return new ServiceRunner(configuration, terminal).UseAsync(
-            async node =>
-                terminal.Output.WriteLine(await work(await node.OpenSnapshotsAsync(configuration.Declarations, ct), log)), ct);
+        try
+        {
+            await new ServiceRunner(configuration, terminal).UseAsync(RunAsync, ct);
+        }
+        catch (FlintException misuse) when (misuse.Code == "INVALID_OPTION")
+        {
+            throw new ConfigurationException(misuse.Message);
+        }
+
+        async Task RunAsync(Node node) =>
+            terminal.Output.WriteLine(await work(await node.OpenSnapshotsAsync(configuration.Declarations, ct), log));
+    }
+
+    /// <summary>A location that cannot be a repository is a mistake in the command line.</summary>
+    public static IRepositoryFolder OpenArgument(this RepositoryLocations locations, string location)
+    {
+        try
+        {
+            return locations.Open(location);
+        }
+        catch (FlintException misuse) when (misuse.Kind == ErrorKind.Invalid)
+        {
+            throw new ConfigurationException(misuse.Message);
+        }
     }
 
     private static Command DefineJoin(SharedOptions shared, Terminal terminal)
     {
         var into = Text("--into", "DIR", "The new repository: a folder or s3://bucket/prefix.", required: true);
         var parts = new Argument<string[]>("PART") { Description = "The parts' folders.", Arity = ArgumentArity.OneOrMore };
+        parts.Validators.Add(given =>
+        {
+            foreach (var token in given.Tokens.Where(token => token.Value.StartsWith('-')))
+            {
+                given.AddError($"Unknown option '{token.Value}'. For a folder of that name, write ./{token.Value}.");
+            }
+        });
         var command = new Command("join", "Make one snapshot of parts that were built with --only-shards.") { into, parts };
         command.SetAction(async (parsed, _) =>
         {
             using var stop = terminal.ListenForStop();
             using var locations = new RepositoryLocations(shared.Load(parsed).Service.Sources.S3, Path.GetTempPath());
-            var target = locations.Open(parsed.GetValue(into)!);
-            var whole = await SnapshotJoin.RunAsync([.. parsed.GetValue(parts)!.Select(locations.Open)], target, stop.Token);
+            var target = locations.OpenArgument(parsed.GetValue(into)!);
+            var folders = parsed.GetValue(parts)!.Select(locations.OpenArgument).ToList();
+            var whole = await SnapshotJoin.RunAsync(folders, target, stop.Token);
             terminal.Error.WriteLine(Terminal.Printable(
                 $"The snapshot '{whole.Snapshot}' has {whole.Documents.Values.Sum()} documents in {whole.Shards} shards."));
             terminal.Output.WriteLine(target.Location);
@@ -71,7 +111,7 @@ internal static class SnapshotCommand
             }
 
             using var locations = new RepositoryLocations(configuration.Service.Sources.S3, Path.GetTempPath());
-            var request = new RestoreRequest(locations.Open(parsed.GetValue(repository)!))
+            var request = new RestoreRequest(locations.OpenArgument(parsed.GetValue(repository)!))
             {
                 ClusterPath = parsed.GetValue(clusterPath),
                 Alias = parsed.GetValue(alias),

@@ -54,6 +54,10 @@ internal sealed class Builder(Uri url, SnapshotLayout layout) : IDisposable
         }
     }
 
+    /// <summary>Tells the index from any other that has had its name.</summary>
+    public async Task<string> ReadIndexUuidAsync(CancellationToken ct) =>
+        $"{(await DescribeAsync(ct))["settings"]?["index.uuid"]}";
+
     /// <summary>Waits for a busy node, and never for a full disk.</summary>
     public async Task<BulkReceipt> WriteAsync(BulkRequest request, CancellationToken ct)
     {

@@ -9,7 +9,12 @@ namespace Flint.OpenSearch.Snapshots.Builders;
 internal sealed class PrivateNode : IAsyncDisposable
 {
     // If Flint is killed, the pipe closes without a line, and this does what Flint no longer can.
-    private const string WatchdogScript = """trap '' HUP INT TERM; read -r line || { kill -9 "$1"; sleep 1; rm -rf "$2"; }""";
+    // It ends the node's children too, as a start script need not replace itself with Java.
+    private const string WatchdogScript = """
+        trap '' HUP INT TERM PIPE
+        end() { kill -STOP "$1"; for child in $(pgrep -P "$1"); do end "$child"; done; kill -9 "$1"; }
+        read -r line || { end "$1"; sleep 1; rm -rf "$2"; }
+        """;
 
     private static readonly TimeSpan StartLimit = TimeSpan.FromMinutes(5);
     private static readonly TimeSpan PollPause = TimeSpan.FromMilliseconds(100);
@@ -90,8 +95,9 @@ internal sealed class PrivateNode : IAsyncDisposable
         _process.BeginErrorReadLine();
         if (!OperatingSystem.IsWindows())
         {
+            var script = WatchdogScript.ReplaceLineEndings("\n");
             _watchdog = Process.Start(
-                new ProcessStartInfo("/bin/sh", ["-c", WatchdogScript, "flint-watchdog", $"{_process.Id}", _folder.Root])
+                new ProcessStartInfo("/bin/sh", ["-c", script, "flint-watchdog", $"{_process.Id}", _folder.Root])
                 {
                     RedirectStandardInput = true,
                     RedirectStandardOutput = true,

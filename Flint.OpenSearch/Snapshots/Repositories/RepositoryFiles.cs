@@ -12,6 +12,8 @@ internal sealed record FileDigest(long Size, string Sha256);
 /// <summary>Reading, writing and checked copying in any <see cref="IRepositoryFolder"/>.</summary>
 internal static class RepositoryFiles
 {
+    public const string DamagedCode = "SNAPSHOT_DAMAGED";
+
     private const int BlockBytes = 1 << 20;
 
     /// <summary>Names come from manifests that other machines wrote, and must not lead out of their folder.</summary>
@@ -80,5 +82,5 @@ internal static class RepositoryFiles
     }
 
     public static FlintException Damaged(string what) =>
-        new(ErrorKind.Failed, "SNAPSHOT_DAMAGED", $"{what} Copy it again, or build it again.");
+        new(ErrorKind.Failed, DamagedCode, $"{what} Copy it again, or build it again.");
 }

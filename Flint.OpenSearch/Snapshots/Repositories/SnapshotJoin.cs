@@ -53,6 +53,11 @@ internal static partial class SnapshotJoin
         {
             throw Occupied(target);
         }
+        else if (JsonNode.DeepEquals(await target.ReadJsonAsync(SnapshotPart.RootFile, ct), JoinRoots(owners)))
+        {
+            // Only these very parts say what the files must be. A part that was built again has other names.
+            await RequireIntactAsync(owners, target, ct);
+        }
 
         await MarkLatestAsync(target, ct);
         return new SnapshotManifest(joined);
@@ -68,6 +73,10 @@ internal static partial class SnapshotJoin
             _ => throw Occupied(folder),
         };
 
+    /// <summary>Whether a server would find a snapshot in the folder, be it the joined one or a later one.</summary>
+    public static async Task<bool> HasSnapshotAsync(IRepositoryFolder folder, CancellationToken ct) =>
+        (await folder.ListAsync(ct)).Any(name => RootName().IsMatch(name));
+
     /// <summary>The last step, which only repositories that cannot be listed depend on.</summary>
     public static Task MarkLatestAsync(IRepositoryFolder target, CancellationToken ct) =>
         target.WriteAsync("index.latest", content => content.WriteAsync(new byte[sizeof(long)], ct).AsTask(), ct);
@@ -76,6 +85,23 @@ internal static partial class SnapshotJoin
         $"'{target.Location}' already holds another snapshot. Each snapshot needs a repository of its own: choose a new folder.");
 
     public static FlintException Refusal(string message) => new(ErrorKind.Invalid, "SNAPSHOT_PARTS_DO_NOT_FIT", message);
+
+    private static async Task RequireIntactAsync(SnapshotPart[] owners, IRepositoryFolder target, CancellationToken ct)
+    {
+        foreach (var (part, name, newName) in ListCopies(owners))
+        {
+            try
+            {
+                await target.ReadIntoAsync(newName, Stream.Null, part.Manifest.Files[name], ct);
+            }
+            catch (FlintException damage) when (damage.Code == RepositoryFiles.DamagedCode)
+            {
+                throw new FlintException(ErrorKind.Failed, damage.Code,
+                    $"'{target.Location}' holds this snapshot, but its {newName} is missing or has changed. "
+                    + $"Delete its {SnapshotPart.RootFile} and join again.", damage);
+            }
+        }
+    }
 
     private static void RequireApart(IRepositoryFolder part, IRepositoryFolder target)
     {

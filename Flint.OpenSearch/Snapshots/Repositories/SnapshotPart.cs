@@ -12,11 +12,13 @@ internal sealed record SnapshotPart(IRepositoryFolder Folder, SnapshotManifest M
     /// <summary>Flint's own files. A join keeps those of every part, so each part uses a subfolder of its own.</summary>
     public const string CheckpointFolder = "flint-checkpoint";
 
-    public string SnapshotFile => $"snap-{Root["snapshots"]![0]!["uuid"]}.dat";
+    public string SnapshotFile => $"snap-{SnapshotId}.dat";
 
     public JsonArray ShardGenerations => (JsonArray)IndexEntry["shard_generations"]!;
 
     public string IndexFolder => $"indices/{IndexEntry["id"]}/";
+
+    private string SnapshotId => $"{Root["snapshots"]![0]!["uuid"]}";
 
     private JsonNode IndexEntry => Root["indices"]![Manifest.Index]!;
 
@@ -75,7 +77,7 @@ internal sealed record SnapshotPart(IRepositoryFolder Folder, SnapshotManifest M
                 + "be joined. Build it again with flint snapshot build.");
         }
 
-        foreach (var shard in Manifest.Documents.Keys)
+        foreach (var (shard, documents) in Manifest.Documents)
         {
             if (shard < 0 || shard >= Manifest.Shards)
             {
@@ -85,9 +87,23 @@ internal sealed record SnapshotPart(IRepositoryFolder Folder, SnapshotManifest M
 
             RequireListed($"{IndexFolder}{shard}/{SnapshotFile}");
             RequireListed($"{IndexFolder}{shard}/index-{ShardGenerations[shard]}");
+            if (documents > 0)
+            {
+                RequireAnyListed($"{IndexFolder}{shard}/__", $"the data of shard {shard}");
+            }
         }
 
         RequireListed(SnapshotFile);
+        RequireListed($"meta-{SnapshotId}.dat");
+        RequireAnyListed($"{IndexFolder}meta-", "the index's metadata");
+    }
+
+    private void RequireAnyListed(string prefix, string what)
+    {
+        if (!Manifest.Files.Keys.Any(name => name.StartsWith(prefix, StringComparison.Ordinal)))
+        {
+            throw RepositoryFiles.Damaged($"{SnapshotManifest.OfPart} in {this} does not list {what}.");
+        }
     }
 
     private void RequireListed(string name)
