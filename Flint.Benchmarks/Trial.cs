@@ -15,7 +15,8 @@ internal sealed class Trial(FlintService flint, AcknowledgingProxy sink, Workloa
         await SqlAsync($"CREATE TABLE logs ({AccessLogs.Columns}) USING json LOCATION '{logs}'");
         await SqlAsync($$$"""
             CREATE MATERIALIZED VIEW v AS {{{workload.View}}}
-            WITH (incremental_refresh = true, watermark_delay = '1 minute', extra_options = '{"logs": {"maxFilesPerTrigger": "10"}}')
+            WITH (incremental_refresh = true, watermark_delay = '1 minute',
+                  extra_options = '{"logs": {"maxFilesPerTrigger": "10"}}')
             """);
         var clock = Stopwatch.StartNew();
         await SqlAsync("REFRESH MATERIALIZED VIEW v");

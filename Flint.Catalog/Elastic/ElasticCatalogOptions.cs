@@ -37,7 +37,7 @@ internal sealed class ElasticCatalogOptions
         _excluded = Expressions("catalog.exclude");
         _size = options.Whole(1, DefaultSize);
         Patterns = options.List("properties.index.patterns");
-        AddsProcessingTime =  options.Flag("catalog.add-proctime-column") ?? false;
+        AddsProcessingTime = options.Flag("catalog.add-proctime-column") ?? false;
         foreach (var key in options.Keys.Where(key => OptionKeys.IsIn(key, [$"{TablePrefix}*{NumberSuffix}"])))
         {
             options.Whole(int.MinValue, key);

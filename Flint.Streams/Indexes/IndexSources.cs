@@ -6,6 +6,7 @@ using Flint.Checkpoint.Input;
 using Flint.Sql.Errors;
 using Flint.Sql.Incremental;
 using Flint.Sql.Planning;
+using Flint.Sql.Types;
 using Flint.Streams.Runtime;
 using Flint.Streams.Sources;
 
@@ -94,8 +95,7 @@ internal sealed class IndexSources : IDisposable
     /// <summary>New columns and other options do not count, since positions and state stay right under them.</summary>
     public string? FindChangedTable(Build build) => Shapes.Keys.FirstOrDefault(table =>
         !IsInPlace(table, build)
-        || _tables[table].Columns.Any(
-            now => build.Tables[table].Columns.Any(then => then.Name == now.Name && then.Type != now.Type))
+        || _tables[table].Columns.Any(now => build.Tables[table].Columns.Any(then => IsRetyped(then, now)))
         || (build.Definition.Query is not null && !Plan.Columns.SequenceEqual(build.Definition.Columns)));
 
     /// <param name="earlier">The generation that this one is to replace, so that "latest" is not taken twice.</param>
@@ -123,6 +123,9 @@ internal sealed class IndexSources : IDisposable
 
     private TableDefinition? TableIn(CatalogState catalog, TableScan scan) =>
         catalog.FindTable(Query.Symbols.DefinitionOf(scan.Table).Name);
+
+    private static bool IsRetyped(Column then, Column now) =>
+        then.Name.Equals(now.Name, StringComparison.OrdinalIgnoreCase) && then.Type != now.Type;
 
     private bool IsInPlace(string table, Build build) =>
         build.Tables.TryGetValue(table, out var shape)

@@ -166,6 +166,18 @@ public sealed class StatementTests(SharedFlint shared) : IClassFixture<SharedFli
     }
 
     [Fact]
+    public async Task A_column_that_comes_back_with_another_type_and_letter_case_stops_a_stream()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        await flint.CreateViewAsync("auto_refresh = false");
+        await flint.SqlAsync("CREATE INDEX ix ON t (n) WITH (incremental_refresh = true)");
+        await flint.SqlAsync("DROP TABLE t");
+        await flint.SqlAsync("CREATE TABLE t (N BIGINT) USING json LOCATION '{dir}/t'");
+
+        Assert.Equal("TABLE_REDEFINED", (await flint.RefusalAsync("REFRESH INDEX ix ON t")).Code);
+    }
+
+    [Fact]
     public async Task Verify_reports_missing_extra_and_different_documents()
     {
         var flint = await shared.InNewDatabaseAsync();
