@@ -1,5 +1,6 @@
 using System.Text;
 using Flint.Catalog.Tables;
+using Flint.Sql.Parsing;
 using Flint.Sql.Syntax;
 
 namespace Flint.Catalog.Indexes;
@@ -46,17 +47,12 @@ internal sealed record IndexName(IndexKind Kind, TableName Owner, string? Name)
     /// <summary>What follows the verb in a statement, such as <c>INDEX errors ON spark_catalog.default.logs</c>.</summary>
     public override string ToString()
     {
-        var owner = $"{Quote(Owner.Catalog)}.{Quote(Owner.Database)}.{Quote(Owner.Name)}";
+        var owner = SqlText.Name([Owner.Catalog, Owner.Database, Owner.Name]);
         return Kind switch
         {
             IndexKind.Skipping => $"SKIPPING INDEX ON {owner}",
-            IndexKind.Covering => $"INDEX {Quote(Name!)} ON {owner}",
+            IndexKind.Covering => $"INDEX {SqlText.Identifier(Name!)} ON {owner}",
             _ => $"MATERIALIZED VIEW {owner}",
         };
     }
-
-    private static string Quote(string part) =>
-        part.Length > 0 && char.IsAsciiLetter(part[0]) && part.All(c => char.IsAsciiLetterOrDigit(c) || c == '_')
-            ? part
-            : $"`{part.Replace("`", "``", StringComparison.Ordinal)}`";
 }

@@ -14,6 +14,19 @@ internal enum ComparisonOperator
     NullSafeEqual,
 }
 
+internal static class ComparisonOperators
+{
+    /// <summary>The operator that gives the same result with its operands swapped.</summary>
+    public static ComparisonOperator Mirrored(this ComparisonOperator comparison) => comparison switch
+    {
+        ComparisonOperator.Less => ComparisonOperator.Greater,
+        ComparisonOperator.LessOrEqual => ComparisonOperator.GreaterOrEqual,
+        ComparisonOperator.Greater => ComparisonOperator.Less,
+        ComparisonOperator.GreaterOrEqual => ComparisonOperator.LessOrEqual,
+        _ => comparison,
+    };
+}
+
 /// <summary>Compares operands of one type. <c>a &lt;&gt; b</c> is <see cref="Not"/> of an equality.</summary>
 internal sealed class Comparison(ComparisonOperator comparison, Expr left, Expr right) : Expr(SqlType.Boolean, left, right)
 {

@@ -21,9 +21,6 @@ internal static class Predicates
 
     public static Expr IsNotNull(Expr value) => new NullTest(value, false);
 
-    public static Expr IsTruth(Expr value, bool truth, TextPosition at) =>
-        Compare(ComparisonOperator.NullSafeEqual, value, Literal.Of(truth), at);
-
     public static Expr Compare(ComparisonOperator comparison, Expr left, Expr right, TextPosition at)
     {
         if (comparison is ComparisonOperator.Equal or ComparisonOperator.NullSafeEqual)

@@ -17,10 +17,21 @@ internal static class BadRowLimit
     {
         if (judged >= Progress.SampleRows && bad > judged * maxRatio)
         {
-            throw new FlintException(ErrorKind.Invalid, "TOO_MANY_BAD_ROWS",
-                $"{bad} of {judged} {things} could not be indexed, so the batch was not committed. {example} " +
-                "Correct the table or the query, or keep such rows as dead letters: " +
+            throw new TooManyBadRowsException(
+                $"{bad} of {judged} {things} could not be indexed, so the batch was not committed. {example}",
                 "ALTER the index WITH (max_bad_row_ratio = 1).");
         }
     }
+}
+
+/// <param name="remedy">How to raise the limit, which depends on who runs the batch.</param>
+internal sealed class TooManyBadRowsException(string finding, string remedy)
+    : FlintException(ErrorKind.Invalid, "TOO_MANY_BAD_ROWS", Describe(finding, remedy))
+{
+    private readonly string _finding = finding;
+
+    public FlintException WithRemedy(string other) => new(Kind, Code, Describe(_finding, other), this);
+
+    private static string Describe(string finding, string remedy) =>
+        $"{finding} Correct the table or the query, or keep such rows as dead letters: {remedy}";
 }

@@ -47,7 +47,7 @@ internal sealed class PartBuild(
                         + "Give each build a builder of its own, and run the command again.");
                 }
             }
-            catch (FlintException refusal) when (refusal.Code == "TOO_MANY_BAD_ROWS")
+            catch (TooManyBadRowsException refusal)
             {
                 throw WithOwnRemedy(refusal);
             }
@@ -161,14 +161,9 @@ internal sealed class PartBuild(
     }
 
     // The service's remedy is an ALTER, and a build may have no index to alter.
-    private FlintException WithOwnRemedy(FlintException refusal)
-    {
-        var finding = refusal.Message[..(refusal.Message.LastIndexOf(':') + 1)];
-        var remedy = recipe.IsFlintIndex
-            ? "add max_bad_row_ratio = 1 to the index's options, and build again."
-            : "build a CREATE MATERIALIZED VIEW statement WITH (max_bad_row_ratio = 1) in place of the query.";
-        return new FlintException(refusal.Kind, refusal.Code, $"{finding} {remedy}", refusal);
-    }
+    private FlintException WithOwnRemedy(TooManyBadRowsException refusal) => refusal.WithRemedy(recipe.IsFlintIndex
+        ? "add max_bad_row_ratio = 1 to the index's options, and build again."
+        : "build a CREATE MATERIALIZED VIEW statement WITH (max_bad_row_ratio = 1) in place of the query.");
 
     private void CheckCount(long stored, long sent, bool idsMayRepeat)
     {

@@ -24,7 +24,7 @@ internal sealed class FilterPushdown(TableMapping mapping, ReadOptions options)
         Junction junction => Dsl.Any(junction.Children.Select(part => Where(part, truth))),
         NullTest test => test.IsNull == truth ? Absent(test.Operand) : Present(test.Operand),
         Comparison { Right: Literal constant } test => Compare(test.Left, test.Operator, constant, truth),
-        Comparison { Left: Literal constant } test => Compare(test.Right, Mirror(test.Operator), constant, truth),
+        Comparison { Left: Literal constant } test => Compare(test.Right, test.Operator.Mirrored(), constant, truth),
         InList list when truth && list.Candidates.All(candidate => candidate is Literal) =>
             OneOf(list.Operand, [.. list.Candidates.Cast<Literal>().Where(candidate => candidate.Value is not null)]),
         Call call when truth && LikePattern.Of(call) is { } pattern =>
@@ -119,15 +119,6 @@ internal sealed class FilterPushdown(TableMapping mapping, ReadOptions options)
         || ((from.IsIntegral || from is DecimalType { Scale: 0 }) && (to is DecimalType || to == SqlType.Double))
         || (from == SqlType.Float && to == SqlType.Double)
         || (from == SqlType.Date && to == SqlType.Timestamp);
-
-    private static ComparisonOperator Mirror(ComparisonOperator comparison) => comparison switch
-    {
-        ComparisonOperator.Less => ComparisonOperator.Greater,
-        ComparisonOperator.LessOrEqual => ComparisonOperator.GreaterOrEqual,
-        ComparisonOperator.Greater => ComparisonOperator.Less,
-        ComparisonOperator.GreaterOrEqual => ComparisonOperator.LessOrEqual,
-        _ => comparison,
-    };
 
     private static ComparisonOperator Opposite(ComparisonOperator comparison) => comparison switch
     {

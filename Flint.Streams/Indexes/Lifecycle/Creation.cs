@@ -63,7 +63,7 @@ internal sealed class Creation(IndexContext context)
         {
             await new Alteration(context).ApplyAsync(definition);
         }
-        else if (context.State.Next is { } stale && !stale.Definition.IsSameAs(definition))
+        else if (context.State.Next is not null)
         {
             await context.RecordAsync(new BuildAbandoned());
         }

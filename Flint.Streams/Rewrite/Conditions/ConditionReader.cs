@@ -23,7 +23,7 @@ internal static class ConditionReader
         NullTest test => Test(test.Operand, test.IsNull == wanted.Truth ? Domain.Null : Domain.Null.Complement()),
         Comparison { Right: Literal constant } comparison => Compare(comparison.Left, comparison.Operator, constant, wanted),
         Comparison { Left: Literal constant } comparison =>
-            Compare(comparison.Right, Mirror(comparison.Operator), constant, wanted),
+            Compare(comparison.Right, comparison.Operator.Mirrored(), constant, wanted),
         InList list when list.Candidates.All(candidate => candidate is Literal) => In(list, wanted),
         _ => Condition.All(Test(predicate, wanted.Where(Single(ValueKeys.OfWhole(1)))), ByPrefix(predicate, wanted)),
     };
@@ -68,15 +68,6 @@ internal static class ConditionReader
             : new Within(subject, values);
 
     private static Domain Single(byte[] key) => Domain.Of(ValueRange.Between(key, key));
-
-    private static ComparisonOperator Mirror(ComparisonOperator comparison) => comparison switch
-    {
-        ComparisonOperator.Less => ComparisonOperator.Greater,
-        ComparisonOperator.LessOrEqual => ComparisonOperator.GreaterOrEqual,
-        ComparisonOperator.Greater => ComparisonOperator.Less,
-        ComparisonOperator.GreaterOrEqual => ComparisonOperator.LessOrEqual,
-        _ => comparison,
-    };
 
     /// <summary>The results of a predicate that are asked for.</summary>
     private readonly record struct Outcome(bool Truth, bool OrNull)
