@@ -8,6 +8,9 @@ internal sealed class ScanReport(ScanInput input)
     /// <summary>All records, rejected and excluded ones too.</summary>
     public long RowsRead => Tally.RowsRead;
 
+    /// <inheritdoc cref="ScanTally.InputRead"/>
+    public long InputRead => Tally.InputRead;
+
     public long RejectedCount => Tally.RejectedCount;
 
     /// <summary>In the order of their positions. Only the first few unless <see cref="ScanInput.KeepsRejected"/>.</summary>

@@ -23,9 +23,7 @@ internal sealed class ScanRun(BoundScan scan) : IDisposable
 
     private readonly Lock _gate = new();
     private readonly List<ScanPiece> _open = [];
-    private readonly IEnumerator<ScanPiece> _waiting =
-        scan.Input.Splits.SelectMany(split => ScanPiece.Of(scan.Input.Format, split, scan.Input.PieceBytes)).GetEnumerator();
-
+    private IEnumerator<ScanPiece>? _waiting;
     private int _turn;
 
     public BoundScan Scan => scan;
@@ -41,6 +39,7 @@ internal sealed class ScanRun(BoundScan scan) : IDisposable
         lock (_gate)
         {
             _open.RemoveAll(piece => piece.HasEnded);
+            _waiting ??= scan.Input.Splits.SelectMany(PiecesOf).GetEnumerator();
             if (_waiting.MoveNext())
             {
                 _open.Add(_waiting.Current);
@@ -54,6 +53,9 @@ internal sealed class ScanRun(BoundScan scan) : IDisposable
     public void Dispose()
     {
         _open.ForEach(piece => piece.Dispose());
-        _waiting.Dispose();
+        _waiting?.Dispose();
     }
+
+    private IEnumerable<ScanPiece> PiecesOf(ScanSplit split) =>
+        ScanPiece.Of(scan.Input.Format, split with { Bytes = new CountedBytes(split, Tally) }, scan.Input.PieceBytes);
 }

@@ -11,12 +11,18 @@ internal sealed class ScanTally(bool keepsRejected)
     private readonly Lock _gate = new();
     private readonly List<RejectedRecord> _rejected = [];
     private readonly Dictionary<string, Finding> _findings = [];
+    private long _inputRead;
 
     public long RowsRead { get; private set; }
 
     public long RejectedCount { get; private set; }
 
     public long Misfits { get; private set; }
+
+    /// <summary>Bytes as they are stored, or messages. Parquet, which the engine reads itself, is not counted.</summary>
+    public long InputRead => Interlocked.Read(ref _inputRead);
+
+    public void AddInput(long amount) => Interlocked.Add(ref _inputRead, amount);
 
     public void Add(long rowsRead, IReadOnlyList<RejectedRecord> rejected)
     {

@@ -78,6 +78,7 @@ internal sealed unsafe class ScanWorker : IDisposable
         if (_piece.Split.Messages is { } messages)
         {
             var (first, end) = _piece.TakeMessages(DuckDb.ChunkCapacity);
+            _run.Tally.AddInput(end - first);
             for (var index = first; index < end; index++)
             {
                 DecodeMessage(messages[index]);

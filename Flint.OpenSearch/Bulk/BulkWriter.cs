@@ -59,6 +59,7 @@ internal sealed class BulkWriter(OpenSearchClient client)
                 throw Fault(generation, cause);
             }
 
+            client.Measurements.NoteRetry();
             await Task.Delay(retry.Backoff(retry.BulkInitialBackoff, retries++), ct);
             items = again;
         }

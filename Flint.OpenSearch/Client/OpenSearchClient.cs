@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.IO.Compression;
 using System.Net.Http.Headers;
 using System.Security.Authentication;
@@ -46,6 +47,8 @@ internal sealed class OpenSearchClient : IDisposable
 
     /// <summary>Shared by every writer to this cluster.</summary>
     public BulkThrottle Throttle { get; }
+
+    public BulkMeasurements Measurements { get; init; } = new();
 
     /// <summary>Makes a name or an id one segment of a path.</summary>
     public static string Segment(string name) => Uri.EscapeDataString(name);
@@ -140,7 +143,19 @@ internal sealed class OpenSearchClient : IDisposable
         var target = index is null ? "" : "/" + Segment(index);
         var path = $"{target}/_bulk?{parameters}{refresh}filter_path=errors,items.*.status,items.*.error";
         await Task.Delay(Throttle.Reserve(body.Length), ct);
-        return await SendAsync(HttpMethod.Post, path, body, "application/x-ndjson", ct, Throttle.PushedBack);
+        var sentAt = Stopwatch.GetTimestamp();
+        try
+        {
+            return await SendAsync(HttpMethod.Post, path, body, "application/x-ndjson", ct, () =>
+            {
+                Throttle.PushedBack();
+                Measurements.NoteRetry();
+            });
+        }
+        finally
+        {
+            Measurements.NoteRequest(body.Length, Stopwatch.GetElapsedTime(sentAt));
+        }
     }
 
     /// <summary>Creates an index, and gives Serverless the time that it needs before the index can be used.</summary>

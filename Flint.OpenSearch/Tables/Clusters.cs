@@ -34,7 +34,10 @@ internal sealed class Clusters(OpenSearchClient service, AWSCredentials? credent
                     _clients.Clear();
                 }
 
-                client = new OpenSearchClient(ConnectionOptions.Read(options, service.Options), credentials);
+                client = new OpenSearchClient(ConnectionOptions.Read(options, service.Options), credentials)
+                {
+                    Measurements = service.Measurements,
+                };
                 _clients[identity] = client;
             }
 

@@ -42,6 +42,7 @@ internal sealed class ActionDelivery(
                 throw cause.ToException(client.Address, $"write to '{shownAs}'");
             }
 
+            client.Measurements.NoteRetry();
             await Task.Delay(retry.Backoff(retry.BulkInitialBackoff, retries++), ct);
         }
     }

@@ -41,6 +41,9 @@ internal sealed class BatchEvaluation(
     /// <summary>So far, in the attempt that is running.</summary>
     public long RowsRead => _skipping?.RowsRead ?? _scans?.SelectMany(reports => reports).Sum(report => report.RowsRead) ?? 0;
 
+    /// <summary>How much of the plan's ranges that attempt has read: bytes of files, or records of a topic.</summary>
+    public long InputRead => _skipping?.InputRead ?? _scans?.Sum(reports => reports.Max(report => report.InputRead)) ?? 0;
+
     public async Task<BatchFindings> RunAsync(IDocumentTarget target, CancellationToken cancellation)
     {
         var plan = query.Plan(input.Plan.Now);

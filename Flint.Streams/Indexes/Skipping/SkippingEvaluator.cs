@@ -47,6 +47,8 @@ internal sealed class SkippingEvaluator
 
     public long RowsRead => _scan.RowsRead;
 
+    public long InputRead => _scan.InputRead;
+
     /// <returns>The reports count each of the batch's own rows once.</returns>
     public (Evaluated Evaluated, IReadOnlyList<ScanReport> Reports) Run(IReadOnlySet<RecordPosition> excluded)
     {

@@ -15,6 +15,8 @@ internal sealed class SummaryScan(EngineSession session, RowPlan plan, SkippingL
     /// <summary>So far, in all passes. Any thread may ask.</summary>
     public long RowsRead => _reports.Sum(report => report.RowsRead);
 
+    public long InputRead => _reports.Sum(report => report.InputRead);
+
     /// <param name="summarisers">By split. The rows of other splits are only counted.</param>
     public ScanReport Run(ScanInput input, IReadOnlyDictionary<int, FileSummariser> summarisers)
     {
