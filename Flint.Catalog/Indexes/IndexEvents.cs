@@ -42,6 +42,11 @@ internal sealed record ErrorMet(string Message, bool Stops) : IndexEvent;
 
 internal sealed record JobRecovered(DateTimeOffset At) : IndexEvent;
 
+/// <summary>The background job stands still until it is resumed, or the index no longer has one.</summary>
+internal sealed record JobPaused(DateTimeOffset At) : IndexEvent;
+
+internal sealed record JobResumed : IndexEvent;
+
 internal sealed record IndexDropped : IndexEvent;
 
 internal sealed record VacuumStarted : IndexEvent;

@@ -38,6 +38,8 @@ internal sealed record IndexState(
 {
     public static readonly IndexState Initial = new(0, IndexPhase.Empty, 0, null, null, [], false, true, null, null, null);
 
+    public DateTimeOffset? PausedAt { get; init; }
+
     public IEnumerable<Build> Builds() => new[] { Live, Next }.OfType<Build>();
 
     public Build BuildOf(int generation) => Builds().Single(build => build.Number == generation);
@@ -55,7 +57,7 @@ internal sealed record IndexState(
         }),
         IndexSettled when Phase == IndexPhase.Vacuuming => Initial with { Epoch = Epoch, LastGeneration = LastGeneration },
         IndexSettled => this with { Settled = true, Published = Live is not null, Discarded = [] },
-        _ => ApplyLifecycle(change) with { Settled = false },
+        _ => ApplyLifecycle(change).WithoutNeedlessPause() with { Settled = false },
     };
 
     private IndexState ApplyLifecycle(IndexEvent change) => (change, Phase) switch
@@ -79,6 +81,8 @@ internal sealed record IndexState(
         (ErrorMet error, _) => this with { Error = error.Message },
         (JobRecovered recovered, _) when Live is not null =>
             this with { Phase = IndexPhase.Active, Published = false, Error = null, JobStartedAt = recovered.At },
+        (JobPaused paused, IndexPhase.Active or IndexPhase.Failed) => this with { PausedAt = paused.At },
+        (JobResumed, _) => this with { PausedAt = null },
         (IndexDropped, _) when Live is not null => WithoutNext() with { Phase = IndexPhase.Deleted },
         (VacuumStarted, IndexPhase.Deleted) => WithoutNext().Discard(Live) with { Phase = IndexPhase.Vacuuming, Live = null },
         _ => throw new InvalidOperationException($"{change.GetType().Name} cannot happen to an index that is {Phase}."),
@@ -98,6 +102,9 @@ internal sealed record IndexState(
         var changed = live with { Definition = altered.Definition };
         return Discard(changed.Address() == live.Address() ? null : live) with { Live = changed, JobStartedAt = altered.At };
     }
+
+    private IndexState WithoutNeedlessPause() =>
+        Phase != IndexPhase.Deleted && Live?.Definition.Options.AutoRefresh == true ? this : this with { PausedAt = null };
 
     private IndexState WithoutNext() => Discard(Next) with { Next = null };
 

@@ -36,6 +36,8 @@ internal sealed class JournalSerializer(ExtendedActorSystem system) : VersionedS
         ["refresh-finished/1"] = typeof(RefreshFinished),
         ["error-met/1"] = typeof(ErrorMet),
         ["job-recovered/1"] = typeof(JobRecovered),
+        ["job-paused/1"] = typeof(JobPaused),
+        ["job-resumed/1"] = typeof(JobResumed),
         ["index-dropped/1"] = typeof(IndexDropped),
         ["vacuum-started/1"] = typeof(VacuumStarted),
         ["index-settled/1"] = typeof(IndexSettled),
@@ -72,6 +74,8 @@ internal sealed class JournalSerializer(ExtendedActorSystem system) : VersionedS
 [JsonSerializable(typeof(RefreshFinished))]
 [JsonSerializable(typeof(ErrorMet))]
 [JsonSerializable(typeof(JobRecovered))]
+[JsonSerializable(typeof(JobPaused))]
+[JsonSerializable(typeof(JobResumed))]
 [JsonSerializable(typeof(IndexDropped))]
 [JsonSerializable(typeof(VacuumStarted))]
 [JsonSerializable(typeof(IndexSettled))]

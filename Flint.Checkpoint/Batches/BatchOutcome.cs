@@ -1,11 +1,19 @@
 using System.Collections.Immutable;
+using System.Text.Json.Serialization;
 using Flint.Checkpoint.Storage;
 
 namespace Flint.Checkpoint.Batches;
 
 /// <summary>Mergeable partial aggregates. A group's value is the merge of its rows in all files.</summary>
 /// <param name="FirstEnd">The least window end in the file, in microseconds. Null without windows.</param>
-internal sealed record StateFile(StoredFile File, long Rows, long? FirstEnd, long? LastEnd);
+internal sealed record StateFile(StoredFile File, long Rows, long? FirstEnd, long? LastEnd)
+{
+    public const int MostEnds = 64;
+
+    /// <summary>The latest window ends in the file, in order, so that a status can count windows without reading it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<long>? LatestEnds { get; init; }
+}
 
 internal sealed record DeadLetterFile(StoredFile File, int Count);
 

@@ -12,6 +12,9 @@ namespace Flint.Host.Http;
 [JsonSerializable(typeof(IndexStatus))]
 [JsonSerializable(typeof(IReadOnlyList<IndexStatus>))]
 [JsonSerializable(typeof(IReadOnlyList<DeadLetter>))]
+[JsonSerializable(typeof(IndexHistory))]
+[JsonSerializable(typeof(Timelines))]
+[JsonSerializable(typeof(CommandOutcome))]
 internal sealed partial class ApiJson : JsonSerializerContext
 {
     /// <summary>Leaves quotes and letters unescaped, because people read these documents in terminals.</summary>

@@ -17,6 +17,7 @@ internal sealed partial class HttpApi(
     private const int MostDeadLetters = 10_000;
 
     private readonly AccessGuard _guard = new(options);
+    private readonly IndexControl _control = new(started, configured);
 
     private delegate Task Handler(HttpContext context, CancellationToken ct);
 
@@ -40,6 +41,11 @@ internal sealed partial class HttpApi(
         ["v1", "indexes"] => (HttpMethods.Get, IndexesAsync),
         ["v1", "indexes", var name] => (HttpMethods.Get, (context, ct) => IndexAsync(context, name, ct)),
         ["v1", "indexes", var name, "dead-letters"] => (HttpMethods.Get, (context, ct) => DeadLettersAsync(context, name, ct)),
+        ["v1", "indexes", var name, "history"] =>
+            (HttpMethods.Get, (context, ct) => _control.HistoryAsync(context, name, ct)),
+        ["v1", "indexes", var name, var command] when IndexControl.Has(command) =>
+            (HttpMethods.Post, (context, ct) => _control.CommandAsync(context, name, command, ct)),
+        ["v1", "timelines"] => (HttpMethods.Get, _control.TimelinesAsync),
         _ => null,
     };
 

@@ -1,12 +1,13 @@
 using Flint.Catalog.Indexes;
 using Flint.Sql.Parsing;
+using Flint.Streams.Indexes;
 
 namespace Flint.Streams;
 
 /// <summary>What VERIFY found, in documents.</summary>
 public sealed record VerifyResult(long Matching, long Missing, long Extra, long Different);
 
-/// <summary>One index. Each method does what the statement of its name does.</summary>
+/// <summary>One index. A method that has the name of a statement does what that does.</summary>
 public sealed class FlintIndex
 {
     private readonly FlintService _flint;
@@ -34,6 +35,16 @@ public sealed class FlintIndex
 
     public Task<SqlResult> AlterAsync(IReadOnlyDictionary<string, string> options, CancellationToken cancellation = default) =>
         _flint.ExecuteAsync($"ALTER {_name}{IndexBuilder.WithClause(options)}", cancellation);
+
+    /// <summary>Stops its background job, also across restarts, until <see cref="ResumeAsync"/>. REFRESH still works.</summary>
+    public Task<SqlResult> PauseAsync(CancellationToken cancellation = default) =>
+        _flint.RunAsync(new Pause(_name), cancellation);
+
+    public Task<SqlResult> ResumeAsync(CancellationToken cancellation = default) =>
+        _flint.RunAsync(new Resume(_name), cancellation);
+
+    public Task<IndexHistory> GetHistoryAsync(CancellationToken cancellation = default) =>
+        _flint.GetHistoryAsync(_name, cancellation);
 
     public Task<SqlResult> DropAsync(CancellationToken cancellation = default) =>
         _flint.ExecuteAsync($"DROP {_name}", cancellation);

@@ -92,7 +92,12 @@ public sealed class FlintService
         {
             try
             {
-                if (IsDue((await _indexes.InspectAsync(index.Name.Key(), cancellation)).State))
+                var state = (await _indexes.InspectAsync(index.Name.Key(), cancellation)).State;
+                if (state.PausedAt is not null)
+                {
+                    warnings.Add($"{index.Name.FlintName()} is paused, so it was not refreshed.");
+                }
+                else if (IsDue(state))
                 {
                     warnings.AddRange((await _indexes.RunAsync(new Refresh(index.Name, Full: false), cancellation)).Warnings);
                 }
@@ -136,6 +141,22 @@ public sealed class FlintService
     {
         var catalog = await _runtime.Catalog.ReadAsync(cancellation);
         return new Names.NameScope(_runtime.Options, catalog, _statements.ScopeOf(null, catalog)).Index(index);
+    }
+
+    internal Task<SqlResult> RunAsync(IndexCommand command, CancellationToken cancellation) =>
+        _indexes.RunAsync(command, cancellation);
+
+    internal async Task<IndexHistory> GetHistoryAsync(IndexName name, CancellationToken cancellation) =>
+        (await _indexes.InspectAsync(name.Key(), cancellation)).Activity.History;
+
+    /// <summary>By Flint index name. An index whose journal cannot be used is left out.</summary>
+    internal async Task<Dictionary<string, IReadOnlyList<TimelineStep>>> GetTimelinesAsync(CancellationToken cancellation)
+    {
+        var names = (await _runtime.Catalog.ReadAsync(cancellation)).AllIndexes().Select(index => index.Name).ToList();
+        var histories = await Task.WhenAll(names.Select(name => Settled.OfAsync(GetHistoryAsync(name, cancellation))));
+        return names.Zip(histories, (name, history) => (Name: name.FlintName(), History: history.Value))
+            .Where(index => index.History is not null)
+            .ToDictionary(index => index.Name, index => index.History!.Timeline);
     }
 
     private bool IsDue(IndexState state) => state.Phase is IndexPhase.Active or IndexPhase.Failed

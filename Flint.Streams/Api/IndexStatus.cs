@@ -6,6 +6,9 @@ public sealed record IndexStatus
     /// <summary>The Flint index name.</summary>
     public required string Name { get; init; }
 
+    /// <summary>How statements name it, such as <c>INDEX errors ON spark_catalog.default.logs</c>.</summary>
+    public string SqlName { get; init; } = "";
+
     /// <summary><c>skipping</c>, <c>covering</c> or <c>mv</c>.</summary>
     public required string Kind { get; init; }
 
@@ -18,10 +21,23 @@ public sealed record IndexStatus
     /// <summary>What it is doing and why, in a sentence.</summary>
     public required string Activity { get; init; }
 
+    public bool Paused { get; init; }
+
+    /// <summary>
+    /// How long ago it was last known to hold all input: 0 while it waits for more. Null unless it refreshes itself.
+    /// </summary>
+    public double? LagSeconds { get; init; }
+
+    /// <summary>Null unless it is working through input.</summary>
+    public RefreshProgress? Progress { get; init; }
+
     public DateTimeOffset? Watermark { get; init; }
 
     /// <summary>Input that has been found and not yet committed: bytes of files, or records of a topic.</summary>
     public long Backlog { get; init; }
+
+    /// <summary><c>bytes</c>, or <c>records</c> if it reads a topic.</summary>
+    public string BacklogUnit { get; init; } = "bytes";
 
     /// <summary>Bytes that cannot be read yet, such as a last line that is still being written.</summary>
     public long PendingBytes { get; init; }
@@ -38,6 +54,12 @@ public sealed record IndexStatus
     public DateTimeOffset? LastRefresh { get; init; }
 }
 
+/// <summary>How far an index has come with the input that it last found.</summary>
+/// <param name="RowsRead">Since <paramref name="StartedAt"/>, with those of the running batch.</param>
+/// <param name="Total">The input found, in <see cref="IndexStatus.BacklogUnit"/>.</param>
+/// <param name="Remaining">What is not committed of it. It falls with each batch, and a full refresh is one batch.</param>
+public sealed record RefreshProgress(DateTimeOffset StartedAt, long RowsRead, long Total, long Remaining);
+
 /// <summary>Totals since the index was last built afresh. They stay exact across restarts.</summary>
 public sealed record IndexCounters
 {
@@ -47,7 +69,6 @@ public sealed record IndexCounters
 
     /// <summary>The rows read that gave no dead letter.</summary>
     public long RowsProcessed { get; init; }
-
 
     /// <summary>One for each other row, except that each rejected document is one, however many rows made it.</summary>
     public long DeadLetters { get; init; }

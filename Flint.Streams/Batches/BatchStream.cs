@@ -67,11 +67,11 @@ internal sealed class BatchStream
     public async Task RunAsync(BatchInput input)
     {
         var plan = input.Plan;
-        _context.Activity.Doing($"Running batch {plan.Number}.");
+        _context.Activity.BeginBatch(plan);
         var outcome = await WriteAsync(input, _context.Cancellation);
         await _context.RecordAsync(new BatchCommitted(_generation, plan.Number, outcome));
         _context.Patience.NoteProgress();
-        _context.Activity.Committed(plan);
+        _context.Activity.Committed(plan, outcome.Counts, Build.Definition.Options.AutoRefresh);
 
         await _checkpoint.KeepOnlyAsync(Build.Progress.NeededFiles(), _context.Cancellation);
         foreach (var (table, source) in _sources.Streams.Where(_ => Build.Streamed))
@@ -135,7 +135,7 @@ internal sealed class BatchStream
             var rowsRead = evaluation.RowsRead;
             if (Interlocked.Exchange(ref rowsSeen, rowsRead) != rowsRead)
             {
-                _context.Activity.Beat();
+                _context.Activity.Reading(rowsRead);
             }
         }
     }
@@ -153,7 +153,7 @@ internal sealed class BatchStream
         }
 
         var file = await _checkpoint.AddAsync(added.Path, added.Kind, cancellation);
-        return [.. evaluated.Kept, new StateFile(file, added.Rows, added.FirstEnd, added.LastEnd)];
+        return [.. evaluated.Kept, new StateFile(file, added.Rows, added.FirstEnd, added.LastEnd) { LatestEnds = added.LatestEnds }];
     }
 
     private async Task<IReadOnlyList<string>> FetchAsync(IEnumerable<StoredFile> files, CancellationToken cancellation)

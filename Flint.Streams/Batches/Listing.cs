@@ -20,6 +20,9 @@ internal sealed class Listing
 
     public int Batches { get; }
 
+    /// <summary>Whether <see cref="Unread"/> counts the records of topics rather than bytes.</summary>
+    public bool CountsRecords { get; private init; }
+
     public bool IsEmpty => Batches == 0;
 
     public string? MissingLocation => _tables.Values.Select(backlog => backlog.MissingLocation).OfType<string>().FirstOrDefault();
@@ -50,7 +53,7 @@ internal sealed class Listing
             tables[table] = build.Streamed ? backlog : backlog with { Batches = [[.. backlog.Ranges]] };
         }
 
-        return new Listing(tables);
+        return new Listing(tables) { CountsRecords = sources.Streams.Values.Any(source => source.Partitioned) };
     }
 
     public IReadOnlyList<TableInput> InputsOf(int batch) =>

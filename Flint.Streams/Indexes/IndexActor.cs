@@ -58,7 +58,11 @@ internal sealed class IndexActor : JournaledActor<IndexState, IndexEvent>
         }
 
         _waiting.Insert(overtakes ? 0 : _waiting.Count, request);
-        if (isNext || overtakes)
+        if (isNext && request.Command is Pause)
+        {
+            _running?.Drain(Pause.Grace);
+        }
+        else if (isNext || overtakes)
         {
             _running?.Interrupt(new FlintException(
                 ErrorKind.Conflict, "INTERRUPTED", $"{request.Command.Name} was dropped while this statement ran."));

@@ -17,6 +17,14 @@ internal sealed record Alter(IndexName Name, IndexOptions Changes) : IndexComman
 
 internal sealed record Recover(IndexName Name) : IndexCommand(Name);
 
+internal sealed record Pause(IndexName Name) : IndexCommand(Name)
+{
+    /// <summary>How long the running batch may take to commit. Left open, it needs its input until the job is resumed.</summary>
+    public static readonly TimeSpan Grace = TimeSpan.FromSeconds(10);
+}
+
+internal sealed record Resume(IndexName Name) : IndexCommand(Name);
+
 internal sealed record Drop(IndexName Name) : IndexCommand(Name);
 
 internal sealed record Vacuum(IndexName Name) : IndexCommand(Name);

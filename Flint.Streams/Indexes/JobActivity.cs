@@ -1,58 +1,113 @@
-using System.Collections.Immutable;
 using Flint.Checkpoint.Batches;
+using Flint.Sql.Errors;
 using Flint.Streams.Batches;
 
 namespace Flint.Streams.Indexes;
-
-/// <param name="WorkingSince">The last sign of progress. Null while it waits by choice.</param>
-/// <param name="Fault">The passing fault that is being waited out.</param>
-internal sealed record ActivityReport(
-    string Description,
-    DateTimeOffset? WorkingSince,
-    string? Fault,
-    bool Refreshing,
-    long Backlog,
-    long PendingBytes,
-    IReadOnlyList<string> InputNotices,
-    ImmutableList<string> RowNotices);
 
 /// <summary>What an index is doing at this moment. Its one running operation writes it, and anyone may read it.</summary>
 internal sealed class JobActivity(TimeProvider time)
 {
     private const int MostRowNotices = 20;
 
-    private volatile ActivityReport _report = new("", null, null, false, 0, 0, [], []);
+    // An operation reports from several threads: its own, its sink's and a timer's.
+    private readonly Lock _changing = new();
+    private volatile ActivityReport _report =
+        new(time.GetUtcNow(), new FoundInput(time.GetUtcNow(), 0, false, 0, false, null), IndexHistory.Empty);
+
+    private long _batchBegan;
 
     public ActivityReport Report => _report;
 
-    public void Doing(string description) =>
-        _report = _report with { Description = description, WorkingSince = time.GetUtcNow() };
+    private DateTimeOffset Now => time.GetUtcNow();
 
-    public void Beat() => _report = _report with { WorkingSince = time.GetUtcNow() };
+    public void Doing(string description) => Change(report => report with { Description = description, WorkingSince = Now });
+
+    public void Beat() => Change(report => report with { WorkingSince = Now });
 
     public void Waiting(string description) =>
-        _report = _report with { Description = description, WorkingSince = null, Fault = null };
+        Change(report => report with { Description = description, WorkingSince = null, Fault = null, FaultCode = null });
 
-    public void WaitingOut(string fault) =>
-        _report = _report with { Description = $"Waiting to try again. {fault}", WorkingSince = null, Fault = fault };
-
-    public void BeginRefresh() => _report = _report with { Refreshing = true, RowNotices = [] };
-
-    public void Rest() => _report = _report with { Description = "", WorkingSince = null, Fault = null, Refreshing = false };
-
-    public void Found(Listing listing) => _report = _report with
+    public void WaitingOut(FlintException fault) => Change(report => report with
     {
+        Description = "Waiting to try again.",
+        WorkingSince = null,
+        Fault = fault.Message,
+        FaultCode = fault.Code,
+    });
+
+    public void BeginRefresh() => Change(report => report with { Refreshing = true, RowNotices = [] });
+
+    public void Rest()
+    {
+        Waiting("");
+        Change(report => report with { Refreshing = false });
+    }
+
+    public void Found(Listing listing) => Change(report => report with
+    {
+        Input = new FoundInput(
+            Now, listing.Unread, listing.CountsRecords, listing.PendingBytes, listing.AwaitsSettling, listing.MissingLocation),
         Backlog = listing.Unread,
-        PendingBytes = listing.PendingBytes,
+        RowsCommitted = 0,
+        RowsInBatch = 0,
         InputNotices = [.. listing.Notices],
-    };
+    });
 
-    public void Committed(BatchPlan plan) => _report = _report with
+    public void BeginBatch(BatchPlan plan)
     {
-        Backlog = Math.Max(0, _report.Backlog - plan.AllRanges().Sum(range => range.End - range.Start)),
+        _batchBegan = time.GetTimestamp();
+        Doing($"Running batch {plan.Number}.");
+    }
+
+    /// <param name="rows">So far in the running batch.</param>
+    public void Reading(long rows) => Change(report => report with { RowsInBatch = rows, WorkingSince = Now });
+
+    public void Committed(BatchPlan plan, RowCounts counts, bool hasLag) => Change(report => report with
+    {
+        Backlog = Math.Max(0, report.Backlog - plan.AllRanges().Sum(range => range.End - range.Start)),
+        RowsCommitted = report.RowsCommitted + counts.Read,
+        RowsInBatch = 0,
         Fault = null,
-    };
+        FaultCode = null,
+        History = report.History.Add(new BatchSummary(
+            plan.Number,
+            Now,
+            Seconds(time.GetElapsedTime(_batchBegan)),
+            counts.Read,
+            counts.Written,
+            counts.CountLetters(),
+            hasLag ? Seconds(Now - (report.CurrentAsOf ?? report.StartedAt)) : null)),
+    });
+
+    /// <summary>All input that was there at the given time is committed.</summary>
+    public void CaughtUp(DateTimeOffset asOf) => Change(report => report with { CurrentAsOf = asOf });
+
+    /// <summary>The index has no lag until more input arrives, unless some already has.</summary>
+    public async Task WatchAsync(Task arrival)
+    {
+        var isQuiet = !arrival.IsCompleted;
+        Waiting("Waiting for new input.");
+        Change(report => report with { Watching = isQuiet });
+        try
+        {
+            await arrival;
+        }
+        finally
+        {
+            Change(report => report with { Watching = false, CurrentAsOf = isQuiet ? Now : report.CurrentAsOf });
+        }
+    }
 
     public void Note(IEnumerable<string> notices) =>
-        _report = _report with { RowNotices = [.. _report.RowNotices.Union(notices).TakeLast(MostRowNotices)] };
+        Change(report => report with { RowNotices = [.. report.RowNotices.Union(notices).TakeLast(MostRowNotices)] });
+
+    public static double Seconds(TimeSpan duration) => Math.Round(Math.Max(0, duration.TotalSeconds), 3);
+
+    private void Change(Func<ActivityReport, ActivityReport> change)
+    {
+        lock (_changing)
+        {
+            _report = change(_report);
+        }
+    }
 }

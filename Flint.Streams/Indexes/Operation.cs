@@ -88,6 +88,6 @@ internal sealed class Operation : IDisposable
             JobLog.Waiting(_runtime.Log, key, fault.Message);
         }
 
-        activity.WaitingOut(fault.Message);
+        activity.WaitingOut(fault);
     }
 }

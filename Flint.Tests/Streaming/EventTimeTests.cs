@@ -142,7 +142,7 @@ public sealed class EventTimeTests(SharedFlint shared) : IClassFixture<SharedFli
 
         await CreateAsync(flint, "auto_refresh = true, watermark_delay = '0 seconds', idle_timeout = '1 millisecond'");
         await TestFlint.EventuallyAsync(
-            async () => Assert.Equal("Waiting for new input.", (await flint.StatusAsync("v")).Activity));
+            async () => Assert.Contains("still being written", (await flint.StatusAsync("v")).Activity));
         Assert.Null((await flint.StatusAsync("v")).Watermark);
 
         clock.Advance(TimeSpan.FromMinutes(11));

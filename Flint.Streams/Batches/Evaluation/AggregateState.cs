@@ -33,7 +33,7 @@ internal sealed class AggregateState(AggregatePlan plan, BatchWork work)
 
     /// <summary>The greatest end of an open window, among those that end by the given time.</summary>
     public long? LastEndUpTo(long limit) =>
-        WindowEnds($"SELECT * FROM ({Read(_ => true)}) WHERE _wend <= {Timestamp(limit)}").Last;
+        WindowEnds($"SELECT * FROM ({Read(_ => true)}) WHERE _wend <= {Timestamp(limit)}") is [.., var last] ? last : null;
 
     /// <summary>
     /// Writes the batch's partials of open windows to a scratch file, merged with the small files if there are many.
@@ -49,8 +49,10 @@ internal sealed class AggregateState(AggregatePlan plan, BatchWork work)
         var path = work.Scratch.NewPath();
         var stored = merged.Count == 0 ? partials : $"FROM {new GroupPasses(plan, work).Merge($"({partials})")}";
         var rows = work.Session.WriteParquet(stored, path, work.Cancellation);
-        var (first, last) = plan.Windowed && rows > 0 ? WindowEnds(partials) : (null, null);
-        return ([.. open.Except(merged)], rows == 0 ? null : new NewState(path, rows, first, last));
+        var added = plan.Windowed && rows > 0 && WindowEnds(partials) is [_, ..] ends
+            ? new NewState(path, rows, ends[0], ends[^1]) { LatestEnds = [.. ends.TakeLast(StateFile.MostEnds)] }
+            : new NewState(path, rows, null, null);
+        return ([.. open.Except(merged)], rows == 0 ? null : added);
     }
 
     // A file is rewritten only once the newer ones have grown to its size, so the cost for each row stays logarithmic.
@@ -72,13 +74,14 @@ internal sealed class AggregateState(AggregatePlan plan, BatchWork work)
 
     private static string IsOpenAt(long? watermark) => watermark is { } closed ? $"_wend > {Timestamp(closed)}" : "true";
 
-    private (long? First, long? Last) WindowEnds(string partials)
+    private List<long> WindowEnds(string partials)
     {
-        (long?, long?) ends = default;
+        var ends = new List<long>();
         work.Session.ForEachRow(
-            $"SELECT min(_wend), max(_wend) FROM ({partials})",
-            (rows, row) => ends = (rows.GetInt64OrNull(0, row), rows.GetInt64OrNull(1, row)),
+            $"SELECT DISTINCT _wend FROM ({partials}) WHERE _wend IS NOT NULL",
+            (rows, row) => ends.Add(rows.GetInt64(0, row)),
             work.Cancellation);
+        ends.Sort();
         return ends;
     }
 }

@@ -36,6 +36,8 @@ internal sealed record BatchWork(
 internal sealed record NewState(string Path, long Rows, long? FirstEnd, long? LastEnd)
 {
     public string Kind { get; init; } = AggregateState.FileKind;
+
+    public IReadOnlyList<long>? LatestEnds { get; init; }
 }
 
 /// <summary>What an evaluation found besides its documents.</summary>

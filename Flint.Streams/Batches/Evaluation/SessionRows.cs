@@ -17,7 +17,4 @@ internal static class SessionRows
             }
         }
     }
-
-    public static long? GetInt64OrNull(this ResultReader rows, int column, int row) =>
-        rows.IsNull(column, row) ? null : rows.GetInt64(column, row);
 }

@@ -16,6 +16,7 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
         var status = new IndexStatus
         {
             Name = listed.Name.FlintName(),
+            SqlName = listed.Name.ToString(),
             Kind = listed.Name.KindName(),
             RefreshMode = listed.Options.Mode.ToString().ToLowerInvariant(),
             State = "failed",
@@ -62,7 +63,9 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
     private IndexStatus Describe(IndexStatus status, IndexState state, ActivityReport activity)
     {
         var progress = (state.Live ?? state.Next)?.Progress;
-        var silence = runtime.Time.GetUtcNow() - activity.WorkingSince;
+        var now = runtime.Time.GetUtcNow();
+        var lag = LagOf(state, activity, now);
+        var silence = now - activity.WorkingSince;
         var stall = silence > runtime.Options.MonitorInterval
             ? $"Stalled: no progress for {silence.Value.TotalSeconds:F0} s. {activity.Description}"
             : null;
@@ -73,10 +76,14 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
         return status with
         {
             State = state.Phase == IndexPhase.Active && activity.Refreshing ? "refreshing" : Admission.StateName(state),
-            Activity = stall ?? (activity.Description.Length > 0 ? activity.Description : AtRest(state)),
+            Activity = stall ?? new StatusSentence(state, activity, now, lag, runtime.Options.RunJobs).ToString(),
+            Paused = state.PausedAt is not null,
+            LagSeconds = lag is { } behind ? JobActivity.Seconds(behind) : null,
+            Progress = activity.Progress(),
             Watermark = progress?.Time.Watermark is { } watermark ? Watermarks.ToTime(watermark) : null,
             Backlog = activity.Backlog,
-            PendingBytes = activity.PendingBytes,
+            BacklogUnit = activity.Input.CountsRecords ? "records" : "bytes",
+            PendingBytes = activity.Input.PendingBytes,
             StateBytes = progress?.State.Sum(file => file.File.Bytes) ?? 0,
             Counters = progress is null ? new() : CountersOf(progress),
             Notices = [.. activity.InputNotices, .. activity.RowNotices, .. outliers],
@@ -85,15 +92,14 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
         };
     }
 
-    private string AtRest(IndexState state) => state switch
+    private TimeSpan? LagOf(IndexState state, ActivityReport activity, DateTimeOffset now) => state switch
     {
-        { Phase: IndexPhase.Failed } => $"Stopped by an error. Once its cause is fixed, RECOVER INDEX JOB goes on. {state.Error}",
-        { Phase: IndexPhase.Deleted } => "Dropped. It keeps its data until VACUUM.",
-        { Phase: IndexPhase.Creating } => "Being created.",
-        { Phase: IndexPhase.Vacuuming } => "Being removed.",
-        { Live.Definition.Options.AutoRefresh: true } =>
-            runtime.Options.RunJobs ? "Starting." : "Idle: this process runs no jobs.",
-        _ => "Waiting for REFRESH.",
+        { Phase: not (IndexPhase.Active or IndexPhase.Failed) } => null,
+        _ when activity.Watching => TimeSpan.Zero,
+        { Live.Definition.Options.Mode: RefreshMode.Auto } when runtime.Options.RunJobs =>
+            now - (activity.CurrentAsOf ?? state.PausedAt ?? activity.StartedAt),
+        { Live.Definition.Options.Mode: RefreshMode.Scheduled } => now - (state.LastRefresh?.StartedAt ?? state.JobStartedAt),
+        _ => null,
     };
 
     private static IndexCounters CountersOf(Progress progress)

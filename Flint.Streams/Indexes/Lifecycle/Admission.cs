@@ -40,6 +40,10 @@ internal static class Admission
             Recover when isDropped && !current.Options.AutoRefresh => false,
             _ when isDropped => throw WrongState(
                 state, $"It has been dropped. Run VACUUM {name} to remove it, or CREATE OR REPLACE to build it again."),
+            Pause when !current.Options.AutoRefresh =>
+                throw WrongState(state, "It has no job to pause: it changes only when you run REFRESH."),
+            Pause => state.PausedAt is null,
+            Resume => state.PausedAt is not null,
             Refresh { Full: false } when jobsRun && StateName(state) == "refreshing" =>
                 throw WrongState(state, $"It refreshes itself. To rebuild it, run REFRESH {name} FULL."),
             Alter when state.Next?.Definition.IsSameAs(current) == false =>
@@ -50,7 +54,7 @@ internal static class Admission
 
     /// <summary>Flint's name for the state, leaving aside a refresh that is running for a caller or a schedule.</summary>
     public static string StateName(IndexState state) =>
-        state is { Phase: IndexPhase.Active, Live.Definition.Options.Mode: RefreshMode.Auto }
+        state is { Phase: IndexPhase.Active, PausedAt: null, Live.Definition.Options.Mode: RefreshMode.Auto }
             ? "refreshing"
             : state.Phase.ToString().ToLowerInvariant();
 

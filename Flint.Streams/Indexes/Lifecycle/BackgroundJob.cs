@@ -25,7 +25,7 @@ internal sealed class BackgroundJob(IndexContext context)
         await RecordingFailureAsync(stops: false, async () =>
         {
             await _settlement.ResolveLeftoversAsync();
-            if (context.State.Next is not null)
+            if (context.State is { Next: not null, PausedAt: null })
             {
                 await new Refreshing(context).RefreshAsync(full: false, DiscoveryMode.Background);
             }
@@ -33,7 +33,7 @@ internal sealed class BackgroundJob(IndexContext context)
             await context.Patience.RunAsync(_settlement.SettleAsync);
         });
 
-        if (context.State.Phase == IndexPhase.Active && Options.AutoRefresh)
+        if (context.State is { Phase: IndexPhase.Active, PausedAt: null } && Options.AutoRefresh)
         {
             await RecordingFailureAsync(stops: true, Options.Mode == RefreshMode.Auto ? StreamAsync : FollowScheduleAsync);
         }
@@ -79,12 +79,12 @@ internal sealed class BackgroundJob(IndexContext context)
             await MonitorAsync();
             arrivals.Reset();
             await context.Patience.RunAsync(() => batches.CatchUpAsync(DiscoveryMode.Background));
+            context.Activity.CaughtUp(startedAt);
 
             await WaitUntilAsync(startedAt + (Options.RefreshInterval ?? TimeSpan.Zero));
-            context.Activity.Waiting("Waiting for new input.");
             var untilIdle = batches.Planner.TimeUntilIdle();
-            await arrivals.WaitAsync(
-                untilIdle < UntilNextCheck() ? untilIdle.Value : UntilNextCheck(), context.Runtime.Time, context.Draining);
+            await context.Activity.WatchAsync(arrivals.WaitAsync(
+                untilIdle < UntilNextCheck() ? untilIdle.Value : UntilNextCheck(), context.Runtime.Time, context.Draining));
             await Task.Delay(Gathering, context.Draining);
         }
     }

@@ -11,7 +11,7 @@ internal static class IndexOperations
     public static async Task<SqlResult> RunAsync(IndexContext context, IndexCommand command)
     {
         var settlement = new Settlement(context);
-        if (command is not (Drop or Vacuum))
+        if (command is not (Drop or Vacuum or Pause or Resume))
         {
             await settlement.ResolveLeftoversAsync();
         }
@@ -29,6 +29,8 @@ internal static class IndexOperations
             Refresh refresh => new Refreshing(context).RefreshForCallerAsync(refresh.Full),
             Alter alter => new Alteration(context).AlterAsync(alter.Changes),
             Recover => RecoverAsync(context),
+            Pause => context.RecordAsync(new JobPaused(context.Now)),
+            Resume => context.RecordAsync(new JobResumed()),
             Drop => context.RecordAsync(new IndexDropped()),
             Vacuum => context.RecordAsync(new VacuumStarted()),
             ResendRejected => new Resending(context).RunAsync(),

@@ -58,6 +58,7 @@ internal sealed class Refreshing(IndexContext context)
         }
 
         await context.RecordAsync(new RefreshFinished(startedAt, context.Now));
+        context.Activity.CaughtUp(startedAt);
         context.Activity.Rest();
     }
 

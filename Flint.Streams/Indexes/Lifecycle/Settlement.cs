@@ -113,7 +113,8 @@ internal sealed class Settlement(IndexContext context)
 
         if (Runtime.Scheduler is { } scheduler)
         {
-            await (State is { Phase: IndexPhase.Active, Live.Definition: { Options.Mode: RefreshMode.Scheduled } scheduled }
+            await (State is { Phase: IndexPhase.Active, PausedAt: null, Live.Definition: var scheduled }
+                && scheduled.Options.Mode == RefreshMode.Scheduled
                 ? scheduler.ScheduleAsync(
                     context.Key,
                     $"REFRESH {scheduled.Name}",

@@ -1,0 +1,45 @@
+namespace Flint.Streams.Indexes;
+
+/// <summary>What the last look for input found.</summary>
+/// <param name="Unread">Bytes, or the records of topics.</param>
+internal sealed record FoundInput(
+    DateTimeOffset At, long Unread, bool CountsRecords, long PendingBytes, bool AwaitsSettling, string? MissingLocation);
+
+/// <summary>What an index is doing at one moment. Plain data, because it is sent between nodes.</summary>
+/// <param name="StartedAt">When this process took the index on.</param>
+internal sealed record ActivityReport(DateTimeOffset StartedAt, FoundInput Input, IndexHistory History)
+{
+    public string Description { get; init; } = "";
+
+    /// <summary>The last sign of progress. Null while it waits by choice.</summary>
+    public DateTimeOffset? WorkingSince { get; init; }
+
+    /// <summary>The passing fault that is being waited out.</summary>
+    public string? Fault { get; init; }
+
+    public string? FaultCode { get; init; }
+
+    public bool Refreshing { get; init; }
+
+    /// <summary>It holds all input, and will hear of more.</summary>
+    public bool Watching { get; init; }
+
+    /// <summary>When it was last known to hold all input.</summary>
+    public DateTimeOffset? CurrentAsOf { get; init; }
+
+    /// <summary>What is not yet committed of <see cref="Input"/>.</summary>
+    public long Backlog { get; init; }
+
+    /// <summary>Of <see cref="Input"/>.</summary>
+    public long RowsCommitted { get; init; }
+
+    public long RowsInBatch { get; init; }
+
+    public IReadOnlyList<string> InputNotices { get; init; } = [];
+
+    public IReadOnlyList<string> RowNotices { get; init; } = [];
+
+    public RefreshProgress? Progress() => Backlog > 0 && Description.Length > 0
+        ? new RefreshProgress(Input.At, RowsCommitted + RowsInBatch, Input.Unread, Backlog)
+        : null;
+}
