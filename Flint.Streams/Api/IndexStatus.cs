@@ -57,8 +57,8 @@ public sealed record IndexStatus
 /// <summary>How far an index has come with the input that it last found.</summary>
 /// <param name="RowsRead">Since <paramref name="StartedAt"/>, with those of the running batch.</param>
 /// <param name="Total">The input found, in <see cref="IndexStatus.BacklogUnit"/>.</param>
-/// <param name="Remaining">What is not committed of it. It falls with each batch, and a full refresh is one batch.</param>
-public sealed record RefreshProgress(DateTimeOffset StartedAt, long RowsRead, long Total, long Remaining);
+/// <param name="Remaining">What is yet to be read of it.</param>
+public sealed record RefreshProgress(DateTimeOffset StartedAt, long RowsRead, long DocumentsWritten, long Total, long Remaining);
 
 /// <summary>Totals since the index was last built afresh. They stay exact across restarts.</summary>
 public sealed record IndexCounters

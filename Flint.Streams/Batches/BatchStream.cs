@@ -126,16 +126,16 @@ internal sealed class BatchStream
     private async Task<BatchFindings> WatchAsync(
         BatchEvaluation evaluation, BulkDelivery delivery, CancellationToken cancellation)
     {
-        var rowsSeen = 0L;
+        var seen = BatchAdvance.None;
         await using var watch = Runtime.Time.CreateTimer(_ => NoteReading(), null, WatchInterval, WatchInterval);
         return await evaluation.RunAsync(delivery, cancellation);
 
         void NoteReading()
         {
-            var rowsRead = evaluation.RowsRead;
-            if (Interlocked.Exchange(ref rowsSeen, rowsRead) != rowsRead)
+            var advance = new BatchAdvance(evaluation.InputRead, evaluation.RowsRead, delivery.Written);
+            if (Interlocked.Exchange(ref seen, advance) != advance)
             {
-                _context.Activity.Reading(rowsRead);
+                _context.Activity.Advanced(advance);
             }
         }
     }

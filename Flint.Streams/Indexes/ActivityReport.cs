@@ -5,6 +5,12 @@ namespace Flint.Streams.Indexes;
 internal sealed record FoundInput(
     DateTimeOffset At, long Unread, bool CountsRecords, long PendingBytes, bool AwaitsSettling, string? MissingLocation);
 
+/// <param name="Input">In the unit of <see cref="FoundInput.Unread"/>.</param>
+internal sealed record BatchAdvance(long Input, long Rows, long Documents)
+{
+    public static readonly BatchAdvance None = new(0, 0, 0);
+}
+
 /// <summary>What an index is doing at one moment. Plain data, because it is sent between nodes.</summary>
 /// <param name="StartedAt">When this process took the index on.</param>
 internal sealed record ActivityReport(DateTimeOffset StartedAt, FoundInput Input, IndexHistory History)
@@ -33,13 +39,21 @@ internal sealed record ActivityReport(DateTimeOffset StartedAt, FoundInput Input
     /// <summary>Of <see cref="Input"/>.</summary>
     public long RowsCommitted { get; init; }
 
-    public long RowsInBatch { get; init; }
+    public long DocumentsCommitted { get; init; }
+
+    /// <summary>How far the running batch has come.</summary>
+    public BatchAdvance Batch { get; init; } = BatchAdvance.None;
 
     public IReadOnlyList<string> InputNotices { get; init; } = [];
 
     public IReadOnlyList<string> RowNotices { get; init; } = [];
 
     public RefreshProgress? Progress() => Backlog > 0 && Description.Length > 0
-        ? new RefreshProgress(Input.At, RowsCommitted + RowsInBatch, Input.Unread, Backlog)
+        ? new RefreshProgress(
+            Input.At,
+            RowsCommitted + Batch.Rows,
+            DocumentsCommitted + Batch.Documents,
+            Input.Unread,
+            Math.Max(0, Backlog - Batch.Input))
         : null;
 }

@@ -49,7 +49,8 @@ internal sealed class JobActivity(TimeProvider time)
             Now, listing.Unread, listing.CountsRecords, listing.PendingBytes, listing.AwaitsSettling, listing.MissingLocation),
         Backlog = listing.Unread,
         RowsCommitted = 0,
-        RowsInBatch = 0,
+        DocumentsCommitted = 0,
+        Batch = BatchAdvance.None,
         InputNotices = [.. listing.Notices],
     });
 
@@ -59,14 +60,14 @@ internal sealed class JobActivity(TimeProvider time)
         Doing($"Running batch {plan.Number}.");
     }
 
-    /// <param name="rows">So far in the running batch.</param>
-    public void Reading(long rows) => Change(report => report with { RowsInBatch = rows, WorkingSince = Now });
+    public void Advanced(BatchAdvance advance) => Change(report => report with { Batch = advance, WorkingSince = Now });
 
     public void Committed(BatchPlan plan, RowCounts counts, bool hasLag) => Change(report => report with
     {
         Backlog = Math.Max(0, report.Backlog - plan.AllRanges().Sum(range => range.End - range.Start)),
         RowsCommitted = report.RowsCommitted + counts.Read,
-        RowsInBatch = 0,
+        DocumentsCommitted = report.DocumentsCommitted + counts.Written,
+        Batch = BatchAdvance.None,
         Fault = null,
         FaultCode = null,
         History = report.History.Add(new BatchSummary(

@@ -43,8 +43,8 @@ internal sealed class StatusSentence(IndexState state, ActivityReport activity, 
         }
 
         var work = state.Next is null ? "Working through a backlog" : "Building afresh";
-        return progress.Remaining == progress.Total
-            ? $"{work}: {Count(progress.RowsRead, "row")} read so far from {Amount(progress.Total)}."
+        return progress.Remaining == 0
+            ? $"{work}: {Count(progress.RowsRead, "row")} read, and their documents are being written."
             : $"{work}: {Amount(progress.Remaining)} of {Amount(progress.Total)} to go.";
     }
 
