@@ -21,6 +21,9 @@ public sealed record IndexStatus
     /// <summary>What it is doing and why, in a sentence.</summary>
     public required string Activity { get; init; }
 
+    /// <summary>The <c>host:port</c> of the node that runs it. Null outside a cluster.</summary>
+    public string? Node { get; init; }
+
     public bool Paused { get; init; }
 
     /// <summary>

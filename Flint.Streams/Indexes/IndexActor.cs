@@ -175,4 +175,7 @@ internal sealed class IndexActor : JournaledActor<IndexState, IndexEvent>
     public sealed record Drained;
 }
 
-internal sealed record IndexSnapshot(IndexState State, ActivityReport Activity);
+internal sealed record IndexSnapshot(IndexState State, ActivityReport Activity)
+{
+    public string? Node { get; init; }
+}

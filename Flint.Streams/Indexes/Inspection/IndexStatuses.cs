@@ -25,7 +25,18 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
         try
         {
             var snapshot = await indexes.InspectAsync(listed.Name.Key(), cancellation);
-            return snapshot.State.Phase == IndexPhase.Empty ? null : Describe(status, snapshot.State, snapshot.Activity);
+            return snapshot.State.Phase == IndexPhase.Empty
+                ? null
+                : Describe(status with { Node = snapshot.Node }, snapshot.State, snapshot.Activity);
+        }
+        catch (FlintException fault) when (fault.Kind == ErrorKind.Unavailable)
+        {
+            return status with
+            {
+                State = listed.Options.Mode == RefreshMode.Auto ? "refreshing" : "active",
+                Activity = $"Waiting to try again: {fault.Message}",
+                LastError = fault.Message,
+            };
         }
         catch (FlintException fault)
         {
