@@ -40,10 +40,25 @@ internal sealed class CheckpointFolder(ICheckpointStore store, string location, 
         var names = await store.ListAsync(cancellation);
         foreach (var name in names.Except(needed.Select(file => file.Name)).Where(IsOfThisOrEarlierOwner))
         {
-            await store.DeleteAsync(name, cancellation);
-            _verified.Remove(name);
+            await RemoveAsync(name, cancellation);
         }
     }
+
+    /// <summary>Only for a file that no journal entry can name.</summary>
+    public Task RemoveAsync(StoredFile file, CancellationToken cancellation) => RemoveAsync(file.Name, cancellation);
+
+    /// <summary>Only for a kind that no journal entry can name. Files of a later owner stay.</summary>
+    public async Task RemoveKindAsync(string kind, CancellationToken cancellation)
+    {
+        var names = (await store.ListAsync(cancellation)).Where(IsOfThisOrEarlierOwner);
+        foreach (var name in names.Where(name => name.EndsWith($".{kind}", StringComparison.Ordinal)))
+        {
+            await RemoveAsync(name, cancellation);
+        }
+    }
+
+    public async Task<bool> HoldsAsync(string name, CancellationToken cancellation) =>
+        (await store.ListAsync(cancellation)).Contains(name);
 
     /// <summary>Whether two locations lead to one folder, as through a link or another name of a bucket's host.</summary>
     public async Task<bool> IsSameAsAsync(CheckpointFolder other, string scratchFile, CancellationToken cancellation)
@@ -65,8 +80,11 @@ internal sealed class CheckpointFolder(ICheckpointStore store, string location, 
         return file;
     }
 
-    private async Task<bool> HoldsAsync(string name, CancellationToken cancellation) =>
-        (await store.ListAsync(cancellation)).Contains(name);
+    private async Task RemoveAsync(string name, CancellationToken cancellation)
+    {
+        await store.DeleteAsync(name, cancellation);
+        _verified.Remove(name);
+    }
 
     private bool IsOfThisOrEarlierOwner(string name) => long.TryParse(name.Split('-')[0], out var writer) && writer <= epoch;
 

@@ -17,4 +17,6 @@ internal sealed class Finding(string key, bool isMisfit)
     public string? Example { get; set; }
 
     public RecordPosition ExampleAt { get; set; }
+
+    public Finding Copy() => (Finding)MemberwiseClone();
 }

@@ -96,7 +96,7 @@ internal sealed class FileLayout
     {
         if (CanBeCut)
         {
-            return Read(_split.Start, _split.End);
+            return Read(_split.From, _split.To);
         }
 
         var first = _split.Start == 0 || Refusal is not null ? 0 : EndOfRecordsBefore(_split.Start);

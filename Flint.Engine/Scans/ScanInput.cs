@@ -27,6 +27,16 @@ internal sealed record ScanSplit(
 
     /// <summary>Records that arrive already separated, and take the place of the bytes.</summary>
     public IReadOnlyList<Message>? Messages { get; init; }
+
+    /// <summary>
+    /// Restricts a scan to the records that start between two offsets, or in Parquet to the rows in that proportion. Windows that
+    /// tile the split give each record once. Of a file that cannot be cut, the first window gives them all.
+    /// </summary>
+    public (long From, long To)? Window { get; init; }
+
+    public long From => Window?.From ?? Start;
+
+    public long To => Window?.To ?? End;
 }
 
 /// <summary>Exactly one row, or one rejected record.</summary>

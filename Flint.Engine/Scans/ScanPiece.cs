@@ -28,9 +28,9 @@ internal sealed class ScanPiece(ScanSplit split, Lazy<FileLayout> layout, long f
             yield break;
         }
 
-        for (var from = split.Start; from < split.End; from += pieceBytes)
+        for (var from = split.From; from < split.To; from += pieceBytes)
         {
-            yield return new ScanPiece(split, layout, from, from + pieceBytes);
+            yield return new ScanPiece(split, layout, from, Math.Min(from + pieceBytes, split.To));
         }
     }
 

@@ -21,6 +21,20 @@ internal sealed class ScanReport(ScanInput input)
 
     internal ScanTally Tally { get; private set; } = new(input.KeepsRejected);
 
+    /// <param name="parts">Of scans that together read the input once.</param>
+    public static ScanReport Combine(ScanInput input, IEnumerable<ScanExcerpt> parts)
+    {
+        var report = new ScanReport(input);
+        foreach (var part in parts)
+        {
+            report.Tally.Add(part);
+        }
+
+        return report;
+    }
+
+    public ScanExcerpt Excerpt() => new(RowsRead, RejectedCount, Rejected, Tally.Findings());
+
     /// <summary>A bounded list for a query's caller. It looks up line numbers, so the input should still be open.</summary>
     public IReadOnlyList<string> Warnings()
     {

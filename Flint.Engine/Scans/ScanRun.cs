@@ -13,7 +13,7 @@ internal sealed record BoundScan(EngineSession Session, IReadOnlyList<Column> Co
         Columns.Select((column, index) => column with { Name = $"c{index}" }).Concat(RowBuilder.SystemColumns);
 
     public long EstimatedRows =>
-        Input.Splits.Sum(split => split.Messages?.Count ?? ((split.End - split.Start) / TypicalRecordBytes) + 1);
+        Input.Splits.Sum(split => split.Messages?.Count ?? ((split.To - split.From) / TypicalRecordBytes) + 1);
 }
 
 /// <summary>One reading of a scan. It hands its pieces out to the threads, in order.</summary>

@@ -34,6 +34,19 @@ internal sealed class ScanTally(bool keepsRejected)
         }
     }
 
+    public void Add(ScanExcerpt part)
+    {
+        lock (_gate)
+        {
+            Add(part.RowsRead, part.Rejected);
+            RejectedCount += part.RejectedCount - part.Rejected.Count;
+            foreach (var finding in part.Findings)
+            {
+                Add(finding.Copy());
+            }
+        }
+    }
+
     /// <summary>Takes over a thread's count, and leaves it at zero.</summary>
     public void Add(Finding finding)
     {

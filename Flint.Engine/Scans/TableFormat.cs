@@ -130,6 +130,11 @@ internal sealed class TableFormat
         && new FileLayout(this, new ScanSplit(0, name, 0, length, bytes, FrozenDictionary<string, string?>.Empty))
             is { CanBeCut: true, Terminator: [(byte)'\n'] };
 
+    /// <summary>Whether a <see cref="ScanSplit.Window"/> costs only its own share of the reading.</summary>
+    public bool CanBeCut(ScanSplit split) =>
+        split.Messages is not null
+        || (Kind == FormatKind.Parquet ? split.Bytes.LocalPath is not null : new FileLayout(this, split).CanBeCut);
+
     internal TableFormat With(IReadOnlyList<Column> dataColumns) => new(Kind, Options, dataColumns);
 
     private static void CheckColumns(FormatKind kind, IReadOnlyList<Column> columns)

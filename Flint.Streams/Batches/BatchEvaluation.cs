@@ -15,7 +15,7 @@ using Flint.Streams.Runtime;
 
 namespace Flint.Streams.Batches;
 
-/// <param name="Scans">Grouped by the input that they read: a table, or a part of one.</param>
+/// <param name="Scans">By the table that they read.</param>
 /// <param name="Failed">The rows on which an expression failed, with the reason.</param>
 internal sealed record BatchFindings(
     Evaluated Evaluated, ILookup<string, ScanReport> Scans, IReadOnlyDictionary<RecordPosition, string> Failed);
@@ -25,6 +25,8 @@ internal sealed class BatchEvaluation(
     FlintRuntime runtime, IndexQuery query, Build build, BatchInput input, ScratchFolder scratch)
 {
     private const int MostPasses = 256;
+
+    private static readonly ILookup<string, ScanReport> NoScans = Array.Empty<ScanReport>().ToLookup(_ => "");
 
     private int _passes = 1;
     private volatile ILookup<string, ScanReport>? _scans;
@@ -37,6 +39,12 @@ internal sealed class BatchEvaluation(
     public IReadOnlySet<RecordPosition> Excluded { get; init; } = ImmutableHashSet<RecordPosition>.Empty;
 
     public StreamTime? FinalTime { get; init; }
+
+    /// <summary>The input is one share of a batch. What is to be merged with the others' comes as the added state.</summary>
+    public bool IsShare { get; init; }
+
+    /// <summary>The added state of all shares, which takes the place of reading the input.</summary>
+    public IReadOnlyList<string>? Contributions { get; init; }
 
     /// <summary>So far, in the attempt that is running.</summary>
     public long RowsRead => _skipping?.RowsRead ?? _scans?.SelectMany(reports => reports).Sum(report => report.RowsRead) ?? 0;
@@ -52,7 +60,7 @@ internal sealed class BatchEvaluation(
         {
             return await AttemptAsync(target, plan, failed, cancellation);
         }
-        catch (RowEvaluationException)
+        catch (RowEvaluationException) when (Contributions is null)
         {
             failed = await EngineThread.RunAsync(() => FindFailingRows(plan, cancellation));
             if (failed.Count == 0)
@@ -96,21 +104,37 @@ internal sealed class BatchEvaluation(
         };
         if (build.Definition.Name.Kind == IndexKind.Skipping)
         {
-            var table = query.Symbols.DefinitionOf(plan.Streams[0].Table);
-            _skipping = new SkippingEvaluator(runtime, table, (RowPlan)plan, work);
-            var (summarised, reports) = _skipping.Run(excluded);
-            return new BatchFindings(summarised, reports.Index().ToLookup(part => $"{part.Index}", part => part.Item), failed);
+            return Summarise((RowPlan)plan, work, excluded, failed);
         }
 
         var scans = Bind(session, plan, excluded);
         var evaluated = plan switch
         {
-            AggregatePlan aggregate => new AggregateEvaluator(aggregate, work).Run(),
+            AggregatePlan aggregate => Aggregate(new AggregateEvaluator(aggregate, work)),
             WholePlan whole => WholeEvaluator.Run(whole, work),
             _ => EvaluateRows((RowPlan)plan, work),
         };
         return new BatchFindings(evaluated, scans, failed);
     }
+
+    private BatchFindings Summarise(
+        RowPlan plan, BatchWork work, IReadOnlySet<RecordPosition> excluded, IReadOnlyDictionary<RecordPosition, string> failed)
+    {
+        var scan = plan.Streams[0];
+        var skipping = _skipping = new SkippingEvaluator(runtime, query.Symbols.DefinitionOf(scan.Table), plan, work);
+        if (Contributions is not null)
+        {
+            return new BatchFindings(skipping.Conclude(Contributions), NoScans, failed);
+        }
+
+        var (summarised, report) = IsShare ? skipping.Contribute(excluded) : skipping.Run(excluded);
+        return new BatchFindings(summarised, new[] { report }.ToLookup(_ => IndexQuery.TableOf(scan)), failed);
+    }
+
+    private Evaluated Aggregate(AggregateEvaluator evaluator) =>
+        Contributions is not null ? evaluator.Conclude(Contributions)
+        : IsShare ? evaluator.Contribute()
+        : evaluator.Run();
 
     private Evaluated EvaluateRows(RowPlan plan, BatchWork work)
     {
@@ -165,6 +189,6 @@ internal sealed class BatchEvaluation(
             session.BindParquet(lookup.Relation, [path]);
         }
 
-        return _scans = input.Bind(session, plan, excluded);
+        return _scans = Contributions is null ? input.Bind(session, plan, excluded) : NoScans;
     }
 }

@@ -2,6 +2,7 @@ using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Storage;
 using Flint.Sql.Errors;
 using Flint.Streams.Runtime;
+using Flint.Streams.Sources;
 using Flint.Streams.Sources.S3;
 
 namespace Flint.Streams.Indexes;
@@ -12,11 +13,12 @@ namespace Flint.Streams.Indexes;
 /// </summary>
 internal static class Checkpoints
 {
-    public static CheckpointFolder Open(FlintRuntime runtime, BuildAddress build, long epoch)
+    /// <param name="copies">For a node that only visits the folder, and must not keep copies of its remote files.</param>
+    public static CheckpointFolder Open(FlintRuntime runtime, BuildAddress build, long epoch, ScratchSpace? copies = null)
     {
         var location = build.CheckpointLocation ?? Path.GetFullPath(Path.Combine(runtime.Options.DataDirectory, "checkpoints"));
         var folder = $"{location.TrimEnd('/')}/_flint-{build.Token}";
-        var store = S3Location.IsS3(folder) ? runtime.Sources.OpenCheckpoint(folder) : new LocalCheckpointStore(folder);
+        var store = S3Location.IsS3(folder) ? runtime.Sources.OpenCheckpoint(folder, copies) : new LocalCheckpointStore(folder);
         return new CheckpointFolder(store, folder, epoch);
     }
 

@@ -19,6 +19,13 @@ internal sealed class OpenInput(ScanInput input, IReadOnlyList<IDisposable> reso
     /// </summary>
     public ScanInput? TombstoneRows { get; init; }
 
+    /// <summary>Its splits serve to cut the input and to name places in it, and are not for scanning.</summary>
+    public bool IsOutline { get; init; }
+
+    /// <summary>The same files, each narrowed to its part. It takes over what this holds open.</summary>
+    public OpenInput Narrow(IReadOnlyList<RangePart> parts) =>
+        new(Input with { Splits = [.. parts.Zip(Input.Splits, (part, split) => part.Narrow(split))] }, [this]);
+
     public void Dispose()
     {
         foreach (var resource in resources)

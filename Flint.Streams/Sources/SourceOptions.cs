@@ -15,7 +15,9 @@ public sealed record SourceOptions
     /// <summary>How long a removed or replaced file is remembered. One that comes back after that is new input.</summary>
     public TimeSpan ForgetAfter { get; init; } = TimeSpan.FromDays(7);
 
-    /// <summary>The most input in one batch, unless a file cannot be cut. A crash repeats at most this much work.</summary>
+    /// <summary>
+    /// The most input in one batch for each node, unless a file cannot be cut. A crash repeats at most this much work.
+    /// </summary>
     public long MaxBatchBytes { get; init; } = 256L << 20;
 
     /// <summary>
@@ -24,6 +26,9 @@ public sealed record SourceOptions
     public long MaxScratchBytes { get; init; } = 2L << 30;
 
     public S3Options S3 { get; init; } = new();
+
+    /// <summary>Over how many nodes a batch can be spread now. The limits that a table does not set grow with them.</summary>
+    internal Func<int> CountNodes { get; init; } = () => 1;
 }
 
 /// <summary>How to reach S3, or a server that speaks its protocol, for tables and checkpoints.</summary>

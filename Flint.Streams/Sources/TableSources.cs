@@ -74,7 +74,9 @@ internal sealed class TableSources(
     }
 
     /// <param name="folder">An <c>s3://</c> address.</param>
-    public ICheckpointStore OpenCheckpoint(string folder) => new S3CheckpointStore(_s3, S3Location.Parse(folder), _scratch);
+    /// <param name="copies">Where local copies go, if not where they stay until their files are deleted.</param>
+    public ICheckpointStore OpenCheckpoint(string folder, ScratchSpace? copies = null) =>
+        new S3CheckpointStore(_s3, S3Location.Parse(folder), copies ?? _scratch);
 
     public void Dispose()
     {

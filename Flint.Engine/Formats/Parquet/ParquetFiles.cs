@@ -6,9 +6,17 @@ using Flint.Sql.Errors;
 
 namespace Flint.Engine.Formats.Parquet;
 
-internal sealed record ParquetFile(ScanSplit Split, string Path, long Rows, string Schema);
+internal sealed record ParquetFile(ScanSplit Split, string Path, long StoredRows, string Schema)
+{
+    public long FirstRow => RowAt(Split.From);
 
-/// <summary>Files with one schema, and their columns.</summary>
+    /// <summary>Those in the split's window.</summary>
+    public long Rows => RowAt(Split.To) - FirstRow;
+
+    private long RowAt(long offset) => (long)((Int128)StoredRows * (offset - Split.Start) / (Split.End - Split.Start));
+}
+
+/// <summary>Files with one schema, and their columns. A file with a window is in a group of its own.</summary>
 internal sealed record ParquetGroup(IReadOnlyList<ParquetFile> Files, IReadOnlyList<VectorReader> Columns);
 
 /// <summary>The footers of a scan's Parquet files. Remote files are copied to scratch space until this is disposed.</summary>
@@ -25,7 +33,7 @@ internal sealed class ParquetFiles(EngineSession session) : IDisposable
     {
         ReadFooters(
             [.. splits.Where(split => split.End > split.Start).Select(split => new ParquetFile(split, LocalCopy(split), 0, ""))]);
-        foreach (var files in _files.GroupBy(file => file.Schema))
+        foreach (var files in _files.GroupBy(file => (file.Schema, file.Split.Window is null ? -1 : file.Split.Id)))
         {
             using var empty =
                 session.Query($"FROM read_parquet({EngineSql.Files([files.First().Path])}, hive_partitioning = false) LIMIT 0");
@@ -101,7 +109,7 @@ internal sealed class ParquetFiles(EngineSession session) : IDisposable
             {
                 throw new FlintException(ErrorKind.Unavailable, "UNREADABLE_FILE", $"{file.Split.Name}: {fault.Message}", fault);
             }
-            else
+            else if (file.Split.From == file.Split.Start)
             {
                 Unreadable.Add((file.Split, "The file is not Parquet, or it is unfinished or damaged."));
             }
@@ -126,6 +134,6 @@ internal sealed class ParquetFiles(EngineSession session) : IDisposable
             }
         }
 
-        return [.. files.Select(file => file with { Rows = found[file.Path].Rows, Schema = found[file.Path].Schema })];
+        return [.. files.Select(file => file with { StoredRows = found[file.Path].Rows, Schema = found[file.Path].Schema })];
     }
 }

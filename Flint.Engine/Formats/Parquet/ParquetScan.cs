@@ -42,6 +42,10 @@ internal sealed class ParquetScan(BoundScan scan)
         $"read_parquet({EngineSql.Files(group.Files.Select(file => file.Path))}, hive_partitioning = false) " +
         $"AS stored({string.Join(", ", group.Columns.Select((_, index) => $"p{index}"))})";
 
+    private static string IsInWindow(ParquetGroup group) => group.Files is [{ Split.Window: not null } file]
+        ? $"file_row_number >= {file.FirstRow} AND file_row_number < {file.FirstRow + file.Rows}"
+        : "true";
+
     private static string PerFile(ParquetGroup group, Func<ParquetFile, Literal> value) =>
         $"list_extract([{string.Join(", ", group.Files.Select(file => value(file).ToSql()))}], file_index::BIGINT + 1)";
 
@@ -77,7 +81,7 @@ internal sealed class ParquetScan(BoundScan scan)
             "file_row_number",
             PerFile(group, file => Literal.Of(file.Split.Uri)),
         ];
-        return $"{Select(values)} FROM {Source(group)}";
+        return $"{Select(values)} FROM {Source(group)} WHERE {IsInWindow(group)}";
     }
 
     private string Select(IEnumerable<string> values) =>
@@ -124,7 +128,8 @@ internal sealed class ParquetScan(BoundScan scan)
     private void CountMisfits(ParquetGroup group, string condition, Finding finding)
     {
         var place = $"(file_index::BIGINT << {PositionBits}) | file_row_number";
-        using var found = scan.Session.Query($"SELECT count(*), min({place}) FROM {Source(group)} WHERE {condition}");
+        using var found = scan.Session.Query(
+            $"SELECT count(*), min({place}) FROM {Source(group)} WHERE {IsInWindow(group)} AND ({condition})");
         if (found.NextChunk() && found.GetInt64(0, 0) > 0)
         {
             var (file, row) = Math.DivRem(found.GetInt64(1, 0), 1L << PositionBits);

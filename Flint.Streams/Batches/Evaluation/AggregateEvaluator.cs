@@ -27,12 +27,41 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
 
     public Evaluated Run()
     {
-        var before = work.Progress.Time.Watermark;
+        Reduce();
+        return WithSetAside(WriteAndStore(Partials));
+    }
+
+    /// <summary>For one share of a batch: gives its partials as a file, and writes nothing.</summary>
+    public Evaluated Contribute()
+    {
+        Reduce();
+        var path = work.Scratch.NewPath();
+        var rows = work.Session.WriteParquet($"FROM {Partials}", path, work.Cancellation);
+        return WithSetAside(Evaluated.Stateless with { Added = new NewState(path, rows, null, null) });
+    }
+
+    /// <summary>Ends a batch from the files of all its shares, which have accounted for their rows.</summary>
+    public Evaluated Conclude(IReadOnlyList<string> contributions)
+    {
+        const string Shared = "shared_partials";
+        work.Session.BindParquet(Shared, contributions);
+        var merged = plan.Merge($"(FROM {Shared} WHERE _aside IS NULL)");
+        new GroupPasses(plan, work).Fill(Partials, $"SELECT *, NULL::BIGINT AS _aside FROM ({merged})");
+        return WriteAndStore(Shared);
+    }
+
+    private void Reduce()
+    {
         var horizon = Watermarks.Micros(work.Plan.Now) + Watermarks.Micros(work.Build.Definition.Options.MaxClockSkew);
         var bySplit = work.Input.Splits.Any(split => split.Partition != Watermarks.Shared);
-        new GroupPasses(plan, work).Fill(Partials, plan.Partials(before, horizon, bySplit));
+        new GroupPasses(plan, work).Fill(Partials, plan.Partials(work.Progress.Time.Watermark, horizon, bySplit));
+    }
 
-        var (time, ahead) = FollowsWatermark(plan, _mode) ? MoveEventTime() : (work.Progress.Time, 0);
+    /// <param name="observed">The relation that has the batch's event times.</param>
+    private Evaluated WriteAndStore(string observed)
+    {
+        var before = work.Progress.Time.Watermark;
+        var (time, ahead) = FollowsWatermark(plan, _mode) ? MoveEventTime(observed) : (work.Progress.Time, 0);
         if (_mode == OutputMode.Append)
         {
             WriteClosedWindows(before, time.Watermark);
@@ -43,20 +72,18 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
         }
 
         var (kept, added) = _state.Add(Fresh, time.Watermark);
-        return new Evaluated(time, kept, added)
-        {
-            Late = ReadSetAside("NOT _timeless"),
-            Timeless = ReadSetAside("_timeless"),
-            AheadOfClock = ahead,
-        };
+        return new Evaluated(time, kept, added) { AheadOfClock = ahead };
     }
 
-    private (StreamTime Time, long Ahead) MoveEventTime()
+    private Evaluated WithSetAside(Evaluated evaluated) =>
+        evaluated with { Late = ReadSetAside("NOT _timeless"), Timeless = ReadSetAside("_timeless") };
+
+    private (StreamTime Time, long Ahead) MoveEventTime(string observed)
     {
         var time = work.Input.Splits.Aggregate(
             work.Progress.Time, (before, split) => Watermarks.NoteRead(before, split.Partition, work.Plan.Now));
         var ahead = 0L;
-        ForEachRow($"SELECT _split, max(_newest), sum(_ahead)::BIGINT FROM {Partials} GROUP BY _split", (rows, row) =>
+        ForEachRow($"SELECT _split, max(_newest), sum(_ahead)::BIGINT FROM {observed} GROUP BY _split", (rows, row) =>
         {
             var partition = rows.IsNull(0, row) ? Watermarks.Shared : work.Input.Splits[(int)rows.GetInt64(0, row)].Partition;
             time = rows.IsNull(1, row) ? time : Watermarks.Observe(time, partition, rows.GetInt64(1, row));

@@ -49,18 +49,32 @@ internal sealed class SkippingEvaluator
 
     public long InputRead => _scan.InputRead;
 
-    /// <returns>The reports count each of the batch's own rows once.</returns>
-    public (Evaluated Evaluated, IReadOnlyList<ScanReport> Reports) Run(IReadOnlySet<RecordPosition> excluded)
+    /// <returns>The report counts each of the batch's own rows once.</returns>
+    public (Evaluated Evaluated, ScanReport Report) Run(IReadOnlySet<RecordPosition> excluded)
     {
-        var input = _work.Input.InputOf(_table) with { Excluded = excluded };
         ForgetFormerNames();
-        var reports = input.Splits.Chunk(FilesAtOnce).Select(splits => Summarise(input with { Splits = splits })).ToList();
-        foreach (var (file, _) in _changes.Where(change => change.Value is null))
+        var report = SummariseAll(excluded, Publish);
+        return (Store(), report);
+    }
+
+    /// <summary>For one share of a batch: gives its summaries as a file, and writes no document.</summary>
+    public (Evaluated Evaluated, ScanReport Report) Contribute(IReadOnlySet<RecordPosition> excluded)
+    {
+        var summaries = new List<SummaryChange>();
+        var report = SummariseAll(excluded, summaries.Add);
+        return (Evaluated.Stateless with { Added = SummaryFiles.Write(_work, summaries) }, report);
+    }
+
+    /// <summary>Ends a batch from the files of all its shares, in their order.</summary>
+    public Evaluated Conclude(IReadOnlyList<string> contributions)
+    {
+        ForgetFormerNames();
+        foreach (var change in contributions.SelectMany(SummaryFiles.Read))
         {
-            _work.Documents.Delete(SkippingLayout.IdOf(file), _work.Progress.NextVersion, RowKey.None);
+            Publish(change);
         }
 
-        return (SummaryFiles.Add(_work, _changes.Select(change => new SummaryChange(change.Key, change.Value))), reports);
+        return Store();
     }
 
     // A summary is made with the column's type as the index has it, and asked with the type that the table has.
@@ -86,7 +100,31 @@ internal sealed class SkippingEvaluator
         }
     }
 
-    private ScanReport Summarise(ScanInput input)
+    private void Publish(SummaryChange change)
+    {
+        _changes[change.File] = change.Summary;
+        var document = _layout.DocumentOf(change.File, change.Summary!);
+        _work.Documents.Write(SkippingLayout.IdOf(change.File), _work.Progress.NextVersion, document, RowKey.None);
+    }
+
+    private Evaluated Store()
+    {
+        foreach (var (file, _) in _changes.Where(change => change.Value is null))
+        {
+            _work.Documents.Delete(SkippingLayout.IdOf(file), _work.Progress.NextVersion, RowKey.None);
+        }
+
+        return SummaryFiles.Add(_work, _changes.Select(change => new SummaryChange(change.Key, change.Value)));
+    }
+
+    private ScanReport SummariseAll(IReadOnlySet<RecordPosition> excluded, Action<SummaryChange> take)
+    {
+        var input = _work.Input.InputOf(_table) with { Excluded = excluded };
+        return ScanReport.Combine(
+            input, input.Splits.Chunk(FilesAtOnce).Select(splits => Summarise(input with { Splits = splits }, take).Excerpt()));
+    }
+
+    private ScanReport Summarise(ScanInput input, Action<SummaryChange> take)
     {
         var present = input.Splits.Where(split => !FileVersion.Of(RangeOf(split).Mark).IsGone).ToList();
         var summarisers = new Dictionary<int, FileSummariser>();
@@ -105,9 +143,7 @@ internal sealed class SkippingEvaluator
             var range = RangeOf(split);
             if ((summarisers.GetValueOrDefault(split.Id)?.Finish(range, _reading) ?? SummariseWhole(range)) is { } summary)
             {
-                _changes[range.Name] = summary;
-                var document = _layout.DocumentOf(range.Name, summary);
-                _work.Documents.Write(SkippingLayout.IdOf(range.Name), _work.Progress.NextVersion, document, RowKey.None);
+                take(new SummaryChange(range.Name, summary));
             }
         }
 

@@ -28,11 +28,15 @@ internal static class SummaryFiles
             .GroupBy(change => change.File, (_, ofFile) => ofFile.Last())
             .Where(change => change.Summary is not null || kept.Count > 0)
             .ToList();
+        return new Evaluated(StreamTime.Unseen, kept, Write(work, latest));
+    }
 
+    /// <returns>Null if there are none.</returns>
+    public static NewState? Write(BatchWork work, IReadOnlyList<SummaryChange> changes)
+    {
         var path = work.Scratch.NewPath();
-        File.WriteAllLines(path, latest.Select(change => JsonSerializer.Serialize(change, SummaryJson.Default.SummaryChange)));
-        var added = latest.Count == 0 ? null : new NewState(path, latest.Count, null, null) { Kind = FileKind };
-        return new Evaluated(StreamTime.Unseen, kept, added);
+        File.WriteAllLines(path, changes.Select(change => JsonSerializer.Serialize(change, SummaryJson.Default.SummaryChange)));
+        return changes.Count == 0 ? null : new NewState(path, changes.Count, null, null) { Kind = FileKind };
     }
 }
 

@@ -7,9 +7,9 @@ internal sealed record BatchLimits(long Files, long Bytes, bool LatestFirst)
 {
     private const int DefaultFiles = 2000;
 
-    public static BatchLimits From(OptionReader options, SourceOptions defaults) => new(
-        options.Count("maxFilesPerTrigger") ?? DefaultFiles,
-        options.Bytes("maxBytesPerTrigger") ?? defaults.MaxBatchBytes,
+    public static BatchLimits From(OptionReader options, SourceOptions defaults, int nodes) => new(
+        options.Count("maxFilesPerTrigger") ?? (DefaultFiles * nodes),
+        options.Bytes("maxBytesPerTrigger") ?? long.CreateSaturating((Int128)defaults.MaxBatchBytes * nodes),
         options.Flag("latestFirst"));
 
     /// <summary>Files go oldest first. No batch holds two ranges of one file, and empty ranges ride along for free.</summary>

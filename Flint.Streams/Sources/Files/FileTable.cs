@@ -10,6 +10,8 @@ internal sealed class FileTable
 {
     private static readonly string[] OptionsWithoutEffect = ["cleanSource", "sourceArchiveDir", "maxFileAge", "fileNameOnly"];
 
+    private readonly BatchLimits _limitsOfOneNode;
+
     public FileTable(TableDefinition definition, OptionReader options, SourceOptions settings)
     {
         Definition = definition;
@@ -19,7 +21,7 @@ internal sealed class FileTable
             .Where(column => !definition.PartitionedBy.Contains(column.Name, StringComparer.OrdinalIgnoreCase));
         Format = TableFormat.Parse(definition.Format, options.All, [.. dataColumns]);
         Shapes = new(Format);
-        Limits = BatchLimits.From(options, settings);
+        _limitsOfOneNode = BatchLimits.From(options, settings, nodes: 1);
     }
 
     public TableDefinition Definition { get; }
@@ -32,7 +34,8 @@ internal sealed class FileTable
 
     public FileShapes Shapes { get; }
 
-    public BatchLimits Limits { get; }
+    public BatchLimits Limits =>
+        Settings.CountNodes() is > 1 and var nodes ? BatchLimits.From(Options, Settings, nodes) : _limitsOfOneNode;
 
     public FileSelection Select(bool literal) => new(Definition, Options, literal);
 

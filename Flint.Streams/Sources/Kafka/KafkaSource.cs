@@ -8,7 +8,7 @@ namespace Flint.Streams.Sources.Kafka;
 /// <summary>
 /// A table of Kafka topics. Partitions are assigned by hand: the group only shows lag, and never decides what is read.
 /// </summary>
-internal sealed class KafkaSource : ITableSource
+internal sealed class KafkaSource : IShareableSource
 {
     /// <summary>A background job looks again when it has done these, so a vast backlog is never all planned at once.</summary>
     private const int MaxBatchesAhead = 1000;
@@ -43,6 +43,9 @@ internal sealed class KafkaSource : ITableSource
     }
 
     public bool Partitioned => true;
+
+    /// <summary>Offsets say nothing of size, so this is that of a usual record.</summary>
+    public int BytesPerStep => 512;
 
     public async Task<InputProgress> StartAsync(CancellationToken cancellation)
     {
@@ -79,7 +82,8 @@ internal sealed class KafkaSource : ITableSource
         var now = _time.GetUtcNow();
         var discovery = new KafkaDiscovery(progress, _table.FailOnDataLoss, _settings.ForgetAfter, now);
         discovery.Compare(spans);
-        var batches = KafkaDiscovery.Cut(discovery.Ranges, mode == DiscoveryMode.Query ? long.MaxValue : _table.OffsetsPerBatch);
+        var offsetsPerBatch = mode == DiscoveryMode.Query ? long.MaxValue : _table.OffsetsPerBatch(_settings.CountNodes());
+        var batches = KafkaDiscovery.Cut(discovery.Ranges, offsetsPerBatch);
         var absent = _table.Subscription.Topics.Except(spans.Select(span => span.Partition.Topic));
         IEnumerable<string?> notices =
         [
@@ -97,9 +101,26 @@ internal sealed class KafkaSource : ITableSource
         };
     }
 
-    public async Task<OpenInput> OpenAsync(IReadOnlyList<InputRange> ranges, int firstSplitId, CancellationToken cancellation)
+    public Task<OpenInput> OpenAsync(IReadOnlyList<InputRange> ranges, int firstSplitId, CancellationToken cancellation) =>
+        OpenPartsAsync([.. ranges.Select(range => new RangePart(range, range.Start, range.End))], firstSplitId, cancellation);
+
+    public async Task<OpenInput> OutlineAsync(IReadOnlyList<InputRange> ranges, int firstSplitId, CancellationToken cancellation)
     {
-        var readable = await ReadablePartsAsync(ranges, cancellation);
+        await ReadablePartsAsync(ranges, cancellation);
+        var empty = new KafkaRecords(_table, _registry, _scratch, ranges, firstSplitId).Finish();
+        return new OpenInput(empty.Input, [empty]) { IsOutline = true };
+    }
+
+    // Without failOnDataLoss, another cluster under the same address would look like records that were lost.
+    public async Task<bool> SeesAsPlannedAsync(IReadOnlyList<InputRange> ranges, CancellationToken cancellation) =>
+        (await ReadablePartsAsync(ranges, cancellation)).SequenceEqual(ranges);
+
+    public async Task<OpenInput> OpenPartsAsync(IReadOnlyList<RangePart> parts, int firstSplitId, CancellationToken cancellation)
+    {
+        var ranges = parts.Select(part => part.Range).ToList();
+        var readable = (await ReadablePartsAsync(ranges, cancellation))
+            .Zip(parts, (held, part) => held with { Start = Math.Clamp(held.Start, part.From, part.To), End = part.To })
+            .ToList();
         var records = new KafkaRecords(_table, _registry, _scratch, ranges, firstSplitId);
         try
         {

@@ -20,7 +20,9 @@ internal sealed class KafkaTable
 {
     public const string FormatName = "kafka";
 
-    private const long DefaultOffsetsPerBatch = 200_000;
+    private const long DefaultOffsetsPerNode = 200_000;
+
+    private readonly long? _offsetsPerBatch;
 
     public KafkaTable(TableDefinition definition, OptionReader options, string consumerName)
     {
@@ -29,7 +31,7 @@ internal sealed class KafkaTable
         Subscription = new(options);
         Starting = new(options, "starting");
         Ending = new(options, "ending");
-        OffsetsPerBatch = options.Count("maxOffsetsPerTrigger") ?? DefaultOffsetsPerBatch;
+        _offsetsPerBatch = options.Count("maxOffsetsPerTrigger");
         FailOnDataLoss = options.Flag("failOnDataLoss", absent: true);
         Timeout = TimeSpan.FromMilliseconds(Math.Min(int.MaxValue, options.Count("kafkaConsumer.pollTimeoutMs") ?? 20_000));
         var idleText = options.Text("partitionIdleTimeout") ?? "30 seconds";
@@ -57,8 +59,6 @@ internal sealed class KafkaTable
     /// <summary>Bounds queries. An index never ends.</summary>
     public OffsetBound Ending { get; }
 
-    public long OffsetsPerBatch { get; }
-
     public bool FailOnDataLoss { get; }
 
     public TimeSpan Timeout { get; }
@@ -71,6 +71,8 @@ internal sealed class KafkaTable
     public KafkaMetadata Metadata { get; }
 
     public TableFormat Format { get; }
+
+    public long OffsetsPerBatch(int nodes) => _offsetsPerBatch ?? (DefaultOffsetsPerNode * nodes);
 
     public static bool Is(TableDefinition table) => table.Format.Equals(FormatName, StringComparison.OrdinalIgnoreCase);
 

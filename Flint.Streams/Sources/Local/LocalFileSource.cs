@@ -6,7 +6,7 @@ using Flint.Streams.Sources.Files;
 namespace Flint.Streams.Sources.Local;
 
 /// <summary>A table of local files, which may grow, rotate and vanish while they are read.</summary>
-internal sealed class LocalFileSource : IFileSource
+internal sealed class LocalFileSource : IFileSource, IShareableSource
 {
     private const int Attempts = 5;
     private const int MaxOpenFiles = 256;
@@ -88,6 +88,20 @@ internal sealed class LocalFileSource : IFileSource
                 throw;
             }
         }, cancellation);
+
+    public Task<OpenInput> OutlineAsync(IReadOnlyList<InputRange> ranges, int firstSplitId, CancellationToken cancellation) =>
+        OpenAsync(ranges, firstSplitId, cancellation);
+
+    // A fingerprint only samples a file, so another machine's file of that path must not pass for it by its content.
+    public Task<bool> SeesAsPlannedAsync(IReadOnlyList<InputRange> ranges, CancellationToken cancellation) =>
+        RetryWhileFilesMove(
+            _ => ranges.All(range =>
+                range.Start == range.End || LocalFile.At(range.Name)?.Identity == FileMark.Parse(range.Mark).Identity),
+            cancellation);
+
+    public async Task<OpenInput> OpenPartsAsync(
+        IReadOnlyList<RangePart> parts, int firstSplitId, CancellationToken cancellation) =>
+        (await OpenAsync([.. parts.Select(part => part.Range)], firstSplitId, cancellation)).Narrow(parts);
 
     public Task<IReadOnlyList<string>> ListAsync(int enough, CancellationToken cancellation) =>
         RetryWhileFilesMove<IReadOnlyList<string>>(

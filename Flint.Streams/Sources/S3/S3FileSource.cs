@@ -6,7 +6,8 @@ using Flint.Streams.Sources.Files;
 namespace Flint.Streams.Sources.S3;
 
 /// <summary>A table of S3 objects. They are downloaded as far as scratch space allows, and the rest are read in place.</summary>
-internal sealed class S3FileSource(FileTable table, S3Connection s3, ScratchSpace scratch, TimeProvider time) : IFileSource
+internal sealed class S3FileSource(FileTable table, S3Connection s3, ScratchSpace scratch, TimeProvider time)
+    : IFileSource, IShareableSource
 {
     private const int BlockBytes = 4 << 20;
 
@@ -53,13 +54,34 @@ internal sealed class S3FileSource(FileTable table, S3Connection s3, ScratchSpac
         }
     }
 
-    public async Task<OpenInput> OpenAsync(IReadOnlyList<InputRange> ranges, int firstSplitId, CancellationToken cancellation)
+    public Task<OpenInput> OpenAsync(IReadOnlyList<InputRange> ranges, int firstSplitId, CancellationToken cancellation) =>
+        OpenAsync(ranges, firstSplitId, staysRemote: _ => false, cancellation);
+
+    public async Task<OpenInput> OutlineAsync(IReadOnlyList<InputRange> ranges, int firstSplitId, CancellationToken cancellation)
+    {
+        var remote = await OpenAsync(ranges, firstSplitId, staysRemote: _ => true, cancellation);
+        return new OpenInput(remote.Input, [remote]) { IsOutline = true };
+    }
+
+    // Every read names the object's ETag.
+    public Task<bool> SeesAsPlannedAsync(IReadOnlyList<InputRange> ranges, CancellationToken cancellation) =>
+        Task.FromResult(true);
+
+    public async Task<OpenInput> OpenPartsAsync(IReadOnlyList<RangePart> parts, int firstSplitId, CancellationToken cancellation)
+    {
+        var ranges = parts.Select(part => part.Range).ToList();
+        return (await OpenAsync(ranges, firstSplitId, staysRemote: index => !parts[index].IsWhole, cancellation)).Narrow(parts);
+    }
+
+    /// <param name="staysRemote">Whether the range at an index is only checked, and not downloaded.</param>
+    private async Task<OpenInput> OpenAsync(
+        IReadOnlyList<InputRange> ranges, int firstSplitId, Func<int, bool> staysRemote, CancellationToken cancellation)
     {
         var versions = ranges.Select(range =>
             new ObjectVersion(S3Location.Parse(range.Name), ObjectMark.Parse(range.Mark).ETag, range.End));
         try
         {
-            return await FetchAsync(ranges, [.. versions], firstSplitId, cancellation);
+            return await FetchAsync(ranges, [.. versions], firstSplitId, staysRemote, cancellation);
         }
         catch (FlintException fault) when (fault.Code == ITableSource.InputLost)
         {
@@ -69,7 +91,7 @@ internal sealed class S3FileSource(FileTable table, S3Connection s3, ScratchSpac
                 current.Add(await SuccessorAsync(version, cancellation));
             }
 
-            return await FetchAsync(ranges, current, firstSplitId, cancellation);
+            return await FetchAsync(ranges, current, firstSplitId, staysRemote, cancellation);
         }
     }
 
@@ -81,16 +103,19 @@ internal sealed class S3FileSource(FileTable table, S3Connection s3, ScratchSpac
             : planned;
 
     private async Task<OpenInput> FetchAsync(
-        IReadOnlyList<InputRange> ranges, List<ObjectVersion> versions, int firstSplitId, CancellationToken cancellation)
+        IReadOnlyList<InputRange> ranges, List<ObjectVersion> versions, int firstSplitId, Func<int, bool> staysRemote,
+        CancellationToken cancellation)
     {
         var inPlace = new BlockCache(s3, BlockBytes, cancellation);
         var resources = new List<IDisposable> { inPlace };
         var downloads = new List<(ObjectVersion, string)>();
+        var remote = new List<ObjectVersion>();
         try
         {
             var splits = ranges.Select((range, index) => range.Start == range.End
                 ? table.EmptySplit(firstSplitId + index, range)
-                : table.Split(firstSplitId + index, range, Place(versions[index]))).ToList();
+                : table.Split(firstSplitId + index, range, Place(versions[index], staysRemote(index)))).ToList();
+            await s3.RequireAsync(remote, cancellation);
             await s3.DownloadAsync(downloads, cancellation);
             return new(new(table.Format, splits), resources);
         }
@@ -100,8 +125,14 @@ internal sealed class S3FileSource(FileTable table, S3Connection s3, ScratchSpac
             throw;
         }
 
-        IByteSource Place(ObjectVersion version)
+        IByteSource Place(ObjectVersion version, bool isRemote)
         {
+            if (isRemote)
+            {
+                remote.Add(version);
+                return inPlace.BytesOf(version);
+            }
+
             if (scratch.TryReserve(version.Size) is not { } room)
             {
                 return inPlace.BytesOf(version);

@@ -67,6 +67,13 @@ internal static class S3Objects
             return into.Length;
         }, cancellation);
 
+    /// <summary>Fails as reading them would, if one of the objects is gone or replaced. None may be empty.</summary>
+    public static Task RequireAsync(this S3Connection s3, IEnumerable<ObjectVersion> objects, CancellationToken cancellation) =>
+        Parallel.ForEachAsync(
+            objects,
+            new ParallelOptions { MaxDegreeOfParallelism = s3.Parallelism, CancellationToken = cancellation },
+            async (version, token) => await s3.ReadAsync(version, 0, new byte[1], token));
+
     /// <summary>Copies objects to local files, in parts, several at a time.</summary>
     public static Task DownloadAsync(
         this S3Connection s3, IEnumerable<(ObjectVersion Version, string Path)> objects, CancellationToken cancellation)
