@@ -1,5 +1,6 @@
 using System.Text;
 using Confluent.Kafka;
+using Flint.Benchmarks.Servers;
 
 namespace Flint.Tests.Sources;
 
@@ -8,29 +9,18 @@ namespace Flint.Tests.Sources;
 /// </summary>
 internal sealed class KafkaBroker : IDisposable
 {
-    private readonly IProducer<byte[], byte[]> _producer;
+    private readonly LocalKafka _kafka;
 
     /// <param name="ownCluster">
     /// For tests that rely on how the library's broker behaves: four partitions, and a short log.
     /// </param>
     public KafkaBroker(bool ownCluster = false)
     {
-        var outside = ownCluster ? null : Environment.GetEnvironmentVariable("FLINT_TEST_KAFKA");
-        var settings = new Dictionary<string, string>
-        {
-            [outside is null ? "test.mock.num.brokers" : "bootstrap.servers"] = outside ?? "3",
-        };
-        _producer = new ProducerBuilder<byte[], byte[]>(settings).SetLogHandler((_, _) => { }).Build();
-        using var admin = new DependentAdminClientBuilder(_producer.Handle).Build();
-        Servers = string.Join(
-            ',', admin.GetMetadata(TimeSpan.FromMinutes(1)).Brokers.Select(broker => $"{broker.Host}:{broker.Port}"));
-        if (outside is not null)
-        {
-            admin.CreateTopicsAsync([new() { Name = Topic, NumPartitions = 4 }]).GetAwaiter().GetResult();
-        }
+        _kafka = new(ownCluster);
+        _kafka.PrepareTopic(Topic);
     }
 
-    public string Servers { get; }
+    public string Servers => _kafka.Servers;
 
     public string Topic { get; init; } = $"logs-{Guid.NewGuid():N}";
 
@@ -41,7 +31,7 @@ internal sealed class KafkaBroker : IDisposable
         SendRecordAsync(new Message<byte[], byte[]> { Key = Bytes(key), Value = Bytes(value) }, partition);
 
     public Task SendRecordAsync(Message<byte[], byte[]> message, int partition = 0, string? topic = null) =>
-        _producer.ProduceAsync(new TopicPartition(topic ?? Topic, partition), message);
+        _kafka.Producer.ProduceAsync(new TopicPartition(topic ?? Topic, partition), message);
 
     /// <summary>Sends so much that the library's broker drops a partition's oldest records.</summary>
     public async Task OverflowAsync()
@@ -52,7 +42,7 @@ internal sealed class KafkaBroker : IDisposable
         }
     }
 
-    public void Dispose() => _producer.Dispose();
+    public void Dispose() => _kafka.Dispose();
 
     private static byte[] Bytes(string text) => text is null ? null : Encoding.UTF8.GetBytes(text);
 }

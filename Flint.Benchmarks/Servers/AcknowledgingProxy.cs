@@ -1,21 +1,20 @@
-using System.Collections.Concurrent;
 using System.Net;
-using System.Text.Json;
+using System.Text;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 
-namespace Flint.Benchmarks;
+namespace Flint.Benchmarks.Servers;
 
 /// <summary>
-/// Keeps and acknowledges bulk requests, so that the writer is timed and not the store. It passes on all others.
+/// Keeps and acknowledges one database's bulk requests, so that the writer is timed and not the store. It passes on all others.
 /// </summary>
 internal sealed class AcknowledgingProxy : IAsyncDisposable
 {
     private readonly HttpClient _store;
     private readonly WebApplication _server;
-    private readonly ConcurrentQueue<byte[]> _bulks = [];
+    private volatile Inbox? _inbox;
 
     private AcknowledgingProxy(Uri store)
     {
@@ -35,27 +34,8 @@ internal sealed class AcknowledgingProxy : IAsyncDisposable
         return proxy;
     }
 
-    /// <summary>The documents received since the last call, and the sum of one of their fields.</summary>
-    public Totals Take(string field)
-    {
-        var totals = new Totals(0, 0);
-        while (_bulks.TryDequeue(out var bulk))
-        {
-            var isDocument = false;
-            foreach (var line in bulk.AsSpan(0, bulk.Length - 1).Split((byte)'\n'))
-            {
-                if (isDocument)
-                {
-                    totals = new(
-                        totals.Rows + 1, totals.Sum + JsonElement.Parse(bulk.AsSpan(line)).GetProperty(field).GetInt64());
-                }
-
-                isDocument = !isDocument;
-            }
-        }
-
-        return totals;
-    }
+    /// <summary>From now on, keeps what is written to the indexes of this database, and of no other.</summary>
+    public Inbox Intercept(string database) => _inbox = new(database);
 
     public async ValueTask DisposeAsync()
     {
@@ -63,14 +43,18 @@ internal sealed class AcknowledgingProxy : IAsyncDisposable
         _store.Dispose();
     }
 
+    private static bool IsBulkFor(string database, string target, ReadOnlySpan<byte> body) =>
+        target.Contains("/_bulk", StringComparison.Ordinal)
+        && (target + Encoding.UTF8.GetString(body[..body.IndexOf((byte)'\n')])).Contains(database, StringComparison.Ordinal);
+
     private async Task HandleAsync(HttpContext context)
     {
-        var body = new byte[context.Request.ContentLength ?? 0];
+        var body = GC.AllocateUninitializedArray<byte>((int)(context.Request.ContentLength ?? 0));
         await context.Request.Body.ReadExactlyAsync(body);
         var target = context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget;
-        if (target.Contains("/_bulk", StringComparison.Ordinal))
+        if (_inbox is { } inbox && IsBulkFor(inbox.Database, target, body))
         {
-            _bulks.Enqueue(body);
+            inbox.Add(body);
             var items = Enumerable.Repeat("""{"index":{"status":201}}""", body.AsSpan().Count((byte)'\n') / 2);
             await context.Response.WriteAsync($$"""{"errors":false,"items":[{{string.Join(',', items)}}]}""");
             return;
@@ -85,5 +69,3 @@ internal sealed class AcknowledgingProxy : IAsyncDisposable
         await reply.Content.CopyToAsync(context.Response.Body);
     }
 }
-
-internal readonly record struct Totals(long Rows, long Sum);

@@ -1,0 +1,131 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using Amazon.Runtime;
+using Amazon.S3;
+using Amazon.S3.Model;
+using Flint.Streams.Sources;
+
+namespace Flint.Benchmarks.Servers;
+
+/// <summary>The S3 server at FLINT_TEST_S3_URL, or else a moto_server or s3rver started on loopback. Tests use it too.</summary>
+internal sealed class LocalS3 : IAsyncDisposable
+{
+    public const string Absence = "No S3 server: set FLINT_TEST_S3_URL, or install moto_server or s3rver.";
+
+    private readonly Process? _process;
+    private readonly string? _folder;
+
+    private LocalS3(string url, Process? process = null, string? folder = null)
+    {
+        _process = process;
+        _folder = folder;
+
+        // s3rver knows only these keys, and moto takes any.
+        Options = new()
+        {
+            Endpoint = new(url),
+            AccessKey = Environment.GetEnvironmentVariable("FLINT_TEST_S3_ACCESS_KEY") ?? "S3RVER",
+            SecretKey = Environment.GetEnvironmentVariable("FLINT_TEST_S3_SECRET_KEY") ?? "S3RVER",
+        };
+        Client = new(Options.AccessKey, Options.SecretKey, new AmazonS3Config
+        {
+            ServiceURL = url,
+            AuthenticationRegion = "us-east-1",
+            ForcePathStyle = true,
+            RequestChecksumCalculation = RequestChecksumCalculation.WHEN_REQUIRED,
+            ResponseChecksumValidation = ResponseChecksumValidation.WHEN_REQUIRED,
+        });
+    }
+
+    public S3Options Options { get; }
+
+    public AmazonS3Client Client { get; }
+
+    /// <summary>Null if there is no server.</summary>
+    public static async Task<LocalS3?> StartAsync()
+    {
+        Environment.SetEnvironmentVariable("AWS_EC2_METADATA_DISABLED", "true");
+        if (Environment.GetEnvironmentVariable("FLINT_TEST_S3_URL") is { } outside)
+        {
+            return new(outside);
+        }
+
+        var port = FreePort();
+        var folder = Path.Join(Path.GetTempPath(), $"flint-s3-{Guid.NewGuid():N}");
+        if (InstalledServer(port, folder) is not { } start)
+        {
+            return null;
+        }
+
+        Directory.CreateDirectory(folder);
+        start.RedirectStandardOutput = start.RedirectStandardError = true;
+        var process = Process.Start(start)!;
+        process.BeginOutputReadLine();
+        process.BeginErrorReadLine();
+        await UntilListeningAsync(process, port);
+        return new($"http://127.0.0.1:{port}", process, folder);
+    }
+
+    public async Task<string> NewBucketAsync()
+    {
+        var name = $"flint-{Guid.NewGuid():N}";
+        await Client.PutBucketAsync(name);
+        return name;
+    }
+
+    public Task PutAsync(string bucket, string key, byte[] bytes) => Client.PutObjectAsync(
+        new PutObjectRequest { BucketName = bucket, Key = key, InputStream = new MemoryStream(bytes), UseChunkEncoding = false });
+
+    public async ValueTask DisposeAsync()
+    {
+        Client.Dispose();
+        if (_process is not null)
+        {
+            _process.Kill(entireProcessTree: true);
+            await _process.WaitForExitAsync();
+            _process.Dispose();
+            Directory.Delete(_folder!, recursive: true);
+        }
+    }
+
+    private static ProcessStartInfo? InstalledServer(int port, string folder) =>
+        (Installed("moto_server"), Installed("s3rver")) switch
+        {
+            ({ } moto, _) => new(moto, ["-H", "127.0.0.1", "-p", $"{port}"]),
+            (_, { } s3rver) => new(s3rver, ["-a", "127.0.0.1", "-p", $"{port}", "-d", folder, "--silent"])
+            {
+                // Its page tokens use a cipher that newer versions of Node have retired.
+                Environment = { ["NODE_OPTIONS"] = "--openssl-legacy-provider" },
+            },
+            _ => null,
+        };
+
+    private static string? Installed(string program) => (Environment.GetEnvironmentVariable("PATH") ?? "")
+        .Split(Path.PathSeparator).Select(folder => Path.Join(folder, program)).FirstOrDefault(File.Exists);
+
+    private static int FreePort()
+    {
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        return ((IPEndPoint)listener.LocalEndpoint).Port;
+    }
+
+    private static async Task UntilListeningAsync(Process process, int port)
+    {
+        using var deadline = new CancellationTokenSource(TimeSpan.FromMinutes(2));
+        while (true)
+        {
+            try
+            {
+                using var probe = new TcpClient();
+                await probe.ConnectAsync(IPAddress.Loopback, port, deadline.Token);
+                return;
+            }
+            catch (SocketException) when (!process.HasExited)
+            {
+                await Task.Delay(100, deadline.Token);
+            }
+        }
+    }
+}
