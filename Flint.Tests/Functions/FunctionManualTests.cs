@@ -2,6 +2,7 @@ using System.Text;
 using Flint.Sql.Aggregates;
 using Flint.Sql.Functions;
 using Flint.Sql.Planning.Binding;
+using Flint.Tests.Manual;
 
 namespace Flint.Tests.Functions;
 
@@ -22,7 +23,7 @@ public sealed class FunctionManualTests
     [Fact]
     public void The_manual_lists_every_function()
     {
-        var path = Path.Combine(RepositoryRoot(), "docs", "functions.md");
+        var path = Repository.PathOf("docs/functions.md");
         var manual = File.ReadAllText(path);
         var current = manual[..manual.IndexOf(Marker, StringComparison.Ordinal)] + Marker + Lists();
         if (Environment.GetEnvironmentVariable("FLINT_UPDATE_DOCS") == "1")
@@ -50,16 +51,5 @@ public sealed class FunctionManualTests
         }
 
         return text.ToString();
-    }
-
-    private static string RepositoryRoot()
-    {
-        var folder = new DirectoryInfo(AppContext.BaseDirectory);
-        while (!File.Exists(Path.Combine(folder.FullName, "Flint.Streams.sln")))
-        {
-            folder = folder.Parent;
-        }
-
-        return folder.FullName;
     }
 }

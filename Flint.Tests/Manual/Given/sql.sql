@@ -1,0 +1,1 @@
+CREATE TABLE logs (time TIMESTAMP, status INT) USING json LOCATION '/data/access';
