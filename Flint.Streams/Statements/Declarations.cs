@@ -179,6 +179,10 @@ internal sealed class Declarations(
                 }
 
                 break;
+            case CreateTableAs:
+                throw new SqlException("UNSUPPORTED_IN_SCRIPT", statement.At,
+                    "A configured script runs at every start, so it may not write rows, as CREATE TABLE AS does. " +
+                    "Run this statement once with flint sql.");
             case not (CreateCatalog or CreateDatabase or CreateTable or UseStatement or RefreshTable):
                 throw new SqlException("UNSUPPORTED_IN_SCRIPT", statement.At,
                     "A configured script runs at every start, so it may only CREATE, USE and REFRESH. " +

@@ -28,6 +28,7 @@ internal static class CSharpExample
     private const string BeforeFragment = """
         using Flint.LocalStore;
         using Flint.OpenSearch;
+        using Flint.OpenSearch.Writing;
         using Flint.Streams;
         using Microsoft.Extensions.DependencyInjection;
 

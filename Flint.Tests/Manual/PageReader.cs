@@ -164,9 +164,11 @@ internal sealed class PageReader : IAsyncDisposable
     {
         if (configuration.Declarations.All is { Count: > 0 } declarations)
         {
-            await using var flint = await TestFlint.StartAsync(options => options with { S3 = _standIns.S3 });
+            await using var flint = await TestFlint.StartAsync(
+                options => options with { Sources = options.Sources with { S3 = _standIns.S3 } });
             await flint.Service.CheckAsync(
-                [.. declarations.Select(declaration => declaration with { Sql = _standIns.Apply(declaration.Sql) })]);
+                [.. declarations.Select(declaration => declaration with { Sql = _standIns.Apply(declaration.Sql) })],
+                CancellationToken.None);
         }
     }
 
