@@ -24,8 +24,8 @@ internal abstract class JournaledActor<TState, TEvent> : ReceivePersistentActor
     {
         State = initial;
         _reportFault = reportFault;
-        JournalPluginId = $"akka.persistence.journal.{SqliteJournal.Plugin}";
-        SnapshotPluginId = $"akka.persistence.snapshot-store.{SqliteJournal.Plugin}";
+        JournalPluginId = $"akka.persistence.journal.{IJournal.Plugin}";
+        SnapshotPluginId = $"akka.persistence.snapshot-store.{IJournal.Plugin}";
 
         Recover<SnapshotOffer>(offer => State = (TState)offer.Snapshot);
         Recover<TEvent>(change => State = State.Apply(change));

@@ -5,11 +5,8 @@ using Microsoft.Data.Sqlite;
 namespace Flint.Checkpoint.Journal;
 
 /// <summary>The journal and its snapshots, in one SQLite file in the data directory.</summary>
-internal sealed class SqliteJournal(string dataDirectory)
+internal sealed class SqliteJournal(string dataDirectory) : IJournal
 {
-    /// <summary>Not the default plugin, which an embedding application may have its own use for.</summary>
-    public const string Plugin = "flint";
-
     private const string FileName = "journal.db";
 
     private readonly string _connectionString = new SqliteConnectionStringBuilder
@@ -23,9 +20,21 @@ internal sealed class SqliteJournal(string dataDirectory)
         CreatePrivately(Path.Combine(dataDirectory, FileName));
         Execute("PRAGMA journal_mode = WAL");
         akka.WithSqlPersistence(
-            _connectionString, LinqToDB.ProviderName.SQLiteMS, autoInitialize: true, pluginIdentifier: Plugin,
+            _connectionString, LinqToDB.ProviderName.SQLiteMS, autoInitialize: true, pluginIdentifier: IJournal.Plugin,
             isDefaultPlugin: false);
     }
+
+    public Task ProbeAsync(CancellationToken cancellation) => Task.Run(() =>
+    {
+        // A pooled connection would go on with a file that has been deleted.
+        var path = Path.Combine(dataDirectory, FileName);
+        if (!File.Exists(path))
+        {
+            throw new FileNotFoundException($"The journal {path} is gone.");
+        }
+
+        Execute("BEGIN IMMEDIATE; ROLLBACK");
+    }, cancellation);
 
     /// <summary>
     /// Makes every write check that its writer is still the owner. A new owner first stores its epoch, which takes the

@@ -36,6 +36,7 @@ public static class FlintHosting
     public static IServiceCollection AddFlintServices(this IServiceCollection services, FlintOptions options)
     {
         services.AddSingleton(options);
+        services.TryAddSingleton<IJournal>(_ => new SqliteJournal(options.DataDirectory));
         services.TryAddSingleton(provider => new FlintRuntime(options, provider.GetRequiredService<ActorSystem>(), provider));
         services.TryAddSingleton(provider => new IndexDirectory(provider.GetRequiredService<FlintRuntime>()));
         services.TryAddSingleton(provider => new FlintService(
@@ -48,7 +49,7 @@ public static class FlintHosting
     /// </summary>
     public static AkkaConfigurationBuilder WithFlint(this AkkaConfigurationBuilder akka, IServiceProvider services)
     {
-        var journal = new SqliteJournal(services.GetRequiredService<FlintOptions>().DataDirectory);
+        var journal = (SqliteJournal)services.GetRequiredService<IJournal>();
         journal.Configure(akka);
         return akka
             .WithCustomSerializer("flint", [typeof(IJournaled)], system => new JournalSerializer(system))

@@ -12,6 +12,12 @@ public sealed record FlintOptions
 
     public required OpenSearchOptions OpenSearch { get; init; }
 
+    /// <summary>Null keeps the journal in the data directory.</summary>
+    public PostgresOptions? Postgres { get; init; }
+
+    /// <summary>Null for a service of one process. A cluster needs <see cref="Postgres"/> and a checkpoint root.</summary>
+    public ClusterOptions? Cluster { get; init; }
+
     public SourceOptions Sources { get; init; } = new();
 
     public string DefaultCatalog { get; init; } = "spark_catalog";

@@ -32,7 +32,7 @@ internal sealed class IndexActor : JournaledActor<IndexState, IndexEvent>
         _activity = new JobActivity(runtime.Time);
 
         Recover<RecoveryCompleted>(_ => Record(new OwnerClaimed(State.Epoch + 1), StartNext));
-        Command<Inspect>(_ => Sender.Tell(new IndexSnapshot(State, _activity.Report)));
+        Command<Inspect>(_ => Sender.Tell(new IndexSnapshot(State, _activity.Report) { Node = runtime.Nodes?.Self }));
         Command<Request>(request => Accept(request with { Caller = Sender }));
         Command<Append>(Store);
         Command<Settled<SqlResult>>(End);

@@ -17,6 +17,9 @@ internal sealed class IndexDirectory(FlintRuntime runtime)
     public static string ShortKey(string key) =>
         key.Length <= 200 ? key : key[..160] + Convert.ToHexStringLower(XxHash128.Hash(Encoding.UTF8.GetBytes(key)));
 
+    /// <summary>Whether this process runs the index now.</summary>
+    public bool Owns(string key) => runtime.Nodes is null || _actors.ContainsKey(key);
+
     public Task<SqlResult> RunAsync(IndexCommand command, CancellationToken cancellation) =>
         ActorOf(command.Name.Key()).AskAsync<SqlResult>(new IndexActor.Request(command, cancellation), cancellation);
 

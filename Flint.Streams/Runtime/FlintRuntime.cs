@@ -2,10 +2,12 @@ using Akka.Actor;
 using Akka.Streams;
 using Flint.Catalog;
 using Flint.Catalog.Elastic;
+using Flint.Checkpoint.Journal;
 using Flint.Engine;
 using Flint.OpenSearch.Client;
 using Flint.OpenSearch.Indexes;
 using Flint.OpenSearch.Tables;
+using Flint.Streams.Cluster;
 using Flint.Streams.Indexes.Metadata;
 using Flint.Streams.Indexes.Skipping;
 using Flint.Streams.Indexes.Skipping.Strategies;
@@ -22,6 +24,8 @@ internal sealed class FlintRuntime : IDisposable
     {
         Options = options;
         Actors = system;
+        Journal = services.GetRequiredService<IJournal>();
+        Nodes = services.GetService<IClusterNodes>();
         Materializer = system.Materializer();
         Time = services.GetService<TimeProvider>() ?? TimeProvider.System;
         Log = services.GetRequiredService<ILoggerFactory>().CreateLogger("Flint");
@@ -46,6 +50,11 @@ internal sealed class FlintRuntime : IDisposable
     public FlintOptions Options { get; }
 
     public ActorSystem Actors { get; }
+
+    public IJournal Journal { get; }
+
+    /// <summary>Null outside a cluster.</summary>
+    public IClusterNodes? Nodes { get; }
 
     public IMaterializer Materializer { get; }
 
