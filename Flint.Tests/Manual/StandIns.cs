@@ -65,7 +65,6 @@ internal sealed class StandIns : IAsyncDisposable
         _kafka?.Dispose();
         if (_s3 is not null)
         {
-            _s3.Dispose();
             await _s3.DisposeAsync();
         }
 
