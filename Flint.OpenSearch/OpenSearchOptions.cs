@@ -132,12 +132,16 @@ public sealed record RetryOptions
     }
 }
 
-/// <summary>Ceilings on the bulk requests of one process, over all its indexes.</summary>
+/// <summary>
+/// Ceilings on the bulk requests of one process, over all its indexes. Beneath them, and without any, each index slows down
+/// while OpenSearch pushes back.
+/// </summary>
 public sealed record RateLimitOptions
 {
-    /// <summary>Limits bytes a second to a rate that rises while OpenSearch keeps up and falls when it pushes back.</summary>
+    /// <summary>A ceiling that starts at the least rate, rises while OpenSearch keeps up and falls when it does not.</summary>
     public bool Adaptive { get; init; }
 
+    /// <summary>No push-back lowers a rate below this.</summary>
     public long MinBytesPerSecond { get; init; } = 500 * 1024;
 
     public long MaxBytesPerSecond { get; init; } = 3500 * 1024;
@@ -150,4 +154,7 @@ public sealed record RateLimitOptions
 
     /// <summary>0 means no limit.</summary>
     public int RequestsPerSecond { get; init; }
+
+    /// <summary>A fixed ceiling. 0 means no limit.</summary>
+    public long BytesPerSecond { get; init; }
 }

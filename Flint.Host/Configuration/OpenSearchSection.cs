@@ -163,9 +163,19 @@ internal static class OpenSearchSection
             DecreaseRatio = limit.Get("decrease-ratio", Fraction, defaults.DecreaseRatio),
             RequestsPerSecond = limit.Get("requests-per-second", Whole(0), defaults.RequestsPerSecond),
         };
+        if (limit.Find("max") is not null && limit.Find("adaptive") is null)
+        {
+            options = options with { BytesPerSecond = options.MaxBytesPerSecond };
+        }
+
+        if (limit.Find("min") is null)
+        {
+            options = options with { MinBytesPerSecond = Math.Min(options.MinBytesPerSecond, options.MaxBytesPerSecond) };
+        }
+
         if (options.MinBytesPerSecond > options.MaxBytesPerSecond)
         {
-            limit.Report(limit.Find("min") ?? limit.Find("max")!,
+            limit.Report(limit.Find("min")!,
                 $"puts the least rate, {options.MinBytesPerSecond} bytes, above the greatest, {options.MaxBytesPerSecond}.");
         }
 

@@ -1,6 +1,6 @@
 namespace Flint.OpenSearch.Bulk;
 
-/// <summary>Spaces bulk requests out to keep under the configured rates.</summary>
+/// <summary>Spaces the bulk requests of all indexes out to keep under the configured ceilings.</summary>
 internal sealed class BulkThrottle(RateLimitOptions options, TimeProvider time)
 {
     // Requests in flight fail together, and one overload should lower the rate once.
@@ -22,7 +22,9 @@ internal sealed class BulkThrottle(RateLimitOptions options, TimeProvider time)
         {
             var now = Now;
             var wait = _nextSlot > now ? _nextSlot - now : TimeSpan.Zero;
-            var forBytes = options.Adaptive ? bytes / _bytesPerSecond : 0;
+            var forBytes = Math.Max(
+                options.Adaptive ? bytes / _bytesPerSecond : 0,
+                options.BytesPerSecond > 0 ? (double)bytes / options.BytesPerSecond : 0);
             var forRequest = options.RequestsPerSecond > 0 ? 1.0 / options.RequestsPerSecond : 0;
             _nextSlot = now + wait + TimeSpan.FromSeconds(Math.Max(forBytes, forRequest));
             _heldBack = wait > TimeSpan.Zero;

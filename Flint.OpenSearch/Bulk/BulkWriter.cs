@@ -46,13 +46,12 @@ internal sealed class BulkWriter(OpenSearchClient client)
 
             var failures = BulkReply.Failures(reply, items.Length + (guarded ? 1 : 0));
             var (again, cause) = Triage(generation, request, items.Span, failures, rejected);
+            client.Lanes.Of(generation.WriteAlias).Answered(cause);
             if (cause is null)
             {
-                client.Throttle.Accepted();
                 return;
             }
 
-            client.Throttle.PushedBack();
             retries = again.Length < items.Length ? 0 : retries;
             if (retries >= retry.BulkMaxRetries)
             {
@@ -88,7 +87,7 @@ internal sealed class BulkWriter(OpenSearchClient client)
         await DeliverAsync(generation, request, items[(items.Length / 2)..], rejected, ct);
     }
 
-    /// <summary>Rejects the documents that are at fault, and gives those worth sending again with the last one's error.</summary>
+    /// <summary>Rejects the documents that are at fault, and gives those worth sending again with one of their errors.</summary>
     private (BulkItem[] Again, ServerError? Cause) Triage(
         Generation generation,
         BulkRequest request,
@@ -108,7 +107,7 @@ internal sealed class BulkWriter(OpenSearchClient client)
             if (client.Options.Retry.StatusCodes.Contains(error.Status) || error.AlreadyExists)
             {
                 again.Add(items[place]);
-                cause = error;
+                cause = cause is { IsOverload: true } ? cause : error;
             }
             else if (error.Passing || error.Unauthorized || error.IndexMissing || error.RefusesIds)
             {

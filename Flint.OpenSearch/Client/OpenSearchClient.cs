@@ -33,7 +33,7 @@ internal sealed class OpenSearchClient : IDisposable
         Options = options;
         Address = options.Address ?? throw new FlintException(
             ErrorKind.Invalid, "OPENSEARCH_URL_MISSING", "OpenSearch has no address. Set the Url of the OpenSearch options.");
-        Throttle = new BulkThrottle(options.RateLimit, TimeProvider.System);
+        Lanes = new BulkLanes(options.RateLimit, TimeProvider.System);
         _nodes = new NodeRing([Address, .. options.FailoverUrls.Select(OpenSearchOptions.AddressOf)]);
         _signer = options.Signing is null ? null : new RequestSigner(options, credentials);
         _visibility = options.IsServerless ? new Visibility(options.VisibilityDelay) : null;
@@ -46,7 +46,10 @@ internal sealed class OpenSearchClient : IDisposable
     public string Address { get; }
 
     /// <summary>Shared by every writer to this cluster.</summary>
-    public BulkThrottle Throttle { get; }
+    public BulkLanes Lanes { get; }
+
+    /// <summary>Awaited before each request that may change something. It throws once this process may no longer write.</summary>
+    public Func<CancellationToken, Task>? BeforeChange { get; init; }
 
     public BulkMeasurements Measurements { get; init; } = new();
 
@@ -85,7 +88,7 @@ internal sealed class OpenSearchClient : IDisposable
         ReadOnlyMemory<byte> body,
         string mediaType,
         CancellationToken ct,
-        Action? pushedBack = null)
+        BulkLane? lane = null)
     {
         var retry = Options.Retry;
         var payload = Options.Compression && !body.IsEmpty ? Compress(body.Span) : body;
@@ -105,6 +108,11 @@ internal sealed class OpenSearchClient : IDisposable
                     reply = await SendOnceAsync(method, _nodes[node], path, payload, mediaType, ct);
                 }
 
+                if (reply is { Status: 429, Error.IsOverload: true })
+                {
+                    lane?.PushedBack();
+                }
+
                 if (last || !retry.StatusCodes.Contains(reply.Status))
                 {
                     return reply with { Repeated = repeated };
@@ -115,6 +123,11 @@ internal sealed class OpenSearchClient : IDisposable
             catch (Exception fault) when (fault is HttpRequestException or IOException or OperationCanceledException)
             {
                 ct.ThrowIfCancellationRequested();
+                if (fault is OperationCanceledException)
+                {
+                    lane?.PushedBack();
+                }
+
                 if (last || (endsRound && fault.InnerException is AuthenticationException))
                 {
                     throw Unreachable(_nodes[node], fault);
@@ -124,8 +137,12 @@ internal sealed class OpenSearchClient : IDisposable
             }
 
             node = _nodes.After(node);
-            pushedBack?.Invoke();
             await Task.Delay(endsRound ? retry.Backoff(retry.InitialBackoff, round) : TimeSpan.Zero, ct);
+            if (lane is not null)
+            {
+                Measurements.NoteRetry();
+                await lane.WaitForTurnAsync(body.Length, ct);
+            }
         }
     }
 
@@ -142,15 +159,12 @@ internal sealed class OpenSearchClient : IDisposable
         };
         var target = index is null ? "" : "/" + Segment(index);
         var path = $"{target}/_bulk?{parameters}{refresh}filter_path=errors,items.*.status,items.*.error";
-        await Task.Delay(Throttle.Reserve(body.Length), ct);
+        var lane = Lanes.Of(index);
+        await lane.WaitForTurnAsync(body.Length, ct);
         var sentAt = Stopwatch.GetTimestamp();
         try
         {
-            return await SendAsync(HttpMethod.Post, path, body, "application/x-ndjson", ct, () =>
-            {
-                Throttle.PushedBack();
-                Measurements.NoteRetry();
-            });
+            return await SendAsync(HttpMethod.Post, path, body, "application/x-ndjson", ct, lane);
         }
         finally
         {
@@ -200,6 +214,14 @@ internal sealed class OpenSearchClient : IDisposable
     private async Task<Reply> SendOnceAsync(
         HttpMethod method, string node, string path, ReadOnlyMemory<byte> body, string mediaType, CancellationToken ct)
     {
+        if (BeforeChange is not null
+            && method != HttpMethod.Get
+            && method != HttpMethod.Head
+            && !path.Contains("/_search", StringComparison.Ordinal))
+        {
+            await BeforeChange(ct);
+        }
+
         using var request = new HttpRequestMessage(method, node + path);
         if (!body.IsEmpty)
         {

@@ -13,6 +13,9 @@ internal sealed record ServerError(int Status, string Type, string Reason)
     /// <summary>Load, an outage, or a block that a disk or an operator will lift. The data is not at fault.</summary>
     public bool Passing => Status is 408 or 429 or >= 500 || Type is "cluster_block_exception" or "index_closed_exception";
 
+    /// <summary>Sending less would help. It would not with the block of a full disk, which has the same status.</summary>
+    public bool IsOverload => Status == 429 && Type != "cluster_block_exception";
+
     public bool AlreadyExists => Type == "resource_already_exists_exception";
 
     /// <summary>Serverless says this of every document, in a collection that is not a search collection.</summary>

@@ -29,13 +29,13 @@ internal sealed class ActionDelivery(
         while (_pending.Count > 0)
         {
             var before = _pending.Count;
-            if (await SendAsync(_pending.GetRange(0, Math.Min(_mostAtOnce, before)), ct) is not { } cause)
+            var cause = await SendAsync(_pending.GetRange(0, Math.Min(_mostAtOnce, before)), ct);
+            client.Lanes.Of(index: null).Answered(cause);
+            if (cause is null)
             {
-                client.Throttle.Accepted();
                 continue;
             }
 
-            client.Throttle.PushedBack();
             retries = _pending.Count < before ? 0 : retries;
             if (retries >= retry.BulkMaxRetries || !IsWorthRepeating(cause))
             {
