@@ -18,6 +18,7 @@ internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection 
 {
     private readonly nint _handle = connection.NativeConnection.DangerousGetHandle();
     private readonly Dictionary<string, IDisposable> _leases = [];
+    private readonly SharedResources.Share _share = engine.Resources.Join();
     private ResultReader? _openResult;
     private string? _streamedSql;
     private bool _disposed;
@@ -108,6 +109,7 @@ internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection 
         _openResult?.Dispose();
         _disposed = true;
         connection.Dispose();
+        _share.Dispose();
         foreach (var lease in _leases.Values)
         {
             lease.Dispose();
@@ -132,7 +134,7 @@ internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection 
             Execute($"CREATE OR REPLACE TEMP TABLE failed_again AS {sql}", cancellation);
         }
 
-        return CallbackFault ?? Explained(EngineErrors.Translate(text), cancellation);
+        return CallbackFault ?? Explained(_share.Judge(EngineErrors.Translate(text)), cancellation);
     }
 
     /// <summary>Stops the threads that still work ahead for a result which nobody will read.</summary>

@@ -18,12 +18,15 @@ internal sealed class QueryEngine(EngineOptions options) : IDisposable
     internal string ScratchDirectory { get; } =
         Path.GetFullPath(Path.Combine(options.SpillDirectory ?? Path.GetTempPath(), $"flint-spill-{Guid.NewGuid():N}"));
 
+    internal SharedResources Resources { get; } = new();
+
     public EngineSession OpenSession()
     {
         lock (_gate)
         {
             ObjectDisposedException.ThrowIf(_disposed, this);
             _database ??= OpenDatabase();
+            Resources.MeasureDiskAgainIfItWasFull(_database);
             var connection = _database.Duplicate();
             connection.Open();
             return new EngineSession(this, connection);

@@ -31,10 +31,11 @@ internal sealed class ElasticCatalogs(
         }
 
         var options = Defaults.With(session.TableOptions.Where(option => !OptionKeys.IsIdentity(option.Key)));
+        var created = state.FindCatalog(found);
         options = configured.TryGetValue(found, out var own)
             ? options.With(own, isConfigured: true)
-            : options.With(state.FindCatalog(found)?.Options ?? new Dictionary<string, string>());
-        return Open(found, options.With(session.OptionsOf(found)));
+            : options.With(created?.Options ?? new Dictionary<string, string>(), isRemote: created is { IsRemote: true });
+        return Open(found, options.With(session.OptionsOf(found), isRemote: session.AreRemote));
     }
 
     /// <summary>Checks the options' values.</summary>

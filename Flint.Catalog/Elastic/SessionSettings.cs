@@ -10,6 +10,9 @@ internal sealed class SessionSettings(IReadOnlyDictionary<string, string> settin
 
     public static readonly SessionSettings None = new(ImmutableDictionary<string, string>.Empty);
 
+    /// <summary>Whether a caller of the API made them.</summary>
+    public bool AreRemote { get; init; }
+
     /// <summary>The catalogs that exist only in this session.</summary>
     public IEnumerable<string> Catalogs => settings
         .Select(setting => SplitCatalogKey(setting.Key) is (var name, null) && IsCatalogClass(setting.Value) ? name : null)

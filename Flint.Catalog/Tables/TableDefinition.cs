@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Flint.Sql.Types;
 
 namespace Flint.Catalog.Tables;
@@ -28,7 +29,12 @@ internal sealed record TableDefinition(
     IReadOnlyDictionary<string, string> Options,
     IReadOnlyDictionary<string, string> Properties)
 {
+    /// <summary>The local folders that were open to the caller of the API who made it. Null if the operator did.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? AllowedRoots { get; init; }
+
     public bool IsSameAs(TableDefinition other) => (Name, Format, Location) == (other.Name, other.Format, other.Location)
+        && (AllowedRoots is null) == (other.AllowedRoots is null)
         && Columns.SequenceEqual(other.Columns)
         && PartitionedBy.SequenceEqual(other.PartitionedBy)
         && Options.ToHashSet().SetEquals(other.Options)

@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using System.Text.RegularExpressions;
 using Flint.Sql.Errors;
 
 namespace Flint.Checkpoint.Storage;
@@ -8,9 +9,12 @@ internal sealed record StoredFile(string Name, long Bytes, ulong Checksum);
 
 /// <summary>The files of one generation of an index. What it hands back is what was stored, or it fails.</summary>
 /// <param name="epoch">The owner's epoch. It is part of each new name, so two owners never write the same file.</param>
-internal sealed class CheckpointFolder(ICheckpointStore store, string location, long epoch)
+internal sealed partial class CheckpointFolder(ICheckpointStore store, string location, long epoch)
 {
-    private readonly HashSet<string> _verified = [];
+    private const int NewestFormat = 1;
+
+    /// <summary>How each file looked when its content was last known to be right.</summary>
+    private readonly Dictionary<string, (long Bytes, DateTime Written)> _verified = [];
 
     /// <param name="kind">The end of the name. It says what the file holds, and in which version of the format.</param>
     public Task<StoredFile> AddAsync(string localFile, string kind, CancellationToken cancellation) =>
@@ -18,13 +22,20 @@ internal sealed class CheckpointFolder(ICheckpointStore store, string location, 
 
     public async Task<string> FetchAsync(StoredFile file, CancellationToken cancellation)
     {
+        if (int.TryParse(FormatVersion().Match(file.Name).ValueSpan, out var format) && format > NewestFormat)
+        {
+            throw new FlintException(ErrorKind.Failed, "CHECKPOINT_TOO_NEW",
+                $"A newer release wrote the checkpoint file '{file.Name}' in '{location}'. Run that release or a later one.");
+        }
+
         var path = await store.FetchAsync(file.Name, cancellation) ?? throw Damaged(file, "is missing");
-        if (!_verified.Contains(file.Name) && await ChecksumAsync(path, cancellation) != file.Checksum)
+        var look = LookOf(path);
+        if (_verified.GetValueOrDefault(file.Name) != look && await ChecksumAsync(path, cancellation) != file.Checksum)
         {
             throw Damaged(file, "is damaged");
         }
 
-        _verified.Add(file.Name);
+        _verified[file.Name] = look;
         return path;
     }
 
@@ -75,8 +86,9 @@ internal sealed class CheckpointFolder(ICheckpointStore store, string location, 
     private async Task<StoredFile> PutAsync(string name, string localFile, CancellationToken cancellation)
     {
         var file = new StoredFile(name, new FileInfo(localFile).Length, await ChecksumAsync(localFile, cancellation));
+        var look = LookOf(localFile);
         await store.PutAsync(name, localFile, cancellation);
-        _verified.Add(name);
+        _verified[name] = look;
         return file;
     }
 
@@ -88,6 +100,12 @@ internal sealed class CheckpointFolder(ICheckpointStore store, string location, 
 
     private bool IsOfThisOrEarlierOwner(string name) => long.TryParse(name.Split('-')[0], out var writer) && writer <= epoch;
 
+    private static (long Bytes, DateTime Written) LookOf(string path)
+    {
+        var file = new FileInfo(path);
+        return (file.Length, file.LastWriteTimeUtc);
+    }
+
     private static async Task<ulong> ChecksumAsync(string path, CancellationToken cancellation)
     {
         var hash = new XxHash3();
@@ -98,4 +116,7 @@ internal sealed class CheckpointFolder(ICheckpointStore store, string location, 
 
     private FlintException Damaged(StoredFile file, string fault) => new(ErrorKind.Failed, "CHECKPOINT_DAMAGED",
         $"The checkpoint file '{file.Name}' in '{location}' {fault}. Restore it, or rebuild the index with REFRESH ... FULL.");
+
+    [GeneratedRegex(@"(?<=-v)\d+(?=\.\w+$)")]
+    private static partial Regex FormatVersion();
 }

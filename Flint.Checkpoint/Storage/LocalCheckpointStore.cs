@@ -9,10 +9,17 @@ internal sealed class LocalCheckpointStore(string folder) : ICheckpointStore
     {
         var isNewFolder = !Directory.Exists(folder);
         Directory.CreateDirectory(folder);
-        File.Move(localFile, PathOf(name));
-        using (var file = File.OpenHandle(PathOf(name), FileMode.Open, FileAccess.Write))
+        try
         {
+            File.Move(localFile, PathOf(name));
+            using var file = File.OpenHandle(PathOf(name), FileMode.Open, FileAccess.Write);
             RandomAccess.FlushToDisk(file);
+        }
+        catch (IOException) when (File.Exists(PathOf(name)))
+        {
+            // The move is a copy between disks. The remains of each attempt would take what room an operator frees.
+            File.Delete(PathOf(name));
+            throw;
         }
 
         FlushEntries(folder);
@@ -22,8 +29,19 @@ internal sealed class LocalCheckpointStore(string folder) : ICheckpointStore
         }
     }, cancellation);
 
-    public Task<string?> FetchAsync(string name, CancellationToken cancellation) =>
-        Task.FromResult(File.Exists(PathOf(name)) ? PathOf(name) : null);
+    public Task<string?> FetchAsync(string name, CancellationToken cancellation)
+    {
+        try
+        {
+            // File.Exists would also call a file missing that is out of reach for now.
+            _ = File.GetAttributes(PathOf(name));
+            return Task.FromResult<string?>(PathOf(name));
+        }
+        catch (IOException fault) when (fault is FileNotFoundException or DirectoryNotFoundException)
+        {
+            return Task.FromResult<string?>(null);
+        }
+    }
 
     public Task<IReadOnlyList<string>> ListAsync(CancellationToken cancellation) => Task.FromResult<IReadOnlyList<string>>(
         Directory.Exists(folder) ? [.. new DirectoryInfo(folder).EnumerateFiles().Select(file => file.Name)] : []);

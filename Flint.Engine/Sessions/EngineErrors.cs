@@ -6,6 +6,9 @@ namespace Flint.Engine.Sessions;
 /// <summary>Turns DuckDB's messages into errors for users, who never see the generated SQL.</summary>
 internal static partial class EngineErrors
 {
+    public const string DiskFull = "DISK_FULL";
+    public const string OutOfMemory = "OUT_OF_MEMORY";
+
     public static FlintException Translate(string message)
     {
         var parts = KindAndCause().Match(message);
@@ -21,12 +24,17 @@ internal static partial class EngineErrors
             not "IO" when ParquetFault().IsMatch(cause) =>
                 new(ErrorKind.Failed, "UNREADABLE_FILE", $"A Parquet file is damaged, and must be replaced or removed: {cause}"),
             "Conversion" or "Out of Range" or "Invalid Input" or "Decimal" or "Divide by Zero" => Evaluation(cause),
+            "Out of Memory" when cause.Contains("max_temp_directory_size", StringComparison.Ordinal) => new(
+                ErrorKind.Unavailable,
+                DiskFull,
+                "No space is left to spill what does not fit in memory. Free some on the data directory's disk."),
             "Out of Memory" => new(
                 ErrorKind.Failed,
-                "OUT_OF_MEMORY",
+                OutOfMemory,
                 $"The query ran out of memory: {cause.Split('\n')[0]}. Raise the memory limit, or read less at a time."),
-            "IO" when cause.Contains("No space left", StringComparison.Ordinal) =>
-                new(ErrorKind.Unavailable, "DISK_FULL", $"{cause}. Free some space on that disk."),
+            "IO" when cause.Contains("No space left", StringComparison.Ordinal)
+                || cause.Contains("quota exceeded", StringComparison.Ordinal) =>
+                new(ErrorKind.Unavailable, DiskFull, $"{cause}. Free some space on that disk."),
             "IO" => new(ErrorKind.Failed, "IO_FAILED", cause),
             _ => new(
                 ErrorKind.Failed,

@@ -22,6 +22,7 @@ internal static class HttpSection
             AllowedRoots = flint.Get("files.allowed-roots", Locations, defaults.AllowedRoots),
             MaxRequestBytes = http.Get("max-request-size", Size(1024, LargestBody), defaults.MaxRequestBytes),
             MaxResultBytes = http.Get("max-result-size", Size(1024, LargestBody), defaults.MaxResultBytes),
+            MaxQueries = http.Get("max-queries", Whole(1), defaults.MaxQueries),
             QueryTimeout = http.Get("query-timeout", Period, defaults.QueryTimeout),
         };
         if (options.Token is null && !IPAddress.IsLoopback(options.Address))

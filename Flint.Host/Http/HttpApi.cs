@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using Flint.Sql.Errors;
 using Flint.Streams;
@@ -10,6 +11,7 @@ namespace Flint.Host.Http;
 /// <summary>Guards and routes every request, and turns every failure into a problem document.</summary>
 /// <param name="started">Completes with the service, from when on the state of its indexes can be read.</param>
 /// <param name="configured">Completes once the configured tables and jobs exist, which statements wait for.</param>
+[SuppressMessage("Design", "CA1001", Justification = "A semaphore whose wait handle is never used holds nothing.")]
 internal sealed partial class HttpApi(
     Task<FlintService> started, Task configured, HttpOptions options, ILogger log, CancellationToken stopping)
 {
@@ -17,6 +19,7 @@ internal sealed partial class HttpApi(
     private const int MostDeadLetters = 10_000;
 
     private readonly AccessGuard _guard = new(options);
+    private readonly SemaphoreSlim _queryPlaces = new(options.MaxQueries);
     private readonly IndexControl _control = new(started, configured);
 
     private delegate Task Handler(HttpContext context, CancellationToken ct);
@@ -126,7 +129,7 @@ internal sealed partial class HttpApi(
     private async Task SqlAsync(HttpContext context, CancellationToken ct)
     {
         await configured.WaitAsync(ct);
-        await new SqlEndpoint(await started, options).HandleAsync(context, ct);
+        await new SqlEndpoint(await started, options, _queryPlaces).HandleAsync(context, ct);
     }
 
     private async Task CatalogAsync(HttpContext context, string[] path, CancellationToken ct)

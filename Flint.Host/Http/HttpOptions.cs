@@ -25,6 +25,9 @@ internal sealed record HttpOptions
     /// <summary>A result is held in memory until it is complete, so that a failure can still be reported as one.</summary>
     public long MaxResultBytes { get; init; } = 64 << 20;
 
+    /// <summary>How many queries run at once. More wait their turn, so that jobs keep a share of the processors.</summary>
+    public int MaxQueries { get; init; } = 16;
+
     /// <summary>For producing a query's rows. A REFRESH takes as long as it needs.</summary>
     public TimeSpan QueryTimeout { get; init; } = TimeSpan.FromMinutes(10);
 }

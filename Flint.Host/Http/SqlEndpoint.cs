@@ -10,7 +10,8 @@ namespace Flint.Host.Http;
 /// <summary>
 /// <c>POST /v1/sql</c>: runs one statement, and answers with all of its rows or with a problem, never with a part.
 /// </summary>
-internal sealed class SqlEndpoint(FlintService service, HttpOptions options)
+/// <param name="queryPlaces">Shared by all requests.</param>
+internal sealed class SqlEndpoint(FlintService service, HttpOptions options, SemaphoreSlim queryPlaces)
 {
     private const string Example = """{"sql": "SELECT 1"}""";
 
@@ -26,15 +27,20 @@ internal sealed class SqlEndpoint(FlintService service, HttpOptions options)
         }
 
         var request = await ReadRequestAsync(context.Request, ct);
-        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(ct);
+        using var allowance = new QueryAllowance(queryPlaces, options.QueryTimeout, ct);
         var body = new ArrayBufferWriter<byte>();
         try
         {
-            var result = await service.ExecuteAsync(request, deadline.Token);
-            deadline.CancelAfter(options.QueryTimeout);
-            await WriteResultAsync(result, body, deadline.Token);
+            var result = await service.ExecuteAsync(request with { BeforeQuery = allowance.BeginAsync }, allowance.Cancellation);
+            await WriteResultAsync(result, body, allowance.Cancellation);
         }
-        catch (Exception) when (deadline.IsCancellationRequested && !ct.IsCancellationRequested)
+        catch (Exception) when (allowance is { HasRunOut: true, IsWaiting: true })
+        {
+            throw new FlintException(ErrorKind.Unavailable, "TOO_MANY_QUERIES",
+                $"The query waited {options.QueryTimeout.TotalSeconds} seconds behind {options.MaxQueries} others. "
+                + "Try again, or raise flint.http.max-queries.");
+        }
+        catch (Exception) when (allowance.HasRunOut)
         {
             throw new FlintException(ErrorKind.Invalid, "QUERY_TIMEOUT",
                 $"The query was stopped after {options.QueryTimeout.TotalSeconds} seconds. "

@@ -11,4 +11,7 @@ public sealed record SqlRequest(string Sql)
 
     /// <summary>The local folders that the statement may read or write. Null allows all.</summary>
     public IReadOnlyList<string>? AllowedRoots { get; init; }
+
+    /// <summary>Awaited once before a statement that runs a query for its caller.</summary>
+    internal Func<Task>? BeforeQuery { get; init; }
 }

@@ -28,25 +28,36 @@ internal static class AllowedRoots
             return;
         }
 
-        var resolvedRoots = roots.Select(root => Resolve(Path.GetFullPath(root))).ToList();
-        if (!IsAllowed(path) || !IsAllowed(Glob.SplitAtFirstWildcard(path).Folder))
+        if (!IsInside(path, roots) || !IsInside(Glob.SplitAtFirstWildcard(path).Folder, roots))
         {
             var allowed = roots.Count == 0 ? "none is allowed" : $"allowed are {string.Join(", ", roots)}";
             throw new FlintException(ErrorKind.Forbidden, "LOCATION_NOT_ALLOWED",
                 $"'{location}' is outside the folders that remote statements may use ({allowed}). " +
                 "Add its folder to flint.files.allowed-roots.");
         }
+    }
 
-        bool IsAllowed(string candidate)
+    /// <summary>Checks one file as it is used, since a link may have appeared after its table was created.</summary>
+    public static void CheckFile(TableDefinition table, string path)
+    {
+        if (table.AllowedRoots is { } roots && !IsInside(path, roots))
         {
-            var resolved = AsFolder(Resolve(candidate));
-            return resolvedRoots.Any(root => resolved.StartsWith(AsFolder(root), StringComparison.Ordinal));
+            throw new FlintException(ErrorKind.Forbidden, "LOCATION_NOT_ALLOWED",
+                $"A link leads from '{path}' out of the folders that {table.Name} may use ({string.Join(", ", roots)}). " +
+                "Remove the link, or add its target to flint.files.allowed-roots and create the table again.");
         }
     }
 
     public static bool NamesPath(string option) => option.Equals("path", StringComparison.OrdinalIgnoreCase)
         || option.EndsWith(".location", StringComparison.OrdinalIgnoreCase)
+        || option.EndsWith(".file", StringComparison.OrdinalIgnoreCase)
         || option.EndsWith(".keytab", StringComparison.OrdinalIgnoreCase);
+
+    private static bool IsInside(string path, IReadOnlyList<string> roots)
+    {
+        var resolved = AsFolder(Resolve(path));
+        return roots.Any(root => resolved.StartsWith(AsFolder(Resolve(Path.GetFullPath(root))), StringComparison.Ordinal));
+    }
 
     private static string AsFolder(string path) =>
         Path.EndsInDirectorySeparator(path) ? path : path + Path.DirectorySeparatorChar;

@@ -47,6 +47,7 @@ internal sealed class TableSources(
             throw OptionReader.Invalid($"The option {path} names a file, so it belongs to the table and not in extra_options.");
         }
 
+        KafkaCredentials.RefuseRedirection(new(table.Options), new(extraOptions));
         var layered = new OptionReader(table.Options, extraOptions);
         return KafkaTable.Is(table)
             ? new KafkaSource(new(table, layered, consumerName), options, _scratch, time)

@@ -38,7 +38,8 @@ internal sealed class CatalogStatements(StatementContext context)
         ElasticCatalogOptions.CheckKeys(options.Keys);
         SearchTables.CheckFiles(options, context.Request.AllowedRoots);
         var catalogs = context.Runtime.Catalogs;
-        return (new CatalogDefinition(name, options), catalogs.Open(name, catalogs.Defaults.With(options)));
+        var definition = new CatalogDefinition(name, options) { IsRemote = context.Request.AllowedRoots is not null };
+        return (definition, catalogs.Open(name, catalogs.Defaults.With(options, isRemote: definition.IsRemote)));
     }
 
     private async Task<SqlResult> CreateAsync(CreateCatalog create)

@@ -23,7 +23,13 @@ internal sealed class StatementRunner(FlintRuntime runtime, IndexDirectory index
     {
         var statement = SqlParser.ParseStatement(request.Sql);
         var session = _sessions.Of(request);
-        var settings = new SessionSettings(session.Settings);
+        var settings = new SessionSettings(session.Settings) { AreRemote = request.AllowedRoots is not null };
+        if (request.BeforeQuery is { } beforeQuery
+            && statement is QueryStatement or Explain or InsertInto or CreateTableAs or AnalyzeSkippingIndex)
+        {
+            await beforeQuery();
+        }
+
         var stored = await runtime.Catalog.ReadAsync(cancellation);
         return await new ClusterLookups(runtime, settings, cancellation).RunAsync(stored, async catalog =>
         {

@@ -6,6 +6,7 @@ using Flint.OpenSearch.Writing;
 using Flint.Sql.Errors;
 using Flint.Sql.Syntax;
 using Flint.Streams.Sources;
+using Flint.Streams.Sources.Kafka;
 using Flint.Streams.Sources.OpenSearch;
 
 namespace Flint.Streams.Statements;
@@ -44,7 +45,10 @@ internal sealed class TableStatements(StatementContext context)
 
         var format = create.Format?.ToLowerInvariant() ?? "parquet";
         var declared = new TableDefinition(
-            name, format, create.Location, create.Columns, create.PartitionedBy, Read(create.Options), Read(create.Properties));
+            name, format, create.Location, create.Columns, create.PartitionedBy, Read(create.Options), Read(create.Properties))
+        {
+            AllowedRoots = context.Request.AllowedRoots,
+        };
         if (SearchTables.Is(declared))
         {
             SearchTables.CheckFiles(declared.Options, context.Request.AllowedRoots);
@@ -52,6 +56,7 @@ internal sealed class TableStatements(StatementContext context)
         else if (context.Request.AllowedRoots is { } roots)
         {
             AllowedRoots.Check(declared, roots);
+            KafkaCredentials.RefuseMachineIdentity(new OptionReader(declared.Options));
         }
 
         try

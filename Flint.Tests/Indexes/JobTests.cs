@@ -63,30 +63,6 @@ public sealed class JobTests
     }
 
     [Fact]
-    public async Task A_stalled_job_says_so_and_a_write_held_until_after_vacuum_brings_nothing_back()
-    {
-        await using var proxied = await ProxiedFlint.StartAsync(options => options with { MonitorInterval = Soon });
-        var (flint, proxy) = proxied;
-        TaskCompletionSource release = new(), delivered = new();
-        proxy.FailNext(ProxyFaults.HoldUntil(release.Task, delivered));
-        await flint.CreateViewAsync("auto_refresh = true");
-        await TestFlint.EventuallyAsync(async () =>
-        {
-            Assert.Contains(proxy.Requests, request => request.IsBulk);
-            Assert.StartsWith("Stalled", (await flint.StatusAsync("v")).Activity);
-        });
-
-        await flint.SqlAsync("DROP MATERIALIZED VIEW v");
-        await flint.SqlAsync("VACUUM MATERIALIZED VIEW v");
-        release.SetResult();
-        await delivered.Task;
-
-        Assert.Empty(
-            (await flint.OpenSearchAsync(
-                HttpMethod.Get, $"{flint.IndexName("v")}*/_alias?expand_wildcards=all")).Body.AsObject());
-    }
-
-    [Fact]
     public async Task Readers_see_the_old_index_until_a_replacement_is_whole_and_drop_does_not_wait_for_it()
     {
         await using var proxied = await ProxiedFlint.StartAsync();

@@ -50,7 +50,8 @@ internal static class ProxyFaults
     };
 
     /// <summary>Fails the items for which <paramref name="statusOf"/> gives a status, and applies the others.</summary>
-    public static Fault Items(Func<BulkAction, int?> statusOf, string errorType = "injected_exception") =>
+    public static Fault Items(
+        Func<BulkAction, int?> statusOf, string errorType = "injected_exception", string reason = "injected by the proxy") =>
         async (request, forward) =>
     {
         var actions = BulkAction.Parse(request.Body).Select(action => (Action: action, Status: statusOf(action))).ToList();
@@ -69,7 +70,7 @@ internal static class ProxyFaults
             [item.Action.Verb] = new JsonObject
             {
                 ["status"] = item.Status,
-                ["error"] = new JsonObject { ["type"] = errorType, ["reason"] = "injected by the proxy" },
+                ["error"] = new JsonObject { ["type"] = errorType, ["reason"] = reason },
             },
         });
         return new ProxiedReply(200, new JsonObject { ["errors"] = true, ["items"] = new JsonArray([.. items]) }.ToJsonString());

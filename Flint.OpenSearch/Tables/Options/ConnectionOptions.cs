@@ -18,9 +18,9 @@ internal static partial class ConnectionOptions
     {
         var connection = options.Layers.Aggregate(
             service, (below, layer) => WithTransport(WithCredentials(WithAddress(below, layer), layer), layer));
-        if (options.Layers.LastOrDefault(NamesAddress) is { IsConfigured: false })
+        if (options.Layers.LastOrDefault(NamesAddress) is { IsConfigured: false } naming)
         {
-            SigningOptions.CheckRecipients(connection);
+            SigningOptions.CheckRecipients(connection, service, naming.IsRemote);
         }
 
         return connection;

@@ -43,14 +43,20 @@ internal static class SigningOptions
     }
 
     /// <summary>A signed request shows its session token, so a statement may not send the service's to just any host.</summary>
-    public static void CheckRecipients(OpenSearchOptions options)
+    /// <param name="isRemote">False for whoever runs the process, and so has those credentials anyway.</param>
+    public static void CheckRecipients(OpenSearchOptions options, OpenSearchOptions service, bool isRemote)
     {
         if (options.Signing is { AccessKey: null }
-            && options.FailoverUrls.Prepend(options.Url!).FirstOrDefault(url => !url.IsLoopback && !IsAmazon(url)) is { } other)
+            && options.FailoverUrls.Prepend(options.Url!).FirstOrDefault(url => !MayReceive(url)) is { } other)
         {
             throw TableOptions.Invalid($"A statement cannot have requests to {other.Host} signed with the service's credentials. "
-                + "Use Amazon's https address, add sigv4.access-key and sigv4.secret-key, or configure the catalog.");
+                + (isRemote ? "Add" : "Use Amazon's https address, add")
+                + " sigv4.access-key and sigv4.secret-key, or configure the catalog.");
         }
+
+        bool MayReceive(Uri url) => isRemote
+            ? service.Signing is not null && OpenSearchOptions.AddressOf(url) == service.Address
+            : url.IsLoopback || IsAmazon(url);
     }
 
     private static bool IsAmazon(Uri url) => url.Scheme == "https" && url.Host.Split('.')

@@ -20,13 +20,17 @@ internal sealed partial class TableOptions
     /// <summary>Whether the top layer is the operator's. Otherwise a statement gave it.</summary>
     public bool IsConfigured { get; }
 
+    /// <summary>Whether the top layer came from a caller of the API, who has no claim on the service's credentials.</summary>
+    public bool IsRemote { get; private init; }
+
     /// <summary>Each layer by itself, the lowest first.</summary>
-    public IEnumerable<TableOptions> Layers => (_below?.Layers ?? []).Append(new TableOptions(_values, null, IsConfigured));
+    public IEnumerable<TableOptions> Layers =>
+        (_below?.Layers ?? []).Append(new TableOptions(_values, null, IsConfigured) { IsRemote = IsRemote });
 
     public IEnumerable<string> Keys => _values.Keys.Union(_below?.Keys ?? [], StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Adds a layer. In it, a key with a prefix wins over the same key without.</summary>
-    public TableOptions With(IEnumerable<KeyValuePair<string, string>> written, bool isConfigured = false)
+    public TableOptions With(IEnumerable<KeyValuePair<string, string>> written, bool isConfigured = false, bool isRemote = false)
     {
         var values = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
         foreach (var (key, value) in written.OrderBy(option => option.Key.Length))
@@ -34,7 +38,7 @@ internal sealed partial class TableOptions
             values[OptionKeys.Plain(key)] = value;
         }
 
-        return new TableOptions(values, this, isConfigured);
+        return new TableOptions(values, this, isConfigured) { IsRemote = isRemote };
     }
 
     /// <summary>The value under any of the names that one option has.</summary>

@@ -19,7 +19,13 @@ internal sealed class Refreshing(IndexContext context)
         }
         catch (Exception fault) when (fault is not OperationCanceledException)
         {
-            await context.RecordAsync(new ErrorMet(Faults.Explain(fault).Message, Stops: false));
+            // A running job goes on with the old generation, and shows its own faults.
+            if (!(context.Runtime.Options.RunJobs && before.Definition.Options.Mode == RefreshMode.Auto
+                && context.State.Phase == IndexPhase.Active))
+            {
+                await context.RecordAsync(new ErrorMet(Faults.Explain(fault).Message, Stops: false));
+            }
+
             await new Settlement(context).TrySettleAsync();
             throw;
         }

@@ -1,6 +1,7 @@
 using Flint.Engine;
 using Flint.Engine.Scans;
 using Flint.Sql.Errors;
+using Flint.Streams.Runtime;
 
 namespace Flint.Streams.Sources.Files;
 
@@ -28,7 +29,7 @@ internal sealed class FileInsert(IFileSource target, EngineSession session, Scra
 
         try
         {
-            await Task.Run(() => Stage(sql, cancellation), cancellation);
+            await EngineThread.RunAsync(() => Stage(sql, cancellation));
             _staged.ForEach(RefuseIfUnlisted);
             foreach (var file in _staged)
             {

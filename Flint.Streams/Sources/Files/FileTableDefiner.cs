@@ -4,6 +4,7 @@ using Flint.Engine;
 using Flint.Engine.Scans;
 using Flint.Sql.Errors;
 using Flint.Sql.Types;
+using Flint.Streams.Runtime;
 using Flint.Streams.Sources.S3;
 
 namespace Flint.Streams.Sources.Files;
@@ -126,8 +127,7 @@ internal sealed class FileTableDefiner(Func<TableDefinition, IFileSource> open, 
         using var files = await source.OpenAsync(
             [.. ranges.OrderBy(range => range.Name, StringComparer.Ordinal)], 0, cancellation);
         using var session = engine.OpenSession();
-        return await Task.Run(
-            () => SchemaInference.Infer(session, table.Format, table.Options, files.Input.Splits), cancellation);
+        return await EngineThread.RunAsync(() => SchemaInference.Infer(session, table.Format, table.Options, files.Input.Splits));
     }
 
     private static bool Same(string left, string right) => left.Equals(right, StringComparison.OrdinalIgnoreCase);

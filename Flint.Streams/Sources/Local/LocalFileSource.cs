@@ -107,11 +107,18 @@ internal sealed class LocalFileSource : IFileSource, IShareableSource
         RetryWhileFilesMove<IReadOnlyList<string>>(
             _ => [.. LocalListing.List(Selection, new Notices(), cancellation).Select(file => file.Path)], cancellation);
 
-    public Task AddAsync(string localFile, string path, CancellationToken cancellation) =>
-        Task.Run(() => LocalWrites.Add(localFile, Path.Join(Selection.Root, path)), cancellation);
+    public Task AddAsync(string localFile, string path, CancellationToken cancellation)
+    {
+        var target = Path.Join(Selection.Root, path);
+        AllowedRoots.CheckFile(Table.Definition, target);
+        return Task.Run(() => LocalWrites.Add(localFile, target), cancellation);
+    }
 
-    public Task RemoveAsync(string name, CancellationToken cancellation) =>
-        Task.Run(() => LocalWrites.Remove(name), cancellation);
+    public Task RemoveAsync(string name, CancellationToken cancellation)
+    {
+        AllowedRoots.CheckFile(Table.Definition, name);
+        return Task.Run(() => LocalWrites.Remove(name), cancellation);
+    }
 
     public IDisposable Watch(Action changed)
     {
@@ -160,6 +167,7 @@ internal sealed class LocalFileSource : IFileSource, IShareableSource
         }
 
         var (file, likeness) = locator.Find(range);
+        AllowedRoots.CheckFile(Table.Definition, file.Path);
         if (likeness == Likeness.Compressed)
         {
             return Unpack(id, range, file, resources);

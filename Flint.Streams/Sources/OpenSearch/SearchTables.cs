@@ -80,8 +80,10 @@ internal sealed class SearchTables(ElasticCatalogs catalogs, NameScope names)
         var usesConnectorDefaults = table.Format != FlintFormat && catalogs.Defaults.Text(ConnectorDefaults[0].Key) is null;
         var options = catalogs.Defaults
             .With(usesConnectorDefaults ? ConnectorDefaults : [])
-            .With(names.Settings.TableOptions.Where(option => !(hasIdentity && OptionKeys.IsIdentity(option.Key))))
-            .With(table.Options);
+            .With(
+                names.Settings.TableOptions.Where(option => !(hasIdentity && OptionKeys.IsIdentity(option.Key))),
+                isRemote: names.Settings.AreRemote)
+            .With(table.Options, isRemote: table.AllowedRoots is not null);
         var resource = options.Text("resource.read", "resource", "path", "resource.write") ?? table.Name.Name.ToLowerInvariant();
         return new SearchTable(
             catalogs.Clusters.ClientFor(options), string.Join(',', resource.Split(',', StringSplitOptions.TrimEntries)), options)

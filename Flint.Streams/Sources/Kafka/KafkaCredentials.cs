@@ -1,0 +1,50 @@
+namespace Flint.Streams.Sources.Kafka;
+
+/// <summary>Keeps credentials that a statement did not give from an address that it names.</summary>
+internal static class KafkaCredentials
+{
+    private static readonly string[] BrokerAddresses =
+        ["kafka.bootstrap.servers", "kafka.metadata.broker.list", "kafka.sasl.oauthbearer.token.endpoint.url"];
+
+    private static readonly string[] BrokerCredentials = ["kafka.sasl.", "kafka.ssl.key", "kafka.ssl.certificate."];
+
+    private static readonly string[] RegistryAddresses =
+        [AvroRegistry.UrlOption, "schema.registry.bearer.auth.token.endpoint.url"];
+
+    private static readonly string[] RegistryCredentials =
+        ["schema.registry.basic.", "schema.registry.bearer.", "schema.registry.ssl.key"];
+
+    /// <summary>An index's options are laid over its table's, and would take the table's credentials along.</summary>
+    public static void RefuseRedirection(OptionReader table, OptionReader extra)
+    {
+        Check(BrokerAddresses, BrokerCredentials);
+        Check(RegistryAddresses, RegistryCredentials);
+        RefuseMachineIdentity(extra);
+
+        void Check(string[] addresses, string[] credentials)
+        {
+            if (credentials.Any(prefix => table.StartingWith(prefix).Any())
+                && Array.Find(addresses, name => extra.Text(name) is { } address && address != table.Text(name)) is { } option)
+            {
+                throw OptionReader.Invalid(
+                    $"The option {option} cannot stand in extra_options, as it would send the table's credentials elsewhere. " +
+                    "Create a table for that address.");
+            }
+        }
+    }
+
+    /// <summary>The clients can fetch a token for the identity of the machine that they run on.</summary>
+    public static void RefuseMachineIdentity(OptionReader options)
+    {
+        var fetching = options.All.FirstOrDefault(option =>
+            option.Key.Equals("kafka.sasl.oauthbearer.metadata.authentication.type", StringComparison.OrdinalIgnoreCase)
+                ? !option.Value.Equals("none", StringComparison.OrdinalIgnoreCase)
+                : option.Key.EndsWith(".credentials.source", StringComparison.OrdinalIgnoreCase)
+                    && option.Value.Contains("IMDS", StringComparison.OrdinalIgnoreCase));
+        if (fetching.Key is { } name)
+        {
+            throw OptionReader.Invalid(
+                $"The option {name} logs in as the service's machine, so it belongs to a table in the configuration.");
+        }
+    }
+}

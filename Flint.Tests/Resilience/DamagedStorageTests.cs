@@ -1,0 +1,80 @@
+using Flint.Checkpoint.Storage;
+using Flint.Sql.Errors;
+using Flint.Tests.Hosting;
+using Flint.Tests.Indexes;
+using Flint.Tests.Service;
+
+namespace Flint.Tests.Resilience;
+
+public sealed class DamagedStorageTests
+{
+    [Fact]
+    public async Task State_that_is_damaged_under_a_running_job_stops_it_and_serves_again_once_restored()
+    {
+        await using var flint = await TestFlint.StartAsync();
+        flint.Deliver(1);
+        await flint.SqlAsync("CREATE TABLE t (n INT) USING json LOCATION '{dir}/t'");
+        await flint.SqlAsync("""
+            CREATE MATERIALIZED VIEW v AS SELECT CAST(sum(n) AS INT) AS n FROM t
+            WITH (auto_refresh = true, output_mode = 'complete', checkpoint_location = '{dir}/checkpoint')
+            """);
+        await TestFlint.EventuallyAsync(async () => Assert.Equal(1, (await flint.StatusAsync("v")).Counters.RowsRead));
+
+        using (StorageFaults.DamageState(Path.Combine(flint.Folder, "checkpoint")))
+        {
+            flint.Deliver(2);
+            await TestFlint.EventuallyAsync(async () => Assert.Equal("failed", (await flint.StatusAsync("v")).State));
+            Assert.Contains("is damaged. Restore it", (await flint.StatusAsync("v")).LastError);
+        }
+
+        await flint.SqlAsync($"RECOVER INDEX JOB {flint.IndexName("v")}");
+        await flint.HoldsEventuallyAsync(3);
+    }
+
+    [Fact]
+    public async Task A_checkpoint_file_of_a_newer_format_is_refused()
+    {
+        using var workspace = new Workspace();
+        var folder = new CheckpointFolder(new LocalCheckpointStore(workspace.DataDirectory), workspace.DataDirectory, epoch: 1);
+        var file = await folder.AddAsync(workspace.Write("draft", "state"), "state-v2.parquet", default);
+
+        var refusal = await Assert.ThrowsAsync<FlintException>(() => folder.FetchAsync(file, default));
+
+        Assert.Equal("CHECKPOINT_TOO_NEW", refusal.Code);
+    }
+
+    [Fact]
+    public async Task A_job_waits_for_a_journal_that_cannot_be_written_and_resumes_unaided()
+    {
+        await using var flint = await TestFlint.StartAsync();
+        await flint.CreateViewAsync("auto_refresh = true");
+        await flint.HoldsEventuallyAsync(1);
+
+        using (StorageFaults.RefuseJournalWrites(flint.Options.DataDirectory))
+        {
+            flint.Deliver(2);
+            await TestFlint.EventuallyAsync(async () => Assert.Contains("I/O error", (await flint.StatusAsync("v")).LastError));
+            Assert.Equal("JOURNAL_UNAVAILABLE", (await flint.RefusalAsync("CREATE DATABASE more")).Code);
+        }
+
+        await TestFlint.EventuallyAsync(async () => Assert.Equal(2, (await flint.DocumentsAsync("v")).Count));
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(4096)]
+    public async Task A_journal_file_that_is_overwritten_stops_the_start_with_the_remedy(int intactBytes)
+    {
+        using var workspace = new Workspace();
+        (await workspace.RunAsync("sql", "-e", "CREATE DATABASE kept")).Success();
+        var journal = Path.Combine(workspace.DataDirectory, "journal.db");
+        var bytes = await File.ReadAllBytesAsync(journal);
+        bytes.AsSpan(intactBytes).Fill(0x55);
+        await File.WriteAllBytesAsync(journal, bytes);
+
+        var outcome = await workspace.RunAsync("sql", "-e", "SHOW DATABASES");
+
+        Assert.Equal(1, outcome.ExitCode);
+        Assert.Contains("from a backup", outcome.Error);
+    }
+}

@@ -1,0 +1,106 @@
+using System.Diagnostics;
+using Flint.Tests.Service;
+using Flint.Tests.Streaming;
+using Xunit.Abstractions;
+
+namespace Flint.Tests.Resilience;
+
+/// <summary>FLINT_TEST_BATCHES makes a longer run, which also judges memory and so must have the process to itself.</summary>
+public sealed class FlatnessTests(ITestOutputHelper log)
+{
+    private const int BatchesPerRound = 100;
+
+    [Fact]
+    public async Task Journal_state_and_replay_stay_flat_while_files_come_and_go()
+    {
+        var isLong = int.TryParse(Environment.GetEnvironmentVariable("FLINT_TEST_BATCHES"), out var batches);
+        var rounds = isLong ? batches / BatchesPerRound : 4;
+        await using var flint = await TestFlint.StartAsync(options => options with
+        {
+            Sources = options.Sources with { ForgetAfter = TimeSpan.Zero },
+            DeadLetterRetention = 10,
+        });
+        await flint.SqlAsync($"CREATE TABLE t {LogRow.Table} OPTIONS (maxFilesPerTrigger '1') LOCATION '{{dir}}/t'");
+        await flint.SqlAsync("""
+            CREATE MATERIALIZED VIEW v AS SELECT window.start, sum(n) AS total FROM t GROUP BY TUMBLE(time, '1 minute')
+            WITH (incremental_refresh = true, watermark_delay = '1 minute', output_mode = 'update', max_bad_row_ratio = 1)
+            """);
+
+        var footprints = new List<Footprint>();
+        for (var round = 0; round < rounds; round++)
+        {
+            var files = Enumerable.Range(round * BatchesPerRound, BatchesPerRound)
+                .Select(number => Deliver(flint, number))
+                .ToList();
+            var started = Stopwatch.GetTimestamp();
+            await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
+            var took = Stopwatch.GetElapsedTime(started);
+            footprints.Add(await MeasureAsync(flint));
+            log.WriteLine($"{(round + 1) * BatchesPerRound}: {footprints[^1]}, {took.TotalSeconds:F1} s");
+            files.ForEach(File.Delete);
+        }
+
+        Assert.All(footprints, footprint =>
+        {
+            Assert.InRange(footprint.JournalBytes, 1, 1_000_000);
+            Assert.InRange(footprint.CheckpointFiles, 1, 33);
+            Assert.InRange(footprint.CheckpointBytes, 1, 50_000);
+            Assert.Equal(0, footprint.ScratchEntries);
+        });
+
+        // The second round is the first to hold both files that are there and files that have gone.
+        Assert.InRange(footprints[^1].SnapshotBytes, 1, 1.5 * footprints[2].SnapshotBytes);
+        if (isLong)
+        {
+            Assert.InRange(footprints[^1].HeapBytes, 1, footprints[rounds / 4].HeapBytes + (16 << 20));
+            Assert.InRange(footprints[^1].DataDirectoryBytes, 1, footprints[rounds / 4].DataDirectoryBytes + (1 << 20));
+        }
+
+        await flint.RestartAsync();
+        Deliver(flint, rounds * BatchesPerRound);
+        await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
+        Assert.Equal([$"[{(rounds * BatchesPerRound) + 1}]"], await flint.RowsAsync("SELECT sum(total) FROM v"));
+    }
+
+    private static string Deliver(TestFlint flint, int number) =>
+        flint.Write($"t/{number:d6}.json", new LogRow(number * 5, "a", 1).ToString(), number % 10 == 0 ? "{broken" : "");
+
+    private static async Task<Footprint> MeasureAsync(TestFlint flint)
+    {
+        const string OfIndex = "WHERE persistence_id LIKE 'index-%'";
+        var data = flint.Options.DataDirectory;
+
+        // The journal is compacted in the background. What it holds then is what a restart replays.
+        await TestFlint.EventuallyAsync(() => Task.Run(() =>
+        {
+            Assert.InRange(Count($"count(*) FROM journal {OfIndex}"), 1, 201);
+            Assert.Equal(1, Count($"count(*) FROM snapshot {OfIndex}"));
+        }));
+        var checkpoint = FilesIn(Path.Combine(data, "checkpoints"));
+        return new Footprint(
+            Count($"count(*) FROM journal {OfIndex}"),
+            Count("sum(length(message)) FROM journal"),
+            Count("sum(length(snapshot)) FROM snapshot"),
+            checkpoint.Length,
+            checkpoint.Sum(file => file.Length),
+            Directory.GetFileSystemEntries(Path.Combine(data, "scratch"), "*", SearchOption.AllDirectories).Count(File.Exists),
+            FilesIn(data).Sum(file => file.Length),
+            GC.GetTotalMemory(forceFullCollection: Environment.GetEnvironmentVariable("FLINT_TEST_BATCHES") is not null),
+            Environment.WorkingSet);
+
+        long Count(string what) => StorageFaults.CountInJournal(data, $"SELECT {what}");
+    }
+
+    private static FileInfo[] FilesIn(string folder) => new DirectoryInfo(folder).GetFiles("*", SearchOption.AllDirectories);
+
+    private sealed record Footprint(
+        long EventsToReplay,
+        long JournalBytes,
+        long SnapshotBytes,
+        int CheckpointFiles,
+        long CheckpointBytes,
+        int ScratchEntries,
+        long DataDirectoryBytes,
+        long HeapBytes,
+        long ResidentBytes);
+}

@@ -1,0 +1,140 @@
+using Amazon.Runtime;
+using Flint.Sql.Errors;
+using Flint.Streams;
+using Flint.Tests.OpenSearch;
+using Flint.Tests.Service;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Flint.Tests.Resilience;
+
+/// <summary>What a caller of the API can reach: the folder <c>open</c>, and none of the service's credentials.</summary>
+public sealed class GuardTests(SharedFlint shared) : IClassFixture<SharedFlint>
+{
+    private const string Secret = "stored-secret";
+
+    [Theory]
+    [InlineData("t/more.json", "private/a.json")]
+    [InlineData("t/deeper", "private")]
+    [InlineData("t", "private")]
+    public async Task A_link_made_after_its_table_leads_nowhere_outside(string link, string target)
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        flint.Write("private/a.json", """{"n": 42}""");
+        await RemoteAsync(
+            flint, "CREATE TABLE t (n INT) USING json OPTIONS (recursiveFileLookup 'true') LOCATION '{dir}/open/t'");
+        await RemoteAsync(flint, "CREATE MATERIALIZED VIEW v AS SELECT n FROM t");
+        Link(flint, $"open/{link}", target);
+
+        await AssertForbiddenAsync(flint, "SELECT * FROM t");
+        await AssertForbiddenAsync(flint, "REFRESH MATERIALIZED VIEW v");
+        await AssertForbiddenAsync(flint, "INSERT OVERWRITE t VALUES (1)");
+        Assert.Equal(["a.json"], Directory.GetFiles(Path.Combine(flint.Folder, "private")).Select(Path.GetFileName));
+    }
+
+    [Fact]
+    public async Task Links_within_the_roots_are_followed_and_the_operators_tables_are_not_confined()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        flint.Write("open/other/a.json", """{"n": 1}""");
+        flint.Write("private/a.json", """{"n": 2}""");
+        Link(flint, "open/t/a.json", "open/other/a.json");
+        Link(flint, "open/own/a.json", "private/a.json");
+        await RemoteAsync(flint, "CREATE TABLE t USING json LOCATION '{dir}/open/t'");
+        await flint.SqlAsync("CREATE TABLE own USING json LOCATION '{dir}/open/own'");
+
+        Assert.Equal(["[1]", "[2]"], await RemoteAsync(flint, "SELECT n FROM t UNION ALL SELECT n FROM own ORDER BY n"));
+        await AssertForbiddenAsync(flint, "CREATE TABLE inferred USING json LOCATION '{dir}/open/own'");
+    }
+
+    [Theory]
+    [InlineData("CREATE MATERIALIZED VIEW w AS SELECT n FROM t WITH (auto_refresh = true, checkpoint_location = '{out}')")]
+    [InlineData("CREATE SKIPPING INDEX ON t (n MIN_MAX) WITH (auto_refresh = true, checkpoint_location = 'file://{out}')")]
+    [InlineData("ALTER MATERIALIZED VIEW v WITH (checkpoint_location = '{out}')")]
+    [InlineData("CREATE TABLE copy USING json LOCATION '{out}' AS SELECT 1 AS n")]
+    [InlineData("CREATE TEMPORARY VIEW peek USING json OPTIONS (path '{out}')")]
+    [InlineData("CREATE TABLE k USING kafka OPTIONS (kafka.sasl.oauthbearer.assertion.file '{out}')")]
+    public async Task Every_path_in_a_statement_is_confined(string sql)
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        flint.Write("private/a.json", "{}");
+        Link(flint, "open/link", "private");
+        await RemoteAsync(flint, "CREATE TABLE t (n INT) USING json LOCATION '{dir}/open/t'");
+        await RemoteAsync(flint, "CREATE MATERIALIZED VIEW v AS SELECT n FROM t WITH (incremental_refresh = true)");
+
+        foreach (var outside in (string[])["private/new", "open/../private/new", "open/link/new", "opened"])
+        {
+            await AssertForbiddenAsync(flint, sql.Replace("{out}", $"{flint.Folder}/{outside}"));
+        }
+    }
+
+    [Theory]
+    [InlineData("CREATE TABLE o USING opensearch OPTIONS (url '{url}'{more})")]
+    [InlineData("CREATE CATALOG c WITH (type = 'opensearch', url = '{url}'{more})")]
+    [InlineData("SET spark.datasource.flint.url = {url}; CREATE TABLE o USING flint; SET spark.datasource.flint.auth = sigv4; "
+        + "CREATE TABLE o USING flint")]
+    public async Task A_server_that_a_statement_names_sees_neither_the_password_nor_the_aws_identity(string script)
+    {
+        await using var named = await FaultProxy.StartAsync(await TestStore.UrlAsync());
+        named.Choose = _ => ProxyFaults.Status(401);
+        await using var flint = await TestFlint.StartAsync(
+            options => options with { OpenSearch = options.OpenSearch with { Username = "flint", Password = Secret } },
+            services => services.AddSingleton<AWSCredentials>(new SessionAWSCredentials("id", "key", Secret)));
+        var separator = script.Contains("CATALOG") ? " = " : " ";
+        var signing = $", auth{separator}'sigv4', region{separator}'eu-west-1'";
+
+        var refusals = new List<string>();
+        foreach (var sql in $"{script.Replace("{more}", "")}; {script.Replace("{more}", signing)}".Split("; "))
+        {
+            refusals.Add((await Record.ExceptionAsync(() => RemoteAsync(flint, sql.Replace("{url}", $"{named.Url}"))))?.Message);
+        }
+
+        Assert.Contains("signed with the service's credentials", refusals[^1]);
+        Assert.NotEmpty(named.Requests);
+        Assert.All(named.Requests, request => Assert.DoesNotContain(
+            request.Headers.Keys,
+            header => header is "Authorization" || header.StartsWith("x-amz", StringComparison.OrdinalIgnoreCase)));
+    }
+
+    [Theory]
+    [InlineData("kafka.sasl.password", "kafka.bootstrap.servers")]
+    [InlineData("kafka.sasl.password", "KAFKA.metadata.broker.list")]
+    [InlineData("schema.registry.basic.auth.user.info", "schema.registry.url")]
+    public async Task An_index_cannot_take_the_credentials_of_a_kafka_table_to_another_address(string credential, string address)
+    {
+        using var kafka = new Sources.KafkaBroker();
+        await using var named = await FaultProxy.StartAsync(await TestStore.UrlAsync());
+        var flint = await shared.InNewDatabaseAsync();
+        await flint.SqlAsync($"""
+            CREATE TABLE k (n INT) USING kafka
+            OPTIONS (kafka.bootstrap.servers '{kafka.Servers}', subscribe 'logs', {credential} 'flint:{Secret}')
+            """);
+
+        var refusal = await Assert.ThrowsAnyAsync<FlintException>(() => RemoteAsync(flint, $$$"""
+            CREATE MATERIALIZED VIEW v AS SELECT n FROM k
+            WITH (auto_refresh = true, extra_options = '{"k": {"{{{address}}}": "{{{named.Url.Authority}}}"}}')
+            """));
+
+        Assert.Contains("credentials elsewhere", refusal.Message);
+    }
+
+    private static async Task<string[]> RemoteAsync(TestFlint flint, string sql)
+    {
+        var result = await flint.Service.ExecuteAsync(new SqlRequest(flint.Expand(sql))
+        {
+            Database = flint.Database,
+            Session = flint.Database,
+            AllowedRoots = [Path.Combine(flint.Folder, "open")],
+        });
+        return await result.ReadRowsAsync().Select(row => row.GetRawText()).ToArrayAsync();
+    }
+
+    private static async Task AssertForbiddenAsync(TestFlint flint, string sql) =>
+        Assert.Equal("LOCATION_NOT_ALLOWED", (await Assert.ThrowsAnyAsync<FlintException>(() => RemoteAsync(flint, sql))).Code);
+
+    private static void Link(TestFlint flint, string link, string target)
+    {
+        var path = Path.Combine(flint.Folder, link);
+        Directory.CreateDirectory(Path.GetDirectoryName(path));
+        File.CreateSymbolicLink(path, Path.Combine(flint.Folder, target));
+    }
+}
