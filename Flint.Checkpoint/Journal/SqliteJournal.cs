@@ -24,18 +24,6 @@ internal sealed class SqliteJournal(string dataDirectory) : IJournal
             isDefaultPlugin: false);
     }
 
-    public Task ProbeAsync(CancellationToken cancellation) => Task.Run(() =>
-    {
-        // A pooled connection would go on with a file that has been deleted.
-        var path = Path.Combine(dataDirectory, FileName);
-        if (!File.Exists(path))
-        {
-            throw new FileNotFoundException($"The journal {path} is gone.");
-        }
-
-        Execute("BEGIN IMMEDIATE; ROLLBACK");
-    }, cancellation);
-
     /// <summary>
     /// Makes every write check that its writer is still the owner. A new owner first stores its epoch, which takes the
     /// sequence number that the old owner would use next. The table's key alone would not do, as compaction frees numbers.
@@ -46,6 +34,23 @@ internal sealed class SqliteJournal(string dataDirectory) : IJournal
         WHEN NEW.sequence_number <= (SELECT max(sequence_number) FROM journal WHERE persistence_id = NEW.persistence_id)
         BEGIN SELECT RAISE(ABORT, 'Another owner has written to this journal since.'); END
         """);
+
+    /// <summary>Throws unless the file is still there and takes a write, which changes nothing.</summary>
+    public async Task ProbeAsync(CancellationToken cancellation)
+    {
+        // A pooled connection would go on with a file that has been deleted.
+        var existing = new SqliteConnectionStringBuilder(_connectionString)
+        {
+            Mode = SqliteOpenMode.ReadWrite,
+            Pooling = false,
+            DefaultTimeout = 2,
+        };
+        await using var connection = new SqliteConnection(existing.ToString());
+        await connection.OpenAsync(cancellation);
+        await using var command = connection.CreateCommand();
+        command.CommandText = "PRAGMA synchronous = NORMAL; PRAGMA application_id = 0";
+        await command.ExecuteNonQueryAsync(cancellation);
+    }
 
     /// <summary>Closes pooled connections, which folds the write-ahead log into the file.</summary>
     public void Close()

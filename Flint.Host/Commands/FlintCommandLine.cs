@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
 using Flint.Host.Commands.Snapshots;
 using Flint.Host.Configuration;
 using Flint.Host.Hosting;
@@ -11,7 +13,7 @@ internal static class FlintCommandLine
 {
     private const int BrokenPipe = 32;
 
-    public static async Task<int> RunAsync(IReadOnlyList<string> arguments, Terminal terminal)
+    public static RootCommand Define(Terminal terminal)
     {
         var shared = new SharedOptions(terminal);
         var root = new RootCommand("Keeps materialized views and indexes current in OpenSearch, from files, S3 and Kafka.")
@@ -25,9 +27,14 @@ internal static class FlintCommandLine
             StoreCommand.Define(shared, terminal),
         };
         shared.AddTo(root);
+        root.Options.OfType<HelpOption>().Single().Action = new CommandHelp();
+        return root;
+    }
 
+    public static async Task<int> RunAsync(IReadOnlyList<string> arguments, Terminal terminal)
+    {
         // An argument that begins with @ is text like any other, not the name of a file of arguments.
-        var parsed = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var parsed = Define(terminal).Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         var invocation = new InvocationConfiguration
         {
             Output = parsed.Errors.Count > 0 ? terminal.Error : terminal.Output,
@@ -37,9 +44,15 @@ internal static class FlintCommandLine
         };
         try
         {
+            if (parsed.Errors.Count > 0)
+            {
+                ReportMisuse(parsed, invocation, terminal);
+                return ExitCode.Misuse;
+            }
+
             var exitCode = await parsed.InvokeAsync(invocation);
             await terminal.Output.FlushAsync();
-            return parsed.Errors.Count > 0 ? ExitCode.Misuse : exitCode;
+            return exitCode;
         }
         catch (IOException fault) when (fault.HResult == BrokenPipe)
         {
@@ -55,6 +68,23 @@ internal static class FlintCommandLine
                 _ => $"Flint failed unexpectedly. Please report this: {fault}",
             });
             return fault is ConfigurationException ? ExitCode.Misuse : ExitCode.Failure;
+        }
+    }
+
+    // A mistake gets its message and a pointer, so that it does not scroll away. Who names no command gets the whole help.
+    private static void ReportMisuse(ParseResult parsed, InvocationConfiguration invocation, Terminal terminal)
+    {
+        var command = parsed.CommandResult.Command;
+        var lacksOnlyCommand = command.Subcommands.Count > 0 && parsed.Errors.Count == 1;
+        if (parsed.Action is ParseErrorAction explanation)
+        {
+            explanation.ShowHelp = lacksOnlyCommand;
+        }
+
+        parsed.Invoke(invocation);
+        if (!lacksOnlyCommand)
+        {
+            terminal.Inform($"'{CommandHelp.NameOf(command)} --help' shows its options, with examples.");
         }
     }
 }

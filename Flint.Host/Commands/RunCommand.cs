@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Flint.Host.Configuration;
 using Flint.Host.Hosting;
+using Flint.Host.Shell.Progress;
 
 namespace Flint.Host.Commands;
 
@@ -37,20 +38,21 @@ internal static class RunCommand
 
     private static Task RefreshOnceAsync(HostConfiguration configuration, Terminal terminal, CancellationToken ct)
     {
-        return new ServiceRunner(configuration, terminal).UseAsync(RefreshAsync, ct);
+        return new ServiceRunner(configuration, terminal).UseAsync(RefreshAsync, ct, pushesMetrics: true);
 
         async Task RefreshAsync(Node node)
         {
+            var watch = new RefreshWatch(terminal, node.Service.GetIndexesAsync);
             if (configuration.DeclaresJobs)
             {
-                terminal.Warn(await node.ApplyAsync(configuration.Declarations, ct));
+                terminal.Warn(await watch.DuringAsync(node.ApplyAsync(configuration.Declarations, ct)));
             }
 
-            terminal.Warn(await node.Service.RefreshAllAsync(ct));
+            terminal.Warn(await watch.DuringAsync(node.Service.RefreshAllAsync(ct)));
             foreach (var index in await node.Service.GetIndexesAsync(ct))
             {
                 var counters = index.Counters;
-                terminal.Error.WriteLine($"{Terminal.Printable(index.Name)}: {counters.RowsRead} rows read so far, "
+                terminal.Inform($"{index.Name}: {counters.RowsRead} rows read so far, "
                     + $"{counters.DeadLetters} dead letters, {counters.DocumentsWritten} documents written");
             }
         }

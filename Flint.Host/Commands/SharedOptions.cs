@@ -45,6 +45,7 @@ internal sealed class SharedOptions(Terminal terminal)
         }
 
         var configuration = HostConfiguration.Load(parsed.GetValue(_config), overrides, terminal.Environment);
+        terminal.LogsJson = configuration.LogsJson;
         terminal.Warn(configuration.Warnings);
         return configuration;
     }

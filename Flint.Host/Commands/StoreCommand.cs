@@ -20,7 +20,7 @@ internal static class StoreCommand
                 configuration.Service.DataDirectory,
                 parsed.GetValue(port) ?? configuration.StorePort ?? HostConfiguration.DefaultStorePort,
                 CancellationToken.None);
-            terminal.Error.WriteLine($"The embedded store is for trials and tests. Ready at {store.Address}");
+            terminal.Inform($"The embedded store is for trials and tests. Ready at {store.Address}");
             await Task.Delay(Timeout.Infinite, stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             return ExitCode.Success;
         });

@@ -1,6 +1,7 @@
 using Flint.Host.Configuration.Compatibility;
 using Flint.Host.Configuration.Hocon;
 using Flint.Host.Http;
+using Flint.Host.Metrics;
 using Flint.Streams;
 using Microsoft.Extensions.Logging;
 using static Flint.Host.Configuration.SettingValues;
@@ -25,6 +26,11 @@ internal sealed record HostConfiguration(
 
     /// <summary>Whether this says which jobs there should be. Without a file, an absent job has not been removed.</summary>
     public bool DeclaresJobs { get; init; }
+
+    public bool LogsJson { get; init; }
+
+    /// <summary>Null if metrics are not pushed.</summary>
+    public OtlpOptions? Otlp { get; init; }
 
     /// <param name="overrides">Arguments of the form <c>key=value</c>, which win over the file.</param>
     public static HostConfiguration Load(string? file, IEnumerable<string> overrides, Func<string, string?> environment)

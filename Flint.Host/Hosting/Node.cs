@@ -2,6 +2,7 @@ using System.Data.Common;
 using Flint.Host.Configuration;
 using Flint.Sql.Errors;
 using Flint.Streams;
+using Flint.Streams.Monitoring;
 using Flint.Streams.Snapshots;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -20,6 +21,8 @@ internal sealed class Node : IAsyncDisposable
     }
 
     public FlintService Service => _host!.Services.GetRequiredService<FlintService>();
+
+    public FlintMetrics Metrics => _host!.Services.GetRequiredService<FlintMetrics>();
 
     /// <summary>Null when a real OpenSearch is used.</summary>
     public string? StoreAddress => _store?.Address;

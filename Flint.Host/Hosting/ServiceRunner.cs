@@ -1,5 +1,6 @@
 using Flint.Host.Configuration;
 using Flint.Host.Http;
+using Flint.Host.Metrics;
 using Flint.Sql.Errors;
 using Flint.Streams;
 using Microsoft.Extensions.Logging;
@@ -14,7 +15,7 @@ internal sealed partial class ServiceRunner(HostConfiguration configuration, Ter
     /// <summary>Runs the jobs and the API while <paramref name="work"/> lasts.</summary>
     public async Task ServeAsync(Func<ServedNode, CancellationToken, Task> work, CancellationToken ct)
     {
-        var logs = new TerminalLog(terminal.Error, configuration.Verbosity ?? LogLevel.Information);
+        var logs = new TerminalLog(terminal, configuration.Verbosity ?? LogLevel.Information);
         var log = logs.CreateLogger(typeof(ServiceRunner).FullName!);
         using var held = DirectoryLock.ForService(configuration.Service.DataDirectory);
         await using var api = await ApiServer.StartAsync(configuration.Http, logs, ct);
@@ -22,10 +23,12 @@ internal sealed partial class ServiceRunner(HostConfiguration configuration, Ter
 
         var storePort = configuration.StorePort ?? HostConfiguration.DefaultStorePort;
         await using var node = await Node.StartAsync(configuration.Service, storePort, logs, ct);
+        using var metrics = new MetricsExport(node.Metrics, configuration.Otlp, logs);
         using var running = CancellationTokenSource.CreateLinkedTokenSource(ct, node.Stopped);
         try
         {
-            api.Attach(node.Service);
+            api.Attach(node.Service, new Monitors(node.Service.Readiness, metrics));
+            metrics.StartPushing();
             await ApplyPatientlyAsync(node, log, running.Token);
             api.AcceptStatements();
             if (node.StoreAddress is { } store)
@@ -48,18 +51,21 @@ internal sealed partial class ServiceRunner(HostConfiguration configuration, Ter
     }
 
     /// <summary>Runs the service without its jobs or the API while <paramref name="work"/> lasts.</summary>
-    public async Task UseAsync(Func<Node, Task> work, CancellationToken ct)
+    /// <param name="pushesMetrics">Whether the work is the jobs', of which a collector should hear.</param>
+    public async Task UseAsync(Func<Node, Task> work, CancellationToken ct, bool pushesMetrics = false)
     {
-        var logs = new TerminalLog(terminal.Error, configuration.Verbosity ?? LogLevel.Warning);
+        var logs = new TerminalLog(terminal, configuration.Verbosity ?? LogLevel.Warning);
         using var held = DirectoryLock.ForService(configuration.Service.DataDirectory);
         await using var node = await Node.StartAsync(configuration.Service with { RunJobs = false }, storePort: 0, logs, ct);
+        using var metrics = pushesMetrics && configuration.Otlp is { } otlp ? new MetricsExport(node.Metrics, otlp, logs) : null;
+        metrics?.StartPushing();
         await work(node);
     }
 
     // Machines start in any order, so an OpenSearch that is not there yet is waited for.
     private async Task ApplyPatientlyAsync(Node node, ILogger log, CancellationToken ct)
     {
-        while (configuration.DeclaresJobs)
+        for (var hasWaited = false; configuration.DeclaresJobs; hasWaited = true)
         {
             try
             {
@@ -68,21 +74,26 @@ internal sealed partial class ServiceRunner(HostConfiguration configuration, Ter
             }
             catch (FlintException fault) when (fault.Kind == ErrorKind.Unavailable)
             {
-                LogWaiting(log, fault.Message);
+                if (!hasWaited)
+                {
+                    LogWaiting(log, fault.Message);
+                }
+
                 await Task.Delay(ApplyRetryPause, ct);
             }
         }
     }
 
-    [LoggerMessage(LogLevel.Information, "Ready at {Url}")]
+    [LoggerMessage(LogLevel.Information, "Ready at {Url}", EventName = "Ready")]
     private static partial void LogReady(ILogger log, string url);
 
     [LoggerMessage(LogLevel.Information,
-        "Indexes are kept in the embedded store at {Url}, which is for trials. To use OpenSearch, set flint.opensearch.url.")]
+        "Indexes are kept in the embedded store at {Url}, which is for trials. To use OpenSearch, set flint.opensearch.url.",
+        EventName = "EmbeddedStore")]
     private static partial void LogEmbeddedStore(ILogger log, string url);
 
-    [LoggerMessage(LogLevel.Warning, "Waiting to apply the configuration: {Cause}")]
-    private static partial void LogWaiting(ILogger log, string cause);
+    [LoggerMessage(LogLevel.Warning, "Waiting to apply the configuration: {Fault}", EventName = "ConfigurationWaiting")]
+    private static partial void LogWaiting(ILogger log, string fault);
 }
 
 /// <summary>A running service and the addresses at which it answers.</summary>

@@ -12,6 +12,12 @@ internal sealed record Terminal(TextReader Input, TextWriter Output, TextWriter 
     /// <summary>Whether a person is typing the input.</summary>
     public bool Interactive { get; init; }
 
+    /// <summary>Null if <see cref="Error"/> is a file, a pipe or a terminal without a movable cursor.</summary>
+    public IScreen? Screen { get; init; }
+
+    /// <summary>Whether each message is a line of JSON. It is set once the configuration has been read.</summary>
+    public bool LogsJson { get; set; }
+
     public Func<string, string?> Environment { get; init; } = _ => null;
 
     /// <summary>Turns a request to stop into a cancellation, for as long as the result is not disposed.</summary>
@@ -30,6 +36,9 @@ internal sealed record Terminal(TextReader Input, TextWriter Output, TextWriter 
         return new Terminal(new StreamReader(stdin, utf8), output, error)
         {
             Interactive = !Console.IsInputRedirected,
+            Screen = Console.IsErrorRedirected || System.Environment.GetEnvironmentVariable("TERM") == "dumb"
+                ? null
+                : new ConsoleScreen(),
             Environment = System.Environment.GetEnvironmentVariable,
             ListenForStop = () => new StopRequest(listenForSignals: true),
         };
@@ -40,7 +49,7 @@ internal sealed record Terminal(TextReader Input, TextWriter Output, TextWriter 
     /// </summary>
     public static string Printable(string text)
     {
-        if (!text.Any(char.IsControl))
+        if (!text.Any(Steers))
         {
             return text;
         }
@@ -50,16 +59,18 @@ internal sealed record Terminal(TextReader Input, TextWriter Output, TextWriter 
             '\n' => "\\n",
             '\r' => "\\r",
             '\t' => "\\t",
-            _ when char.IsControl(character) => "\\u" + ((int)character).ToString("x4", CultureInfo.InvariantCulture),
+            _ when Steers(character) => "\\u" + ((int)character).ToString("x4", CultureInfo.InvariantCulture),
             _ => character.ToString(),
         }));
     }
+
+    public void Inform(string message) => Say("info", "", message);
 
     public void Warn(IEnumerable<string> warnings)
     {
         foreach (var warning in warnings)
         {
-            Error.WriteLine($"warning: {Printable(warning)}");
+            Say("warning", "warning: ", warning);
         }
     }
 
@@ -67,9 +78,16 @@ internal sealed record Terminal(TextReader Input, TextWriter Output, TextWriter 
     {
         foreach (var line in message.Split('\n'))
         {
-            Error.WriteLine($"error: {Printable(line)}");
+            Say("error", "error: ", line);
         }
     }
+
+    // With the separators of lines and paragraphs, and the marks that turn the direction of the text after them.
+    private static bool Steers(char character) =>
+        char.IsControl(character) || character is (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069');
+
+    private void Say(string level, string label, string message) =>
+        Error.WriteLine(LogsJson ? JsonLogLine.Of(level, message) : label + Printable(message));
 
     // Console's streams hide a closed pipe, so that a query piped to head would run to its end, and they replace the
     // terminal's own line editing with a poorer one. Files stay with Console, which shares their offset with other writers.

@@ -1,12 +1,14 @@
+using System.Data.Common;
+using System.Net.Sockets;
 using Flint.Sql.Errors;
 using Microsoft.Extensions.Logging;
 
 namespace Flint.Host.Hosting;
 
 /// <summary>Logs one line for each event. Libraries are heard only when something is wrong, or at the debug level.</summary>
-internal sealed class TerminalLog(TextWriter error, LogLevel level) : ILoggerProvider
+internal sealed class TerminalLog(Terminal terminal, LogLevel level) : ILoggerProvider
 {
-    public ILogger CreateLogger(string categoryName) => new Logger(error, categoryName switch
+    public ILogger CreateLogger(string categoryName) => new Logger(terminal, categoryName, categoryName switch
     {
         _ when level <= LogLevel.Debug || categoryName.StartsWith("Flint", StringComparison.Ordinal) => level,
 
@@ -20,7 +22,7 @@ internal sealed class TerminalLog(TextWriter error, LogLevel level) : ILoggerPro
         // The writer belongs to the terminal.
     }
 
-    private sealed class Logger(TextWriter error, LogLevel least) : ILogger
+    private sealed class Logger(Terminal terminal, string category, LogLevel least) : ILogger
     {
         public IDisposable? BeginScope<TState>(TState state)
             where TState : notnull => null;
@@ -42,14 +44,29 @@ internal sealed class TerminalLog(TextWriter error, LogLevel level) : ILoggerPro
                 LogLevel.Warning => "warning",
                 _ => "error",
             };
-            var cause = exception switch
+            var message = formatter(state, exception);
+            var trace = exception is not null && (least <= LogLevel.Debug || IsBug(exception)) ? exception.ToString() : null;
+            if (exception is not null && trace is null)
             {
-                null => "",
-                FlintException when least > LogLevel.Debug => " " + Terminal.Printable(exception.Message),
-                _ => Environment.NewLine + exception,
-            };
-            error.WriteLine(
-                $"{DateTime.UtcNow:yyyy-MM-dd'T'HH:mm:ss'Z'} {label}: {Terminal.Printable(formatter(state, exception))}{cause}");
+                message += $" {exception.Message}";
+            }
+
+            if (terminal.LogsJson)
+            {
+                var fields = state as IEnumerable<KeyValuePair<string, object?>> ?? [];
+                terminal.Error.WriteLine(JsonLogLine.Of(
+                    label, message, [new("category", category), new("event", eventId.Name), new("exception", trace), .. fields]));
+            }
+            else
+            {
+                var line = $"{DateTime.UtcNow:yyyy-MM-dd'T'HH:mm:ss'Z'} {label}: {Terminal.Printable(message)}";
+                terminal.Error.WriteLine(trace is null ? line : line + Environment.NewLine + trace);
+            }
         }
+
+        // Only a fault in a program is helped by a stack trace. The others are a user's, a disk's or a network's.
+        private static bool IsBug(Exception fault) =>
+            fault is not (FlintException or IOException or UnauthorizedAccessException or SocketException or DbException)
+            && (fault.InnerException is not { } cause || IsBug(cause));
     }
 }

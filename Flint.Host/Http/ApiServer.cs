@@ -19,6 +19,7 @@ internal sealed class ApiServer : IAsyncDisposable
     private static readonly TimeSpan DrainTime = TimeSpan.FromSeconds(5);
 
     private readonly TaskCompletionSource<FlintService> _service = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource<Monitors> _monitors = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource _configured = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly CancellationTokenSource _stopping = new();
     private readonly WebApplication _application;
@@ -59,7 +60,11 @@ internal sealed class ApiServer : IAsyncDisposable
     }
 
     /// <summary>Until this is called, only the probes are answered.</summary>
-    public void Attach(FlintService service) => _service.SetResult(service);
+    public void Attach(FlintService service, Monitors monitors)
+    {
+        _service.SetResult(service);
+        _monitors.SetResult(monitors);
+    }
 
     /// <summary>Until this is called, the service is not ready and statements wait.</summary>
     public void AcceptStatements() => _configured.SetResult();

@@ -16,6 +16,10 @@ internal sealed record Problem(int Status, string Code, string Detail)
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public int? Column { get; init; }
 
+    /// <summary>The parts that keep the service from being ready.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? Failing { get; init; }
+
     public static Problem From(FlintException fault)
     {
         var status = fault.Kind switch

@@ -26,8 +26,9 @@ internal sealed class CsvFormat(TextWriter output) : RowFormat(output)
 
     private static string Field(string text)
     {
-        // A spreadsheet would run this as a formula. The apostrophe makes it text.
-        var looksLikeFormula = text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..];
+        // A spreadsheet would run this as a formula, in some languages also with a wide sign. The apostrophe makes it text.
+        var looksLikeFormula = text is ['\t' or '\r', ..]
+            || text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@' or '＝' or '＋' or '－' or '＠', ..];
         if (looksLikeFormula && !IsNegativeNumber(text))
         {
             text = "'" + text;

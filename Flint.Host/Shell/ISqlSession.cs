@@ -7,6 +7,8 @@ namespace Flint.Host.Shell;
 internal interface ISqlSession
 {
     Task<Answer> ExecuteAsync(string sql, CancellationToken ct);
+
+    Task<IReadOnlyList<IndexStatus>> GetIndexesAsync(CancellationToken ct);
 }
 
 /// <param name="Columns">The names. Empty for a statement that gives no rows.</param>
@@ -22,4 +24,6 @@ internal sealed class LocalSession(FlintService service) : ISqlSession
         var result = await service.ExecuteAsync(new SqlRequest(sql) { Session = "shell" }, ct);
         return new Answer([.. result.Columns.Select(column => column.Name)], result.ReadRowsAsync(ct), result.Warnings);
     }
+
+    public Task<IReadOnlyList<IndexStatus>> GetIndexesAsync(CancellationToken ct) => service.GetIndexesAsync(ct);
 }

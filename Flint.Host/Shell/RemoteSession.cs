@@ -4,6 +4,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Flint.Host.Http;
 using Flint.Sql.Errors;
+using Flint.Streams;
 
 namespace Flint.Host.Shell;
 
@@ -35,6 +36,12 @@ internal sealed class RemoteSession : ISqlSession, IDisposable
         using var request = new HttpRequestMessage(HttpMethod.Post, $"{_server}/v1/sql");
         request.Content = new StringContent(statement.ToJsonString(), Encoding.UTF8, "application/json");
         return await SendAsync(request, AnswerOf, ct);
+    }
+
+    public async Task<IReadOnlyList<IndexStatus>> GetIndexesAsync(CancellationToken ct)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Get, $"{_server}/v1/indexes");
+        return await SendAsync(request, body => JsonSerializer.Deserialize(body, ApiJson.Readable.IReadOnlyListIndexStatus)!, ct);
     }
 
     /// <param name="path">The segments of a route, not yet escaped.</param>

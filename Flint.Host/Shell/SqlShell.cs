@@ -1,5 +1,7 @@
 using Flint.Catalog.Tables;
 using Flint.Host.Hosting;
+using Flint.Host.Shell.Progress;
+using Flint.Host.Shell.Prompt;
 using Flint.Sql.Errors;
 using Flint.Sql.Parsing;
 using Flint.Sql.Syntax;
@@ -10,6 +12,14 @@ namespace Flint.Host.Shell;
 internal sealed class SqlShell(ISqlSession session, RowFormat format, Terminal terminal)
 {
     private const int ExcerptReach = 60;
+
+    private const string Starters = """
+        CREATE TABLE logs USING JSON LOCATION '/var/log/app';
+        DESCRIBE TABLE logs;
+        SELECT status, count(*) FROM logs GROUP BY status;
+        SHOW TABLES;
+        SHOW FLINT INDEXES IN spark_catalog;
+        """;
 
     private bool _terminating;
 
@@ -24,7 +34,7 @@ internal sealed class SqlShell(ISqlSession session, RowFormat format, Terminal t
         {
             foreach (var statement in SqlParser.ParseScript(script))
             {
-                var answer = await session.ExecuteAsync(InItsPlace(statement), stop.Token);
+                var answer = await ExecuteAsync(statement, stop.Token);
                 await format.WriteAsync(answer);
                 terminal.Warn(answer.Warnings);
             }
@@ -38,7 +48,7 @@ internal sealed class SqlShell(ISqlSession session, RowFormat format, Terminal t
         catch (FlintException fault)
         {
             terminal.ReportError(origin is null ? fault.Message : $"{origin}: {fault.Message}");
-            if (fault is SqlException mistake)
+            if (fault is SqlException mistake && !terminal.LogsJson)
             {
                 PointAt(script, mistake.At);
             }
@@ -50,31 +60,38 @@ internal sealed class SqlShell(ISqlSession session, RowFormat format, Terminal t
 
     public async Task<bool> PromptAsync()
     {
-        terminal.Error.WriteLine("End each statement with a semicolon. Type exit, or press Ctrl+D, to leave.");
-        var typed = "";
-        while (!_terminating)
+        terminal.Error.WriteLine("End each statement with a semicolon. Type help for help, and exit to leave.");
+        IStatementReader reader = terminal.Screen is { } screen
+            ? new StatementEditor(terminal.Error, screen, new History(terminal))
+            : new LineReader(terminal);
+        while (!_terminating && reader.Read() is { } typed)
         {
-            terminal.Error.Write(typed.Length == 0 ? "flint> " : "   ... ");
-            if (await terminal.Input.ReadLineAsync() is not { } line)
+            switch (StatementEnd.CommandIn(typed))
             {
-                terminal.Error.WriteLine();
-                return typed.Length == 0 || await RunAsync(typed);
-            }
-
-            if (typed.Length == 0 && line.Trim().TrimEnd(';').ToLowerInvariant() is "exit" or "quit")
-            {
-                return true;
-            }
-
-            typed += line + "\n";
-            if (StatementEnd.IsComplete(typed))
-            {
-                await RunAsync(typed);
-                typed = "";
+                case "exit":
+                    return true;
+                case "help":
+                    terminal.Error.WriteLine(reader is StatementEditor ? $"{Starters}\n\n{StatementEditor.Keys}" : Starters);
+                    break;
+                case null when !StatementEnd.IsComplete(typed):
+                    // The input has ended in the middle of it.
+                    return await RunAsync(typed);
+                default:
+                    await RunAsync(typed);
+                    break;
             }
         }
 
-        return false;
+        return !_terminating;
+    }
+
+    private Task<Answer> ExecuteAsync(Statement statement, CancellationToken ct)
+    {
+        var running = session.ExecuteAsync(InItsPlace(statement), ct);
+        return statement is RefreshIndex refresh
+            ? new RefreshWatch(terminal, session.GetIndexesAsync)
+                .DuringAsync(running, index => RefreshWatch.Names(refresh.Index, index))
+            : running;
     }
 
     // Padded, so that the position in an error is the position in the script.
@@ -92,7 +109,7 @@ internal sealed class SqlShell(ISqlSession session, RowFormat format, Terminal t
             var after = Terminal.Printable(
                 line[(at.Column - 1)..Math.Min(line.Length, at.Column + ExcerptReach)].Replace('\t', ' '));
             terminal.Error.WriteLine($"  {before}{after}");
-            terminal.Error.WriteLine($"  {new string(' ', TableFormat.WidthOf(before))}^");
+            terminal.Error.WriteLine($"  {new string(' ', TextWidth.Of(before))}^");
         }
     }
 }

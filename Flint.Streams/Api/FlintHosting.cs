@@ -3,6 +3,7 @@ using Akka.Hosting;
 using Flint.Catalog.Journal;
 using Flint.Checkpoint.Journal;
 using Flint.Streams.Indexes;
+using Flint.Streams.Monitoring;
 using Flint.Streams.Runtime;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
@@ -40,7 +41,12 @@ public static class FlintHosting
         services.TryAddSingleton(provider => new FlintRuntime(options, provider.GetRequiredService<ActorSystem>(), provider));
         services.TryAddSingleton(provider => new IndexDirectory(provider.GetRequiredService<FlintRuntime>()));
         services.TryAddSingleton(provider => new FlintService(
-            provider.GetRequiredService<FlintRuntime>(), provider.GetRequiredService<IndexDirectory>()));
+            provider.GetRequiredService<FlintRuntime>(),
+            provider.GetRequiredService<IndexDirectory>(),
+            provider.GetRequiredService<Readiness>()));
+        services.TryAddSingleton<FlintMetrics>();
+        services.TryAddSingleton(provider => new Readiness(
+            provider.GetRequiredService<FlintRuntime>(), provider.GetService<Amazon.Runtime.AWSCredentials>()));
         return services;
     }
 
@@ -63,6 +69,7 @@ public static class FlintHosting
     {
         var runtime = services.GetRequiredService<FlintRuntime>();
         var indexes = services.GetRequiredService<IndexDirectory>();
+        services.GetRequiredService<FlintMetrics>();
         var catalog = await runtime.Catalog.ReadAsync(CancellationToken.None);
         journal.FenceDeposedWriters();
 

@@ -9,6 +9,7 @@ using Flint.Engine;
 using Flint.Sql.Errors;
 using Flint.Streams.Indexes;
 using Flint.Streams.Indexes.Inspection;
+using Flint.Streams.Monitoring;
 using Flint.Streams.Runtime;
 using Flint.Streams.Snapshots;
 using Flint.Streams.Statements;
@@ -25,8 +26,9 @@ public sealed class FlintService
     private readonly StatementRunner _statements;
     private readonly IndexStatuses _statuses;
 
-    internal FlintService(FlintRuntime runtime, IndexDirectory indexes)
+    internal FlintService(FlintRuntime runtime, IndexDirectory indexes, Readiness readiness)
     {
+        Readiness = readiness;
         _runtime = runtime;
         _indexes = indexes;
         _statements = new StatementRunner(runtime, indexes);
@@ -36,6 +38,8 @@ public sealed class FlintService
 
     /// <summary>Plain access to OpenSearch indices, beneath the lifecycle of Flint indexes.</summary>
     public FlintClient Client { get; }
+
+    internal Readiness Readiness { get; }
 
     /// <summary>Runs one statement. The cancellation also covers the reading of its rows.</summary>
     public async Task<SqlResult> ExecuteAsync(SqlRequest request, CancellationToken cancellation = default)
@@ -113,9 +117,9 @@ public sealed class FlintService
             : throw new FlintException(ErrorKind.Failed, "REFRESH_FAILED", string.Join('\n', failures));
     }
 
-    /// <summary>Whether the journal answers.</summary>
+    /// <summary>Whether the journal and OpenSearch can be used. It answers within two seconds.</summary>
     public async Task<bool> IsReadyAsync(CancellationToken cancellation = default) =>
-        (await Settled.OfAsync(_runtime.Catalog.ReadAsync(cancellation))).Fault is null;
+        (await Readiness.FindFailingAsync(cancellation)).Count == 0;
 
     /// <returns>Warnings.</returns>
     internal async Task<IReadOnlyList<string>> ApplyAsync(

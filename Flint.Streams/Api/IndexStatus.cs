@@ -54,6 +54,9 @@ public sealed record IndexStatus
 
     public string? LastError { get; init; }
 
+    /// <summary>How many attempts a passing fault has ended, since this process took the index on.</summary>
+    public long Retries { get; init; }
+
     public DateTimeOffset? LastRefresh { get; init; }
 }
 

@@ -25,6 +25,8 @@ internal sealed record ActivityReport(DateTimeOffset StartedAt, FoundInput Input
 
     public string? FaultCode { get; init; }
 
+    public long Retries { get; init; }
+
     public bool Refreshing { get; init; }
 
     /// <summary>It holds all input, and will hear of more.</summary>

@@ -33,6 +33,7 @@ internal sealed class JobActivity(TimeProvider time)
         WorkingSince = null,
         Fault = fault.Message,
         FaultCode = fault.Code,
+        Retries = report.Retries + 1,
     });
 
     public void BeginRefresh() => Change(report => report with { Refreshing = true, RowNotices = [] });

@@ -41,7 +41,10 @@ internal sealed class Operation : IDisposable
         var context = new IndexContext(_runtime, key, state, change => RecordAsync(state.Epoch, change))
         {
             Activity = activity,
-            Patience = new Patience(_runtime.Time, limit, fault => Report(key, activity, fault), _draining.Token),
+            Patience = new Patience(_runtime.Time, limit, fault => Report(key, activity, fault), _draining.Token)
+            {
+                Recovered = waited => JobLog.Recovered(_runtime.Log, key, (long)Math.Ceiling(waited.TotalSeconds)),
+            },
             Cancellation = _cancellation.Token,
             Draining = _draining.Token,
         };

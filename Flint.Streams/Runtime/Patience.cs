@@ -13,8 +13,16 @@ internal sealed class Patience(TimeProvider time, TimeSpan? limit, Action<FlintE
     private long? _firstFault;
     private TimeSpan _pause = FirstPause;
 
+    /// <summary>Told how long the faults lasted, at the first progress after them.</summary>
+    public Action<TimeSpan>? Recovered { get; init; }
+
     public void NoteProgress()
     {
+        if (_firstFault is { } began)
+        {
+            Recovered?.Invoke(time.GetElapsedTime(began));
+        }
+
         _firstFault = null;
         _pause = FirstPause;
     }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Flint.Host.Shell;
+using Flint.Host.Shell.Prompt;
 
 namespace Flint.Tests.Hosting;
 

@@ -99,6 +99,7 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
             Counters = progress is null ? new() : CountersOf(progress),
             Notices = [.. activity.InputNotices, .. activity.RowNotices, .. outliers],
             LastError = activity.Fault ?? stall ?? state.Error,
+            Retries = activity.Retries,
             LastRefresh = new[] { state.LastRefresh?.At, progress?.QuietSince }.Max(),
         };
     }
