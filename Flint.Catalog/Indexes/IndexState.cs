@@ -44,6 +44,8 @@ internal sealed record IndexState(
 
     public Build BuildOf(int generation) => Builds().Single(build => build.Number == generation);
 
+    public int CountEntries() => Builds().Sum(build => build.Progress.Inputs.Values.Sum(input => input.Cursors.Count));
+
     public IndexState Apply(IndexEvent change) => change switch
     {
         OwnerClaimed claimed => this with { Epoch = claimed.Epoch },

@@ -8,6 +8,12 @@ internal interface IJournal
     /// <summary>Not the default plugin, which an embedding application may have its own use for.</summary>
     const string Plugin = "flint";
 
+    /// <summary>All actors share a plugin's circuit breaker, so one with a damaged entry would open it for the rest.</summary>
+    const string WithoutCircuitBreakers = $"""
+        akka.persistence.journal.{Plugin}.circuit-breaker.max-failures = 2147483647
+        akka.persistence.snapshot-store.{Plugin}.circuit-breaker.max-failures = 2147483647
+        """;
+
     void Configure(AkkaConfigurationBuilder akka);
 
     /// <summary>Asks the database, and throws if it would not take a write now.</summary>

@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Event;
 using Akka.Persistence;
+using Flint.Sql.Errors;
 
 namespace Flint.Checkpoint.Journal;
 
@@ -8,6 +9,9 @@ namespace Flint.Checkpoint.Journal;
 internal interface IJournaledState<out TState, in TEvent> : IJournaled
 {
     TState Apply(TEvent change);
+
+    /// <summary>How many small things it remembers, such as files that were read. A snapshot writes them all.</summary>
+    int CountEntries() => 0;
 }
 
 /// <summary>An actor whose state is a fold of its events, with the journal compacted behind snapshots.</summary>
@@ -17,7 +21,12 @@ internal abstract class JournaledActor<TState, TEvent> : ReceivePersistentActor
 {
     private const int EventsPerSnapshot = 200;
 
+    // An event takes about as many bytes as this many entries, so snapshots never cost more than the events between them.
+    private const int EntriesPerEvent = 8;
+
     private readonly Action<Exception> _reportFault;
+    private long _lastApplied;
+    private long _nextSnapshot = EventsPerSnapshot;
 
     /// <param name="reportFault">Told why the actor stops when the journal cannot be read or written.</param>
     protected JournaledActor(TState initial, Action<Exception> reportFault)
@@ -27,8 +36,18 @@ internal abstract class JournaledActor<TState, TEvent> : ReceivePersistentActor
         JournalPluginId = $"akka.persistence.journal.{IJournal.Plugin}";
         SnapshotPluginId = $"akka.persistence.snapshot-store.{IJournal.Plugin}";
 
-        Recover<SnapshotOffer>(offer => State = (TState)offer.Snapshot);
-        Recover<TEvent>(change => State = State.Apply(change));
+        Recover<SnapshotOffer>(offer =>
+        {
+            State = (TState)offer.Snapshot;
+            _lastApplied = offer.Metadata.SequenceNr;
+            PlanSnapshot();
+        });
+        Recover<TEvent>(change =>
+        {
+            RequireAppliedUpTo(LastSequenceNr - 1);
+            State = State.Apply(change);
+            _lastApplied = LastSequenceNr;
+        });
         Command<SaveSnapshotSuccess>(saved =>
         {
             DeleteMessages(saved.Metadata.SequenceNr);
@@ -44,13 +63,16 @@ internal abstract class JournaledActor<TState, TEvent> : ReceivePersistentActor
     /// <summary>Stores an event, and then goes on. One that does not fit throws at once and is never stored.</summary>
     protected void Record(TEvent change, Action then)
     {
+        RequireAppliedUpTo(LastSequenceNr);
         var next = State.Apply(change);
         Persist(change, _ =>
         {
             State = next;
-            if (LastSequenceNr % EventsPerSnapshot == 0)
+            _lastApplied = LastSequenceNr;
+            if (_lastApplied >= _nextSnapshot)
             {
                 SaveSnapshot(State);
+                PlanSnapshot();
             }
 
             then();
@@ -72,5 +94,18 @@ internal abstract class JournaledActor<TState, TEvent> : ReceivePersistentActor
     {
         _reportFault(reason);
         base.PreRestart(reason, message);
+    }
+
+    private void PlanSnapshot() =>
+        _nextSnapshot = _lastApplied + Math.Max(EventsPerSnapshot, State.CountEntries() / EntriesPerEvent);
+
+    // Akka replays what it finds, and would pass over a lost snapshot or lost events without a word.
+    private void RequireAppliedUpTo(long sequenceNr)
+    {
+        if (_lastApplied != sequenceNr)
+        {
+            throw new FlintException(ErrorKind.Failed, "JOURNAL_DAMAGED",
+                $"The journal lacks entries {_lastApplied + 1} to {sequenceNr} of {PersistenceId}. Restore it from a backup.");
+        }
     }
 }

@@ -22,6 +22,7 @@ internal sealed class SqliteJournal(string dataDirectory) : IJournal
         akka.WithSqlPersistence(
             _connectionString, LinqToDB.ProviderName.SQLiteMS, autoInitialize: true, pluginIdentifier: IJournal.Plugin,
             isDefaultPlugin: false);
+        akka.AddHocon(IJournal.WithoutCircuitBreakers, HoconAddMode.Prepend);
     }
 
     /// <summary>

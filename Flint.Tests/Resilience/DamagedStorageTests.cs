@@ -61,6 +61,38 @@ public sealed class DamagedStorageTests
     }
 
     [Theory]
+    [InlineData("DELETE FROM journal WHERE {v} AND sequence_number > 200 AND manifest LIKE 'batch-%'", "JOURNAL_DAMAGED")]
+    [InlineData("DELETE FROM snapshot WHERE {v}; DELETE FROM journal WHERE {v} AND sequence_number > 200", "JOURNAL_DAMAGED")]
+    [InlineData("DELETE FROM snapshot WHERE {v}", "JOURNAL_DAMAGED")]
+    [InlineData("UPDATE snapshot SET snapshot = substr(snapshot, 1, 100) WHERE {v}", "JOURNAL_DAMAGED")]
+    [InlineData("UPDATE snapshot SET manifest = 'index-state/99' WHERE {v}", "JOURNAL_TOO_NEW")]
+    public async Task An_index_whose_journal_is_not_whole_refuses_to_go_on_and_others_are_not_affected(string harm, string code)
+    {
+        await using var flint = await TestFlint.StartAsync(options => options with { RunJobs = false });
+        await flint.CreateViewAsync("incremental_refresh = true");
+        var ofView = $"persistence_id = 'index-{flint.IndexName("v")}'";
+        while (StorageFaults.CountInJournal(flint.Options.DataDirectory, $"SELECT count(*) FROM snapshot WHERE {ofView}") == 0)
+        {
+            await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
+        }
+
+        flint.Deliver(2);
+        await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
+        await flint.CrashAsync(whileDown: () =>
+            Assert.NotEqual(0, StorageFaults.ChangeJournal(flint.Options.DataDirectory, harm.Replace("{v}", ofView))));
+
+        // More often than a circuit breaker would bear.
+        for (var attempt = 0; attempt < 15; attempt++)
+        {
+            Assert.Equal(code, (await flint.RefusalAsync("REFRESH MATERIALIZED VIEW v")).Code);
+        }
+
+        await flint.SqlAsync("CREATE MATERIALIZED VIEW w AS SELECT n FROM t");
+        await flint.SqlAsync("REFRESH MATERIALIZED VIEW w");
+        Assert.Equal(["[1]", "[2]"], await flint.RowsAsync("SELECT * FROM w"));
+    }
+
+    [Theory]
     [InlineData(0)]
     [InlineData(4096)]
     public async Task A_journal_file_that_is_overwritten_stops_the_start_with_the_remedy(int intactBytes)

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Flint.Tests.Indexes;
 using Flint.Tests.Service;
 using Flint.Tests.Streaming;
 using Xunit.Abstractions;
@@ -48,7 +49,7 @@ public sealed class FlatnessTests(ITestOutputHelper log)
             Assert.Equal(0, footprint.ScratchEntries);
         });
 
-        // The second round is the first to hold both files that are there and files that have gone.
+        // A removed file is forgotten a round after it was found gone, so the record has its full size from the third.
         Assert.InRange(footprints[^1].SnapshotBytes, 1, 1.5 * footprints[2].SnapshotBytes);
         if (isLong)
         {
@@ -60,6 +61,31 @@ public sealed class FlatnessTests(ITestOutputHelper log)
         Deliver(flint, rounds * BatchesPerRound);
         await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
         Assert.Equal([$"[{(rounds * BatchesPerRound) + 1}]"], await flint.RowsAsync("SELECT sum(total) FROM v"));
+    }
+
+    [Fact]
+    public async Task The_more_files_an_index_remembers_the_rarer_are_its_snapshots()
+    {
+        await using var flint = await TestFlint.StartAsync(options => options with { RunJobs = false });
+        await flint.CreateViewAsync("incremental_refresh = true");
+        for (var file = 2; file <= 2400; file++)
+        {
+            flint.Write($"t/{file}.json", "");
+        }
+
+        Assert.Equal(200, await NextSnapshotAsync(after: 0));
+        Assert.Equal(500, await NextSnapshotAsync(after: 200));
+
+        async Task<long> NextSnapshotAsync(long after)
+        {
+            const string Newest = "SELECT coalesce(max(sequence_number), 0) FROM snapshot";
+            while (StorageFaults.CountInJournal(flint.Options.DataDirectory, Newest) == after)
+            {
+                await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
+            }
+
+            return StorageFaults.CountInJournal(flint.Options.DataDirectory, Newest);
+        }
     }
 
     private static string Deliver(TestFlint flint, int number) =>
