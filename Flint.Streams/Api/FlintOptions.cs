@@ -20,6 +20,8 @@ public sealed record FlintOptions
 
     public SourceOptions Sources { get; init; } = new();
 
+    public SpreadOptions Spread { get; init; } = new();
+
     public string DefaultCatalog { get; init; } = "spark_catalog";
 
     /// <summary>Further catalogs that hold file tables.</summary>

@@ -34,6 +34,9 @@ public sealed record IndexStatus
     /// <summary>Null unless it is working through input.</summary>
     public RefreshProgress? Progress { get; init; }
 
+    /// <summary>The latest batch that its node has shared out among the nodes of a cluster. Null if there was none.</summary>
+    public BatchSpread? Spread { get; init; }
+
     public DateTimeOffset? Watermark { get; init; }
 
     /// <summary>Input that has been found and not yet committed: bytes of files, or records of a topic.</summary>

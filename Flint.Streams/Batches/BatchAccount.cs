@@ -9,6 +9,13 @@ namespace Flint.Streams.Batches;
 /// <summary>Accounts for every row of a batch: it was processed, or it is a dead letter.</summary>
 internal sealed class BatchAccount(BatchInput input, BatchFindings findings, BulkDelivery delivery, long? watermark)
 {
+    /// <summary>The order of a batch's letters. Late rows come first, as the archive drops the first when it is full.</summary>
+    public static readonly IReadOnlyList<DeadLetterStage> Stages =
+    [
+        DeadLetterStage.Late, DeadLetterStage.NoEventTime, DeadLetterStage.Undecodable, DeadLetterStage.Expression,
+        DeadLetterStage.Rejected,
+    ];
+
     // A table that the query names twice is decoded twice, and its rows count once.
     private readonly List<ScanReport> _scans = [.. findings.Scans.Select(reports => reports.MaxBy(report => report.RowsRead)!)];
 
@@ -26,26 +33,27 @@ internal sealed class BatchAccount(BatchInput input, BatchFindings findings, Bul
         Written = delivery.Written,
     };
 
-    public IEnumerable<string> Warnings() => _scans.SelectMany(scan => scan.Warnings());
+    public IReadOnlyList<TableExcerpt> Excerpts() =>
+        [.. findings.Scans.Zip(_scans, (table, scan) => new TableExcerpt(table.Key, scan.Excerpt().Shorten()))];
 
-    /// <summary>
-    /// At most the given number of each stage. Late rows come first, as the archive drops the first when it is full.
-    /// </summary>
-    public IReadOnlyList<KeptLetter> Letters(int most)
+    /// <summary>At most the given number of each stage.</summary>
+    public IReadOnlyList<KeptLetter> Letters(int most) => [.. Stages.SelectMany(stage => Letters(stage, most))];
+
+    private IEnumerable<KeptLetter> Letters(DeadLetterStage stage, int most)
     {
         var lateness = watermark is { } closed ? $"Its window had closed: the watermark was {Watermarks.ToTime(closed):O}." : "";
-        return
-        [
-            .. Reread(findings.Evaluated.Late.TakeLast(most), DeadLetterStage.Late, _ => lateness),
-            .. Reread(
-                findings.Evaluated.Timeless.TakeLast(most),
-                DeadLetterStage.NoEventTime,
-                _ => "Its event time is NULL, so it is in no window."),
-            .. _scans.SelectMany(scan => scan.Rejected).OrderBy(record => (record.At.Split, record.At.Position)).TakeLast(most)
-                .Select(record => Letter(DeadLetterStage.Undecodable, record.At, record.Reason, record.Payload)),
-            .. Reread(findings.Failed.Keys.TakeLast(most), DeadLetterStage.Expression, at => findings.Failed[at]),
-            .. delivery.Rejected.OrderBy(document => document.Tag).Select(Letter),
-        ];
+        return stage switch
+        {
+            DeadLetterStage.Late => Reread(findings.Evaluated.Late.TakeLast(most), stage, _ => lateness),
+            DeadLetterStage.NoEventTime =>
+                Reread(findings.Evaluated.Timeless.TakeLast(most), stage, _ => "Its event time is NULL, so it is in no window."),
+            DeadLetterStage.Undecodable => _scans.SelectMany(scan => scan.Rejected)
+                .OrderBy(record => (record.At.Split, record.At.Position))
+                .TakeLast(most)
+                .Select(record => Letter(stage, record.At, record.Reason, record.Payload)),
+            DeadLetterStage.Expression => Reread(findings.Failed.Keys.TakeLast(most), stage, at => findings.Failed[at]),
+            _ => delivery.Rejected.OrderBy(document => document.Tag).Select(Letter),
+        };
     }
 
     private IEnumerable<KeptLetter> Reread(

@@ -37,16 +37,36 @@ internal sealed class BatchInput : IDisposable
 
     public IEnumerable<Tombstone> Tombstones => _tables.Values.SelectMany(table => table.Tombstones);
 
-    public static async Task<BatchInput> OpenAsync(IndexSources sources, BatchPlan plan, CancellationToken cancellation)
+    /// <summary>It may be only an outline, so it is read through its shares.</summary>
+    public bool IsForSpreading { get; private set; }
+
+    public static Task<BatchInput> OpenAsync(IndexSources sources, BatchPlan plan, CancellationToken cancellation) =>
+        OpenAsync(sources, plan, (read, first) => sources.Streams[read.Table].OpenAsync(read.Ranges, first, cancellation));
+
+    /// <inheritdoc cref="IShareableSource.OutlineAsync"/>
+    public static async Task<BatchInput> OutlineAsync(IndexSources sources, BatchPlan plan, CancellationToken cancellation)
+    {
+        var outline = await OpenAsync(
+            sources,
+            plan,
+            (read, first) => ((IShareableSource)sources.Streams[read.Table]).OutlineAsync(read.Ranges, first, cancellation));
+        outline.IsForSpreading = true;
+        return outline;
+    }
+
+    /// <param name="open">Opens all or some of a table's ranges, given the split number of its first.</param>
+    public static async Task<BatchInput> OpenAsync(
+        IndexSources sources, BatchPlan plan, Func<TableInput, int, Task<OpenInput>> open)
     {
         var input = new BatchInput(sources, plan);
         try
         {
             var rank = 0L;
-            foreach (var (table, ranges, _) in plan.Inputs)
+            foreach (var read in plan.Inputs)
             {
+                var (table, ranges, _) = read;
                 var source = sources.Streams[table];
-                input._tables[table] = await source.OpenAsync(ranges, input._splits.Count, cancellation);
+                input._tables[table] = await open(read, input._splits.Count);
                 foreach (var range in ranges)
                 {
                     input._splits.Add(
@@ -65,6 +85,8 @@ internal sealed class BatchInput : IDisposable
     }
 
     public ScanInput InputOf(string table) => _tables[table].Input;
+
+    public bool IsOutline(string table) => _tables[table].IsOutline;
 
     public ITableSource SourceOf(string table) => _sources.Streams[table];
 

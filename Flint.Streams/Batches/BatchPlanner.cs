@@ -5,13 +5,16 @@ using Flint.Checkpoint.Storage;
 using Flint.Sql.Errors;
 using Flint.Sql.Incremental;
 using Flint.Streams.Batches.Evaluation;
+using Flint.Streams.Batches.Spreading;
 using Flint.Streams.Indexes;
 using Flint.Streams.Sources;
 
 namespace Flint.Streams.Batches;
 
 /// <summary>Looks for input once, and stores a plan for each batch of it.</summary>
-internal sealed class BatchPlanner(IndexContext context, IndexSources sources, int generation, CheckpointFolder checkpoint)
+/// <param name="spreader">Null outside a cluster.</param>
+internal sealed class BatchPlanner(
+    IndexContext context, IndexSources sources, int generation, CheckpointFolder checkpoint, BatchSpreader? spreader)
 {
     private const int SettleTimesToWait = 3;
 
@@ -64,7 +67,7 @@ internal sealed class BatchPlanner(IndexContext context, IndexSources sources, i
     {
         try
         {
-            return Build.Progress.Open is { } open ? await BatchInput.OpenAsync(sources, open, cancellation) : null;
+            return Build.Progress.Open is { } open ? await OpenAsync(open, cancellation) : null;
         }
         catch (FlintException lost) when (lost.Code == ITableSource.InputLost && Options.SkipsLostInput)
         {
@@ -117,7 +120,7 @@ internal sealed class BatchPlanner(IndexContext context, IndexSources sources, i
     {
         try
         {
-            return await BatchInput.OpenAsync(sources, plan, cancellation);
+            return await OpenAsync(plan, cancellation);
         }
         catch (FlintException lost) when (lost.Code == ITableSource.InputLost)
         {
@@ -125,6 +128,11 @@ internal sealed class BatchPlanner(IndexContext context, IndexSources sources, i
             throw new FlintException(ErrorKind.Unavailable, "INPUT_CHANGED", lost.Message, lost);
         }
     }
+
+    private Task<BatchInput> OpenAsync(BatchPlan plan, CancellationToken cancellation) =>
+        spreader?.IsWorthSpreading(plan) == true
+            ? BatchInput.OutlineAsync(sources, plan, cancellation)
+            : BatchInput.OpenAsync(sources, plan, cancellation);
 
     private bool NeedsBatchWithoutInput(Listing listing)
     {

@@ -4,8 +4,8 @@ using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Batches;
 using Flint.Checkpoint.Storage;
 using Flint.Engine;
-using Flint.Streams.Batches.Documents;
 using Flint.Streams.Batches.Evaluation;
+using Flint.Streams.Batches.Spreading;
 using Flint.Streams.Indexes;
 using Flint.Streams.Rewrite;
 using Flint.Streams.Runtime;
@@ -19,12 +19,11 @@ namespace Flint.Streams.Batches;
 /// </summary>
 internal sealed class BatchStream
 {
-    private static readonly TimeSpan WatchInterval = TimeSpan.FromSeconds(1);
-
     private readonly IndexContext _context;
     private readonly IndexSources _sources;
     private readonly int _generation;
     private readonly CheckpointFolder _checkpoint;
+    private readonly BatchSpreader? _spreader;
 
     public BatchStream(IndexContext context, IndexSources sources, Build build)
     {
@@ -32,7 +31,8 @@ internal sealed class BatchStream
         _sources = sources;
         _generation = build.Number;
         _checkpoint = context.CheckpointOf(build.Address());
-        Planner = new BatchPlanner(context, sources, build.Number, _checkpoint);
+        _spreader = context.Runtime.Nodes is { } nodes ? new BatchSpreader(context, sources, nodes) : null;
+        Planner = new BatchPlanner(context, sources, build.Number, _checkpoint, _spreader);
     }
 
     public BatchPlanner Planner { get; }
@@ -95,49 +95,27 @@ internal sealed class BatchStream
     {
         var progress = Build.Progress;
         using var scratch = Runtime.Scratch.NewFolder();
-        var evaluation = new BatchEvaluation(Runtime, _sources.Query, Build, input, scratch)
+        var run = await new BatchRun(Runtime, _sources.Query, Build, scratch)
         {
-            StatePaths = await FetchAsync(progress.State.Select(state => state.File), cancellation),
-            LookupPaths = await FetchAsync(input.Plan.Lookups, cancellation),
-        };
-        var delivery = new BulkDelivery(Runtime, _context.GenerationOf(Build.Address()), _context.Activity.Beat);
-        var findings = await WatchAsync(evaluation, delivery, cancellation);
+            Advanced = _context.Activity.Advanced,
+            Acknowledged = _context.Activity.Beat,
+        }.FetchAsync(_checkpoint, input.Plan, cancellation);
+        var (evaluated, tally) = input.IsForSpreading
+            ? await _spreader!.RunAsync(run, input, cancellation)
+            : await run.RunAsync(input, cancellation);
 
-        var account = new BatchAccount(input, findings, delivery, progress.Time.Watermark);
-        var counts = account.Count();
-        var letters = counts.CountLetters() == 0
-            ? []
-            : await EngineThread.RunAsync(() => account.Letters(Runtime.Options.DeadLetterRetention));
-        BadRowLimit.Check(progress.Unjudged + counts, Build.Definition.Options.MaxBadRowRatio, Example(letters));
-        _context.Activity.Note(account.Warnings());
+        BadRowLimit.Check(progress.Unjudged + tally.Counts, Build.Definition.Options.MaxBadRowRatio, Example(tally.Letters));
+        _context.Activity.Note([.. tally.Warnings(input)]);
 
         var archive = new DeadLetterArchive(_checkpoint, scratch.Root, Runtime.Options.DeadLetterRetention);
         return new BatchOutcome(
-            counts,
-            findings.Evaluated.Time,
-            await StoreStateAsync(findings.Evaluated, cancellation),
-            await archive.AddAsync(progress.DeadLetters, letters, cancellation))
+            tally.Counts,
+            evaluated.Time,
+            await StoreStateAsync(evaluated, cancellation),
+            await archive.AddAsync(progress.DeadLetters, tally.Letters, cancellation))
         {
             Reading = TableReading.OfBatch(_sources, Build, input),
         };
-    }
-
-    // A large aggregate writes nothing until it has read everything, and must not look stalled meanwhile.
-    private async Task<BatchFindings> WatchAsync(
-        BatchEvaluation evaluation, BulkDelivery delivery, CancellationToken cancellation)
-    {
-        var seen = BatchAdvance.None;
-        await using var watch = Runtime.Time.CreateTimer(_ => NoteReading(), null, WatchInterval, WatchInterval);
-        return await evaluation.RunAsync(delivery, cancellation);
-
-        void NoteReading()
-        {
-            var advance = new BatchAdvance(evaluation.InputRead, evaluation.RowsRead, delivery.Written);
-            if (Interlocked.Exchange(ref seen, advance) != advance)
-            {
-                _context.Activity.Advanced(advance);
-            }
-        }
     }
 
     private static string? Example(IReadOnlyList<KeptLetter> letters) =>
@@ -153,17 +131,7 @@ internal sealed class BatchStream
         }
 
         var file = await _checkpoint.AddAsync(added.Path, added.Kind, cancellation);
-        return [.. evaluated.Kept, new StateFile(file, added.Rows, added.FirstEnd, added.LastEnd) { LatestEnds = added.LatestEnds }];
-    }
-
-    private async Task<IReadOnlyList<string>> FetchAsync(IEnumerable<StoredFile> files, CancellationToken cancellation)
-    {
-        var paths = new List<string>();
-        foreach (var file in files)
-        {
-            paths.Add(await _checkpoint.FetchAsync(file, cancellation));
-        }
-
-        return paths;
+        var state = new StateFile(file, added.Rows, added.FirstEnd, added.LastEnd) { LatestEnds = added.LatestEnds };
+        return [.. evaluated.Kept, state];
     }
 }

@@ -46,6 +46,8 @@ internal sealed record ActivityReport(DateTimeOffset StartedAt, FoundInput Input
     /// <summary>How far the running batch has come.</summary>
     public BatchAdvance Batch { get; init; } = BatchAdvance.None;
 
+    public BatchSpread? Spread { get; init; }
+
     public IReadOnlyList<string> InputNotices { get; init; } = [];
 
     public IReadOnlyList<string> RowNotices { get; init; } = [];

@@ -63,6 +63,8 @@ internal sealed class JobActivity(TimeProvider time)
 
     public void Advanced(BatchAdvance advance) => Change(report => report with { Batch = advance, WorkingSince = Now });
 
+    public void Spreading(BatchSpread spread) => Change(report => report with { Spread = spread });
+
     public void Committed(BatchPlan plan, RowCounts counts, bool hasLag) => Change(report => report with
     {
         Backlog = Math.Max(0, report.Backlog - plan.AllRanges().Sum(range => range.End - range.Start)),

@@ -33,7 +33,8 @@ internal sealed class FlintRuntime : IDisposable
         Engine = new QueryEngine(
             new EngineOptions { SpillDirectory = Scratch.NewPath(), MemoryLimitBytes = options.MemoryLimitBytes });
         var credentials = services.GetService<Amazon.Runtime.AWSCredentials>();
-        Sources = new TableSources(options.Sources, Scratch.NewPath(), Engine, Time, credentials);
+        var sources = options.Sources with { CountNodes = CountNodes };
+        Sources = new TableSources(sources, Scratch.NewPath(), Engine, Time, credentials);
         OpenSearch = new OpenSearchClient(options.OpenSearch, credentials);
         Generations = new IndexGenerations(OpenSearch);
         Catalogs = new ElasticCatalogs(
@@ -100,4 +101,6 @@ internal sealed class FlintRuntime : IDisposable
         Engine.Dispose();
         Scratch.Dispose();
     }
+
+    private int CountNodes() => Options.Spread.Enabled && Nodes is { } nodes ? nodes.Others.Count + 1 : 1;
 }

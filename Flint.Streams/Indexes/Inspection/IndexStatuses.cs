@@ -91,6 +91,7 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
             Paused = state.PausedAt is not null,
             LagSeconds = lag is { } behind ? JobActivity.Seconds(behind) : null,
             Progress = activity.Progress(),
+            Spread = activity.Spread,
             Watermark = progress?.Time.Watermark is { } watermark ? Watermarks.ToTime(watermark) : null,
             Backlog = activity.Backlog,
             BacklogUnit = activity.Input.CountsRecords ? "records" : "bytes",

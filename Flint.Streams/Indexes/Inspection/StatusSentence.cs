@@ -14,7 +14,7 @@ internal sealed class StatusSentence(IndexState state, ActivityReport activity, 
 
     private bool IsBusy => activity.Description.Length > 0;
 
-    public override string ToString() => WhyStopped() ?? WhyBehind() ?? WhyIncomplete() ?? Routine();
+    public override string ToString() => WhyStopped() ?? Spreading() ?? WhyBehind() ?? WhyIncomplete() ?? Routine();
 
     private string? WhyStopped() => state switch
     {
@@ -27,6 +27,11 @@ internal sealed class StatusSentence(IndexState state, ActivityReport activity, 
             $"Paused at {Clock(paused)}, so new input waits until it is resumed.",
         _ => null,
     };
+
+    private string? Spreading() => activity.Spread is { Running: true } spread && activity.FaultCode is null
+        ? $"Running batch {spread.Batch}, spread over {Count(spread.Nodes.Count(node => node.Fault is null), "node")}: "
+            + $"{spread.Nodes.Sum(node => node.Done)} of {spread.Shares} shares are done."
+        : null;
 
     private string? WhyBehind()
     {
