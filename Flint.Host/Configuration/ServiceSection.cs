@@ -19,6 +19,7 @@ internal static class ServiceSection
         return CatalogSections.Read(flint, defaults) with
         {
             Sources = ReadSources(flint["files"], flint["s3"]),
+            Spread = ReadSpread(flint["spread"]),
             DefaultCatalog = flint.Get("default-catalog", Name, defaults.DefaultCatalog),
             DataSourceName = flint.Get("data-source-name", Text) is { Length: > 0 } name ? name : null,
             OptimizerEnabled = flint.Get("optimizer.enabled", Switch, defaults.OptimizerEnabled),
@@ -36,6 +37,18 @@ internal static class ServiceSection
 
     private static string LocalFolder(Setting setting) =>
         Location(setting) is var path && Path.IsPathRooted(path) ? path : throw setting.Wrong("must be a local folder.");
+
+    private static SpreadOptions ReadSpread(Section spread)
+    {
+        var defaults = new SpreadOptions();
+        return new SpreadOptions
+        {
+            Enabled = spread.Get("enabled", Switch, defaults.Enabled),
+            MinBatchBytes = spread.Get("min-batch-size", Size(1), defaults.MinBatchBytes),
+            MaxShares = spread.Get("max-shares", Whole(0, 1024), defaults.MaxShares),
+            Patience = spread.Get("patience", Period, defaults.Patience),
+        };
+    }
 
     private static SourceOptions ReadSources(Section files, Section s3)
     {
