@@ -1,4 +1,5 @@
 using Flint.Sql.Errors;
+using Flint.Streams.Sources;
 
 namespace Flint.Host.Configuration;
 
@@ -9,7 +10,9 @@ internal sealed record Place(string Source, TextPosition? Position = null)
     public string Resolve(string path)
     {
         var folder = Position is null ? Environment.CurrentDirectory : Path.GetDirectoryName(Path.GetFullPath(Source))!;
-        return path.Contains("://") || path.StartsWith("file:", StringComparison.Ordinal) ? path : Path.GetFullPath(path, folder);
+        return path.Contains("://") || path.StartsWith("file:", StringComparison.Ordinal)
+            ? path
+            : Path.GetFullPath(Locations.ExpandHome(path), folder);
     }
 
     public override string ToString() => Position is null ? Source : $"{Source}, {Position}";

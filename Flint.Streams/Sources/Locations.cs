@@ -23,7 +23,7 @@ internal static partial class Locations
         var scheme = Scheme().Match(location).Groups[1].Value.ToLowerInvariant();
         return scheme switch
         {
-            "" => Absolute(location),
+            "" => Absolute(ExpandHome(location)),
             "file" => Absolute(PathOfFileUri(location)),
             "hdfs" or "webhdfs" or "viewfs" => throw Unsupported(
                 $"'{location}' is on HDFS, which Flint does not read. Mount it as a local folder (HDFS's NFS gateway or " +
@@ -31,6 +31,12 @@ internal static partial class Locations
             _ => throw Unsupported($"Flint does not read {scheme}: locations. Use a local path or s3://bucket/prefix."),
         };
     }
+
+    /// <summary>A shell leaves <c>~</c> as it is inside SQL and after <c>key=</c>, but the user means the home folder.</summary>
+    public static string ExpandHome(string path) =>
+        path is "~" or ['~', '/', ..] && Environment.GetFolderPath(Environment.SpecialFolder.UserProfile) is { Length: > 0 } home
+            ? home + path[1..]
+            : path;
 
     public static FlintException Invalid(string message) => new(ErrorKind.Invalid, "INVALID_LOCATION", message);
 

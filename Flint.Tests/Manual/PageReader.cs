@@ -111,7 +111,7 @@ internal sealed class PageReader : IAsyncDisposable
             await EnsureServiceAsync();
         }
 
-        var asksService = last.Contains(StandIns.Service);
+        var asksService = last.Contains("://");
         await CheckOutputAsync(example.Output, await ExecuteAsync(example.Text), asksService ? () => ExecuteAsync(last) : null);
 
         Task<string> ExecuteAsync(string commands) => ShellScript.RunAsync(_workspace.Root, _standIns.Apply(commands));

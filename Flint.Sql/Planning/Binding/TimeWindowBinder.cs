@@ -53,6 +53,12 @@ internal static class TimeWindowBinder
 
         Arity.Check(call, call.Name == "hop" ? 3 : 2, call.Name switch { "tumble" => 2, "hop" => 3, _ => 4 });
         var time = binder.BindRowWise(call.Arguments[0], call.Name);
+        if (time.Type.IsNumeric)
+        {
+            throw Coercion.Mismatch(call.Arguments[0].At, $"{call.Name} needs timestamp, but {Coercion.Show(time)}. " +
+                "If it counts from 1970, wrap it in timestamp_seconds, timestamp_millis or timestamp_micros.");
+        }
+
         return time is TimeWindowValue { Type: StructType }
             ? RowFunctions.WindowTime(time, call.At)
             : Coercion.Argument(time, SqlType.Timestamp, call.Name, call.Arguments[0].At);
