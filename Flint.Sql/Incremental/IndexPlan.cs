@@ -44,6 +44,9 @@ internal sealed record RowPlan(string Sql) : IndexPlan
 {
     /// <summary>Whether one source row can give several.</summary>
     public required bool FansOut { get; init; }
+
+    /// <summary>Whether a second run may give other documents, which only a full refresh allows.</summary>
+    public required bool IsRandom { get; init; }
 }
 
 /// <summary>The documents depend on all input together, and are computed afresh each time.</summary>

@@ -93,6 +93,7 @@ internal static class IndexPlanner
         return new RowPlan(sql)
         {
             FansOut = traced.Repeats || traced.Parts.Count > 0,
+            IsRandom = result.Plan.SelfAndDescendants().SelectMany(step => step.Expressions).Any(value => value.IsRandom),
             Columns = result.Columns,
             Streams = translated.ScansOf(lineage.IsStream),
             Lookups = translated.ScansOf(scan => !lineage.IsStream(scan)),

@@ -35,7 +35,7 @@ public sealed class WorkerFaultTests(SharedTwins shared) : IClassFixture<SharedT
 
         Assert.Collection(
             (await twins.StatusAsync()).Spread.Nodes.Select(node => node.Fault),
-            fault => Assert.Equal("It is gone.", fault),
+            fault => Assert.Contains("contact with it was lost", fault),
             fault => Assert.Contains("runs 0.0.1", fault),
             fault => Assert.Contains("another definition", fault),
             fault => Assert.Contains("checkpoint folder", fault),
@@ -98,6 +98,20 @@ public sealed class WorkerFaultTests(SharedTwins shared) : IClassFixture<SharedT
         twins.Flint.Write("t/3.csv", Rows(200, 1));
         await twins.RefreshAsync();
         Assert.Empty(twins.FindShareFiles());
+    }
+
+    [Theory]
+    [InlineData("SELECT * FROM t WHERE rand() < 0.5")]
+    [InlineData("SELECT * FROM t WITH (id_expression = 'uuid()')")]
+    [InlineData("SELECT * FROM t LIMIT 3")]
+    public async Task A_query_whose_shares_could_not_be_repeated_or_added_up_is_not_spread(string view)
+    {
+        var twins = await CreateAsync(await shared.InNewDatabaseAsync(), view);
+
+        await twins.RefreshSharedAsync(["worker"]);
+
+        var status = await twins.StatusAsync();
+        Assert.Equal((1, null), (status.Counters.Batches, status.Spread));
     }
 
     [Fact]

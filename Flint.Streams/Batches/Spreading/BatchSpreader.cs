@@ -23,9 +23,10 @@ internal sealed partial class BatchSpreader(IndexContext context, IndexSources s
 
     private SpreadOptions Options => context.Runtime.Options.Spread;
 
+    // A share may be run twice, so it must give the same documents each time.
     public bool IsWorthSpreading(BatchPlan plan) =>
         Options.Enabled
-        && sources.Plan is RowPlan or AggregatePlan
+        && sources.Plan is RowPlan { IsRandom: false } or AggregatePlan
         && sources.Streams.Values.All(source => source is IShareableSource)
         && ShareCutter.CountBytes(sources, plan) >= Math.Max(1, Options.MinBatchBytes)
         && FindWorkers().Count > 0;

@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using Flint.Sql.Errors;
 using Flint.Streams.Indexes;
 using Flint.Streams.Runtime;
 
@@ -75,6 +76,10 @@ internal sealed class ShareDispatch(
         }
     }
 
+    private static string Describe(Exception fault) => fault is OperationCanceledException or FlintException { Code: "NODE_LOST" }
+        ? "It stopped, or contact with it was lost."
+        : Faults.Explain(fault).Message;
+
     private void Assign(CancellationToken cancellation)
     {
         while (_waiting.Count > 0 && _free is [var node, ..])
@@ -123,7 +128,7 @@ internal sealed class ShareDispatch(
         }
         else
         {
-            _faults[attempt.Node] = fault is OperationCanceledException ? "It stopped." : Faults.Explain(fault).Message;
+            _faults[attempt.Node] = Describe(fault);
         }
 
         if (rival is null)

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
+using Akka.Actor;
 using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Batches;
-using Flint.Engine;
 using Flint.Sql.Errors;
 using Flint.Streams.Cluster;
 using Flint.Streams.Indexes;
@@ -15,17 +15,25 @@ namespace Flint.Streams.Batches.Spreading;
 /// Runs shares of other nodes' batches. It keeps nothing and commits nothing, and its documents are those that the owner would
 /// write, so it may be late, repeat work or stop at any point.
 /// </summary>
-internal sealed class ShareWorker(FlintRuntime runtime)
+/// <param name="room">Counts the shares that it may still take.</param>
+internal sealed class ShareWorker(FlintRuntime runtime, SemaphoreSlim room, CancellationToken stopping)
 {
     private readonly ConcurrentDictionary<Guid, BatchAdvance> _running = [];
-    private readonly Lock _admitting = new();
 
     public static void Serve(FlintRuntime runtime, IClusterNodes nodes)
     {
-        var worker = new ShareWorker(runtime);
+        var room = new SemaphoreSlim(runtime.Options.Spread.MaxShares);
+        var stopping = new CancellationTokenSource();
+        var worker = new ShareWorker(runtime, room, stopping.Token);
         nodes.Serve(ShareProtocol.Run, worker.AnswerAsync);
         nodes.Serve(
             ShareProtocol.Follow, (attempt, _) => Task.FromResult(worker._running.GetValueOrDefault(attempt, BatchAdvance.None)));
+        CoordinatedShutdown.Get(runtime.Actors).AddTask(CoordinatedShutdown.PhaseServiceRequestsDone, "stop-shares", async () =>
+        {
+            await stopping.CancelAsync();
+            await Task.WhenAll(Enumerable.Range(0, runtime.Options.Spread.MaxShares).Select(_ => room.WaitAsync()));
+            return Akka.Done.Instance;
+        });
     }
 
     // Summaries so far matter only to a file that has grown, and an aggregate's state only to the owner.
@@ -41,27 +49,25 @@ internal sealed class ShareWorker(FlintRuntime runtime)
             throw ShareProtocol.Refusal($"It runs Flint {ShareProtocol.Release}, and the index's node runs {request.Release}.");
         }
 
-        lock (_admitting)
+        if (!await room.WaitAsync(TimeSpan.Zero, cancellation))
         {
-            if (_running.Count >= runtime.Options.Spread.MaxShares || !_running.TryAdd(request.Attempt, BatchAdvance.None))
-            {
-                return ShareReply.Busy;
-            }
+            return ShareReply.Busy;
         }
 
         try
         {
-            return await RunAsync(request, cancellation);
+            using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, stopping);
+            return await RunAsync(request, stop.Token);
         }
         finally
         {
             _running.TryRemove(request.Attempt, out _);
+            room.Release();
         }
     }
 
     private async Task<ShareReply> RunAsync(ShareRequest request, CancellationToken cancellation)
     {
-        InvariantCulture.Use();
         using var scratch = runtime.Scratch.NewFolder();
         using var copies = new ScratchSpace(scratch.Root, capacity: 0);
         var checkpoint = Checkpoints.Open(runtime, request.Build.Address(), request.Epoch, copies);
