@@ -67,6 +67,9 @@ internal abstract record AggregatePlan : IndexPlan
     /// <summary>The result depends on all groups together, as a top-N does. This occurs in complete mode only.</summary>
     public abstract bool Ranked { get; }
 
+    /// <summary>Every partial has a fixed size, and merging them gives what the query gives over all rows at once.</summary>
+    public abstract bool MergesPlainly { get; }
+
     /// <summary>What identifies a group, its window included. Equal values have one form.</summary>
     public abstract IReadOnlyList<Column> Keys { get; }
 

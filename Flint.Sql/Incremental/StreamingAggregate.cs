@@ -55,6 +55,10 @@ internal sealed record StreamingAggregate : AggregatePlan
 
     public override bool Ranked { get; }
 
+    public override bool MergesPlainly =>
+        !_aggregate.Accumulations.Any(definition => ((Accumulation)definition.Value).Accumulator.DependsOnOrder)
+        && !_states.Any(state => state.Partial.Accumulator == Accumulator.List || state.Partial.Accumulator == Accumulator.Set);
+
     public override IReadOnlyList<Column> Keys => [.. _aggregate.Keys.Select((key, i) => new Column($"k{i}", key.Type))];
 
     public override string? WindowKey => _window is null ? null : $"k{_aggregate.Keys.ToList().IndexOf(_window.Start)}";

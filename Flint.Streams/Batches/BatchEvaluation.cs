@@ -54,7 +54,7 @@ internal sealed class BatchEvaluation(
 
     public async Task<BatchFindings> RunAsync(IDocumentTarget target, CancellationToken cancellation)
     {
-        var plan = query.Plan(input.Plan.Now);
+        var plan = IsShare || Contributions is not null ? query.TryPlanForShares(input.Plan.Now)! : query.Plan(input.Plan.Now);
         IReadOnlyDictionary<RecordPosition, string> failed = ImmutableDictionary<RecordPosition, string>.Empty;
         try
         {
@@ -110,7 +110,7 @@ internal sealed class BatchEvaluation(
         var scans = Bind(session, plan, excluded);
         var evaluated = plan switch
         {
-            AggregatePlan aggregate => Aggregate(new AggregateEvaluator(aggregate, work)),
+            AggregatePlan aggregate => Aggregate(aggregate, work),
             WholePlan whole => WholeEvaluator.Run(whole, work),
             _ => EvaluateRows((RowPlan)plan, work),
         };
@@ -131,10 +131,19 @@ internal sealed class BatchEvaluation(
         return new BatchFindings(summarised, new[] { report }.ToLookup(_ => IndexQuery.TableOf(scan)), failed);
     }
 
-    private Evaluated Aggregate(AggregateEvaluator evaluator) =>
-        Contributions is not null ? evaluator.Conclude(Contributions)
-        : IsShare ? evaluator.Contribute()
-        : evaluator.Run();
+    private Evaluated Aggregate(AggregatePlan plan, BatchWork work)
+    {
+        var evaluator = new AggregateEvaluator(plan, work);
+        if (Contributions is not null)
+        {
+            return build.Streamed ? evaluator.Conclude(Contributions) : WholeEvaluator.Conclude(plan, Contributions, work);
+        }
+
+        // A full refresh passes over rows without a time, as a query does.
+        return !IsShare ? evaluator.Run()
+            : build.Streamed ? evaluator.Contribute()
+            : evaluator.Contribute() with { Timeless = [] };
+    }
 
     private Evaluated EvaluateRows(RowPlan plan, BatchWork work)
     {

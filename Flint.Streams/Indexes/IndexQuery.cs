@@ -34,17 +34,35 @@ internal sealed class IndexQuery(
     }
 
     /// <summary>The same query in a form that takes rows one by one, if it has one over the same scans.</summary>
-    public IndexPlan? TryPlanRowWise(DateTimeOffset now)
+    public IndexPlan? TryPlanRowWise(DateTimeOffset now, SqlFragment? id = null)
     {
         try
         {
-            return Plan(new IndexPlanOptions(true, OutputMode.Complete, true, null, now)) is { Lookups: [] } plan ? plan : null;
+            return Plan(new IndexPlanOptions(true, OutputMode.Complete, true, id, now)) is { Lookups: [] } plan ? plan : null;
         }
         catch (SqlException)
         {
             return null;
         }
     }
+
+    /// <summary>
+    /// The form in which parts of a batch can be evaluated apart, and any number of times, if there is one. A full refresh that
+    /// groups becomes an <see cref="AggregatePlan"/>.
+    /// </summary>
+    public IndexPlan? TryPlanForShares(DateTimeOffset now) => Plan(now) switch
+    {
+        RowPlan { IsRandom: true } => null,
+        WholePlan whole =>
+            TryPlanRowWise(now, Fragment(definition.Options.IdExpression, null)) is AggregatePlan { MergesPlainly: true } grouped
+                && ColumnsReadBy(grouped).SequenceEqual(ColumnsReadBy(whole))
+                ? grouped
+                : null,
+        var plan => plan,
+    };
+
+    private static IEnumerable<string> ColumnsReadBy(IndexPlan plan) =>
+        plan.Streams.SelectMany(scan => scan.Columns.Select(column => $"{column.Name} {column.Type}").Prepend(TableOf(scan)));
 
     private IndexPlan Plan(IndexPlanOptions options)
     {

@@ -22,6 +22,8 @@ public sealed class SpreadingLaws(SharedTwins shared) : IClassFixture<SharedTwin
         $"SELECT name, explode(array(n, 1)) AS m FROM t JOIN names USING (host) "
             + $"UNION ALL SELECT name, n FROM u WITH ({Incremental})",
         $"SELECT host, sum({FailsOnSeven}) AS n FROM t GROUP BY host WITH ({Incremental}, output_mode = 'update')",
+        $"SELECT count(*) AS n, max({FailsOnSeven}) AS m FROM t GROUP BY TUMBLE(time, '20 seconds')",
+        "SELECT host, avg(n) AS n, rank() OVER (ORDER BY count(*)) AS r FROM t GROUP BY host WITH (id_expression = 'host')",
         $"SKIPPING (n MIN_MAX, host VALUE_SET, time BLOOM_FILTER) WHERE {FailsOnSeven} != 1 WITH ({Incremental})",
     ];
 

@@ -104,6 +104,7 @@ public sealed class WorkerFaultTests(SharedTwins shared) : IClassFixture<SharedT
     [InlineData("SELECT * FROM t WHERE rand() < 0.5")]
     [InlineData("SELECT * FROM t WITH (id_expression = 'uuid()')")]
     [InlineData("SELECT * FROM t LIMIT 3")]
+    [InlineData("SELECT id, collect_list(n) AS ns FROM t GROUP BY id")]
     public async Task A_query_whose_shares_could_not_be_repeated_or_added_up_is_not_spread(string view)
     {
         var twins = await CreateAsync(await shared.InNewDatabaseAsync(), view);

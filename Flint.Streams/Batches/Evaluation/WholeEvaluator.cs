@@ -27,4 +27,20 @@ internal static class WholeEvaluator
 
         return Evaluated.Stateless;
     }
+
+    /// <summary>Ends a full refresh from the partial aggregates of all its shares.</summary>
+    public static Evaluated Conclude(AggregatePlan plan, IReadOnlyList<string> contributions, BatchWork work)
+    {
+        work.Session.BindParquet("shared_partials", contributions);
+        var results = plan.Finish($"({plan.Merge("(FROM shared_partials WHERE _aside IS NULL)")})");
+        var values = string.Join(", ", plan.Columns.Select((_, column) => $"o{column}"));
+        var whole = new WholePlan($"SELECT {values}, _id, row_number() OVER (PARTITION BY {values}) AS _copy FROM ({results})")
+        {
+            Columns = plan.Columns,
+            Streams = [],
+            Lookups = [],
+            HasId = plan.HasId,
+        };
+        return Run(whole, work);
+    }
 }

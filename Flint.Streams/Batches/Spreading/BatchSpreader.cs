@@ -1,7 +1,6 @@
 using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Batches;
 using Flint.Sql.Errors;
-using Flint.Sql.Incremental;
 using Flint.Sql.Syntax;
 using Flint.Streams.Cluster;
 using Flint.Streams.Indexes;
@@ -23,13 +22,12 @@ internal sealed partial class BatchSpreader(IndexContext context, IndexSources s
 
     private SpreadOptions Options => context.Runtime.Options.Spread;
 
-    // A share may be run twice, so it must give the same documents each time.
     public bool IsWorthSpreading(BatchPlan plan) =>
         Options.Enabled
-        && sources.Plan is RowPlan { IsRandom: false } or AggregatePlan
         && sources.Streams.Values.All(source => source is IShareableSource)
         && ShareCutter.CountBytes(sources, plan) >= Math.Max(1, Options.MinBatchBytes)
-        && FindWorkers().Count > 0;
+        && FindWorkers().Count > 0
+        && sources.Query.TryPlanForShares(plan.Now) is not null;
 
     /// <summary>Gives what running the batch on this node alone would give.</summary>
     /// <param name="input">Opened for spreading.</param>

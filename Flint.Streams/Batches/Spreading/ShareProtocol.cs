@@ -42,7 +42,7 @@ internal static class ShareProtocol
     /// <summary>A fingerprint of how a node reads the tables and evaluates the query.</summary>
     public static string MeaningOf(IndexQuery query, IndexDefinition index, BatchPlan batch)
     {
-        var plan = query.Plan(batch.Now);
+        var plan = query.TryPlanForShares(batch.Now) ?? throw Refusal("It cannot evaluate the query in shares.");
         string[] parts =
         [
             plan is AggregatePlan aggregate ? aggregate.Partials(null, 0, bySplit: false) : ((RowPlan)plan).Sql,
