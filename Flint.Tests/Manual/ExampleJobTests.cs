@@ -39,11 +39,11 @@ public sealed class ExampleJobTests : IDisposable
         await RunAsync("nginx.conf");
         Compress("samples/nginx/access.log.1", "samples/nginx/access.log.2.gz");
         File.Move(PathOf("samples/nginx/access.log"), PathOf("samples/nginx/access.log.1"));
-        _workspace.Write("samples/nginx/access.log", "2024/05/01 10:02:00 [error] 7#7: a line of the error log\n");
+        _workspace.Write("samples/nginx/access.log", "2024/05/01 10:02:00 [error] 7#7: a line of the error log\n \n");
 
         var report = await RunAsync("nginx.conf");
 
-        Assert.Contains("nginx_requests: 7 rows read so far, 1 dead letter", report);
+        Assert.Contains("nginx_requests: 8 rows read so far, 1 dead letter", report);
         await ExpectAsync(
             "SELECT time, client, method, path, status, bytes, referrer, left(agent, 6) AS agent FROM nginx.requests ORDER BY 1;"
             + "SELECT * FROM nginx.traffic ORDER BY 1",
