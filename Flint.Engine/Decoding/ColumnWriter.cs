@@ -12,6 +12,7 @@ internal sealed unsafe class ColumnWriter
     private void* _data;
     private ulong* _validity;
     private long _elementCapacity;
+    private TextSlabs _texts;
 
     /// <param name="path">How messages name the column, such as <c>request.peer.port</c>.</param>
     public ColumnWriter(string path, SqlType type)
@@ -62,6 +63,7 @@ internal sealed unsafe class ColumnWriter
     public void Start(nint vector)
     {
         Attach(vector);
+        _texts = default;
         new Span<ulong>(_validity, DuckDb.ChunkCapacity / 64).Clear();
         if (HasElements)
         {
@@ -138,18 +140,15 @@ internal sealed unsafe class ColumnWriter
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SetBytes(long row, ReadOnlySpan<byte> bytes)
     {
+        var target = (NativeString*)_data + row;
         if (bytes.Length <= NativeString.InlineCapacity)
         {
-            var target = (NativeString*)_data + row;
             *target = new NativeString { Length = bytes.Length };
             bytes.CopyTo(new Span<byte>(target->Inline, NativeString.InlineCapacity));
         }
         else
         {
-            fixed (byte* start = bytes)
-            {
-                DuckDb.VectorAssignString(_vector, row, start, bytes.Length);
-            }
+            _texts.Set(_vector, row, target, bytes);
         }
 
         MarkSet(row);

@@ -15,6 +15,9 @@ internal static unsafe partial class DuckDb
 
     private const string Library = "duckdb";
 
+    [LibraryImport(Library, EntryPoint = "duckdb_library_version")]
+    public static partial byte* LibraryVersion();
+
     [LibraryImport(Library, EntryPoint = "duckdb_query", StringMarshalling = StringMarshalling.Utf8)]
     public static partial int Query(nint connection, string sql, NativeResult* result);
 

@@ -50,6 +50,10 @@ internal unsafe struct NativeString
     [FieldOffset(4)]
     public fixed byte Inline[InlineCapacity];
 
+    /// <summary>The first bytes of a longer text.</summary>
+    [FieldOffset(4)]
+    public uint Prefix;
+
     [FieldOffset(8)]
     public byte* Pointer;
 

@@ -1,4 +1,5 @@
 using Flint.Sql.Planning.Steps;
+using Flint.Sql.Runtime;
 
 namespace Flint.Sql.Incremental;
 
@@ -24,7 +25,7 @@ internal sealed class EventTime(TimeWindowStep step, long? watermarkMicros, long
 
     private string IsClosed => $"(epoch_us({_start}) <= {(Int128)watermarkMicros!.Value - step.Window.Size})";
 
-    private string IsAhead => $"(epoch_us({_time}) > {horizonMicros})";
+    private string IsAhead => $"({_time} > make_timestamp({Math.Min(horizonMicros, Civil.MostMicros)}))";
 
     private string IsLastWindow => $"(epoch_us({_time}) - epoch_us({_start}) < {step.Window.Slide})";
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Flint.Sql.Runtime;
 
 /// <summary>The proleptic Gregorian calendar, over days and microseconds since 1970. It has a year 0 and no year limit.</summary>
@@ -12,6 +14,7 @@ internal static class Civil
     // Eras of 400 years are counted from 0000-03-01, which puts each leap day at the end of its year.
     private const int EpochInEras = 719_468;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static long ToDays(int year, int month, int day)
     {
         long marchYear = month <= 2 ? year - 1L : year;
@@ -33,6 +36,7 @@ internal static class Civil
         return (year, month, dayOfYear - (((153 * marchMonth) + 2) / 5) + 1);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsValid(int year, int month, int day) =>
         month is >= 1 and <= 12 && day >= 1 && (day <= 28 || day <= DaysInMonth(year, month));
 
@@ -57,6 +61,7 @@ internal static class Civil
         return Math.Abs(days) < MostDays;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static long FloorDivide(long value, long divisor) => (value / divisor) - (value % divisor < 0 ? 1 : 0);
 
     public static long FloorModulo(long value, long divisor) => value % divisor is var rest && rest < 0 ? rest + divisor : rest;

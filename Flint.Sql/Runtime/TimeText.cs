@@ -21,7 +21,8 @@ internal static class TimeText
 
     /// <summary>Text that names no zone is read in <paramref name="zone"/>, or in UTC if that is null.</summary>
     public static bool TryParseTimestamp(ReadOnlySpan<byte> text, DateTimeZone? zone, out long micros) =>
-        (TryParseIsoSeconds(text, out micros) && TryFinish(text[IsoLength..], zone, ref micros))
+        (TryParseIsoSeconds(text, out micros)
+            && (TryFinishUtcMillis(text[IsoLength..], ref micros) || TryFinish(text[IsoLength..], zone, ref micros)))
         || TryParseAnyShape(text, zone, out micros);
 
     public static string FormatDate(long days)
@@ -78,6 +79,19 @@ internal static class TimeText
         return valid && hour < 24 && minute < 60 && second < 60
             && Civil.TryCombine(days, timeOfDay, out micros)
             && TryFinish(reader.Rest, zone, ref micros);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool TryFinishUtcMillis(ReadOnlySpan<byte> rest, ref long micros)
+    {
+        if (rest is not [(byte)'.', var tenths, var hundredths, var thousandths, (byte)'Z']
+            || (uint)(tenths - '0') > 9 || (uint)(hundredths - '0') > 9 || (uint)(thousandths - '0') > 9)
+        {
+            return false;
+        }
+
+        micros += ((tenths - '0') * 100_000) + ((hundredths - '0') * 10_000) + ((thousandths - '0') * 1000);
+        return true;
     }
 
     /// <summary>Applies what may follow the seconds: a fraction and a zone.</summary>

@@ -75,8 +75,18 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
         return new Evaluated(time, kept, added) { AheadOfClock = ahead };
     }
 
-    private Evaluated WithSetAside(Evaluated evaluated) =>
-        evaluated with { Late = ReadSetAside("NOT _timeless"), Timeless = ReadSetAside("_timeless") };
+    private Evaluated WithSetAside(Evaluated evaluated)
+    {
+        List<RecordPosition> late = [], timeless = [];
+        if (plan.Windowed)
+        {
+            ForEachRow(
+                $"SELECT DISTINCT _aside, _timeless FROM {Partials} WHERE _aside IS NOT NULL ORDER BY _aside",
+                (rows, row) => (rows.GetInt64(1, row) == 0 ? late : timeless).Add(RowKey.Position(rows.GetInt64(0, row))));
+        }
+
+        return evaluated with { Late = late, Timeless = timeless };
+    }
 
     private (StreamTime Time, long Ahead) MoveEventTime(string observed)
     {
@@ -106,16 +116,33 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
 
     private void WriteClosedWindows(long? before, long? watermark)
     {
-        if (watermark is { } closing && watermark != before)
+        if (watermark is not { } closing || watermark == before)
         {
-            var stored = _state.Read(file => file.FirstEnd <= closing);
-            _documents.Write($"(SELECT * FROM ({stored} UNION ALL {Fresh}) WHERE _wend <= {AggregateState.Timestamp(closing)})");
+            return;
+        }
+
+        var closed = PartialsOf(file => file.FirstEnd <= closing, $"_wend <= {AggregateState.Timestamp(closing)}");
+
+        // An id expression may give groups of different windows one id, and those must meet in one query.
+        var storedRows = work.Progress.State.Where(file => file.FirstEnd <= closing).Sum(file => file.Rows);
+        if (plan.HasId || storedRows <= WindowRange.RowsAtOnce)
+        {
+            _documents.Write(closed);
+            return;
+        }
+
+        foreach (var range in WindowRange.Cut(_state.CountByWindow(closed)))
+        {
+            _documents.Write(PartialsOf(range.Overlaps, range.Condition));
         }
     }
 
+    private string PartialsOf(Func<StateFile, bool> files, string condition) =>
+        $"(SELECT * FROM ({_state.Read(files)} UNION ALL {Fresh}) WHERE {condition})";
+
     private void WriteChangedGroups()
     {
-        var stored = _state.Read(_ => true);
+        var stored = _state.Read(MayHoldFreshGroups());
         if (!plan.Ranked && plan.Keys.Count > 0)
         {
             var sameGroup = string.Join(
@@ -132,13 +159,16 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
         }
     }
 
-    private List<RecordPosition> ReadSetAside(string condition)
+    private Func<StateFile, bool> MayHoldFreshGroups()
     {
-        var positions = new List<RecordPosition>();
-        ForEachRow(
-            $"SELECT DISTINCT _aside FROM {Partials} WHERE _aside IS NOT NULL AND {condition} ORDER BY _aside",
-            (rows, row) => positions.Add(RowKey.Position(rows.GetInt64(0, row))));
-        return positions;
+        if (!plan.Windowed || plan.Ranked || work.Progress.State.Sum(file => file.Rows) <= WindowRange.RowsAtOnce)
+        {
+            return _ => true;
+        }
+
+        return _state.CountByWindow($"({Fresh})") is [var first, ..] windows
+            ? new WindowRange(first.End, windows[^1].End).Overlaps
+            : _ => false;
     }
 
     private void ForEachRow(string sql, Action<ResultReader, int> read) => work.Session.ForEachRow(sql, read, work.Cancellation);

@@ -12,6 +12,7 @@ internal sealed class AggregateState(AggregatePlan plan, BatchWork work)
     public const string FileKind = "state-v1.parquet";
 
     private const int MostFiles = 16;
+    private const int LargeFileRows = 20_000;
 
     private int _relations;
 
@@ -31,6 +32,18 @@ internal sealed class AggregateState(AggregatePlan plan, BatchWork work)
         return $"SELECT {plan.StateColumns} FROM {relation} WHERE {IsOpenAt(work.Progress.Time.Watermark)}";
     }
 
+    /// <summary>How many partials each window has, in the order of the windows.</summary>
+    public List<(long End, long Rows)> CountByWindow(string partials)
+    {
+        var windows = new List<(long End, long Rows)>();
+        work.Session.ForEachRow(
+            $"SELECT _wend, count(*) FROM {partials} WHERE _wend IS NOT NULL GROUP BY _wend",
+            (rows, row) => windows.Add((rows.GetInt64(0, row), rows.GetInt64(1, row))),
+            work.Cancellation);
+        windows.Sort();
+        return windows;
+    }
+
     /// <summary>The greatest end of an open window, among those that end by the given time.</summary>
     public long? LastEndUpTo(long limit) =>
         WindowEnds($"SELECT * FROM ({Read(_ => true)}) WHERE _wend <= {Timestamp(limit)}") is [.., var last] ? last : null;
@@ -43,7 +56,7 @@ internal sealed class AggregateState(AggregatePlan plan, BatchWork work)
         var open = work.Progress.State.Where(file => watermark is null || file.LastEnd > watermark).ToList();
 
         // After an idle batch the files must show the first window that is still open, which says when the next is due.
-        var merged = open.TakeLast(work.Plan.Idle ? open.Count : CountToMerge(open)).ToHashSet();
+        var merged = (work.Plan.Idle ? open : ChooseToMerge(open)).ToHashSet();
         var partials = $"SELECT * FROM ({Read(merged.Contains)} UNION ALL {fresh}) WHERE {IsOpenAt(watermark)}";
 
         var path = work.Scratch.NewPath();
@@ -74,14 +87,13 @@ internal sealed class AggregateState(AggregatePlan plan, BatchWork work)
 
     private static string IsOpenAt(long? watermark) => watermark is { } closed ? $"_wend > {Timestamp(closed)}" : "true";
 
-    private List<long> WindowEnds(string partials)
+    // Large files of earlier windows than the newest gain nothing from a merge, and leave whole when their windows close.
+    private List<StateFile> ChooseToMerge(List<StateFile> open)
     {
-        var ends = new List<long>();
-        work.Session.ForEachRow(
-            $"SELECT DISTINCT _wend FROM ({partials}) WHERE _wend IS NOT NULL",
-            (rows, row) => ends.Add(rows.GetInt64(0, row)),
-            work.Cancellation);
-        ends.Sort();
-        return ends;
+        var windowsClose = AggregateEvaluator.FollowsWatermark(plan, work.Build.Definition.Options.OutputMode);
+        var candidates = open.FindAll(file => !(windowsClose && file.Rows >= LargeFileRows && file.LastEnd < open[^1].FirstEnd));
+        return [.. candidates.TakeLast(CountToMerge(candidates))];
     }
+
+    private List<long> WindowEnds(string partials) => CountByWindow($"({partials})").ConvertAll(window => window.End);
 }

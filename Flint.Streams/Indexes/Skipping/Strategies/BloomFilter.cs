@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 
 namespace Flint.Streams.Indexes.Skipping.Strategies;
 
@@ -58,11 +59,12 @@ internal sealed class BloomFilter(byte[] stored)
         return changed != 0;
     }
 
-    // Bits count from a word's least significant end, which is its last byte.
+    // A negative hash is inverted, without a branch. Bits count from a word's least significant end, which is its last byte.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (int Place, byte Mask) Locate(Probe probe, int hash, int length)
     {
         var mixed = probe.First + (hash * probe.Second);
-        var bit = (int)((uint)(mixed < 0 ? ~mixed : mixed) % (uint)((length - HeaderBytes) * 8));
+        var bit = (int)((uint)(mixed ^ (mixed >> 31)) % (uint)((length - HeaderBytes) * 8));
         return (HeaderBytes + ((bit >> 3) ^ 7), (byte)(1 << (bit & 7)));
     }
 
