@@ -16,6 +16,10 @@ namespace Flint.Engine;
 /// </summary>
 internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection connection) : IDisposable
 {
+    // Small row groups are written on every core, and small dictionaries cost little to try.
+    private const string QuickParquet =
+        "FORMAT parquet, USE_TMP_FILE false, ROW_GROUP_SIZE 32768, DICTIONARY_SIZE_LIMIT 2048, WRITE_BLOOM_FILTER false";
+
     private readonly nint _handle = connection.NativeConnection.DangerousGetHandle();
     private readonly Dictionary<string, IDisposable> _leases = [];
     private readonly SharedResources.Share _share = engine.Resources.Join();
@@ -68,8 +72,7 @@ internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection 
 
     /// <returns>The number of rows written.</returns>
     public long WriteParquet(string sql, string path, CancellationToken cancellation = default) =>
-        Execute(
-            $"COPY ({sql}) TO {EngineSql.Literal(Path.GetFullPath(path))} (FORMAT parquet, USE_TMP_FILE false)", cancellation);
+        Execute($"COPY ({sql}) TO {EngineSql.Literal(Path.GetFullPath(path))} ({QuickParquet})", cancellation);
 
     /// <summary>Starts a query, whose rows are computed as they are fetched.</summary>
     public ResultReader Query(string sql, CancellationToken cancellation = default)

@@ -5,6 +5,8 @@ namespace Flint.Streams.Runtime;
 /// <summary>The engine's calls block, and the thread pool must stay free for actors and requests.</summary>
 internal static class EngineThread
 {
+    private static readonly EngineThreadPool Threads = new();
+
     public static Task<T> RunAsync<T>(Func<T> work) =>
         Task.Factory.StartNew(
             () =>
@@ -13,8 +15,8 @@ internal static class EngineThread
                 return work();
             },
             CancellationToken.None,
-            TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
-            TaskScheduler.Default);
+            TaskCreationOptions.HideScheduler | TaskCreationOptions.RunContinuationsAsynchronously,
+            Threads);
 
     public static Task RunAsync(Action work) => RunAsync(() =>
     {
