@@ -3,10 +3,11 @@ using Flint.Checkpoint.Journal;
 
 namespace Flint.Catalog;
 
-internal sealed class CatalogClient(ActorSystem system, CatalogAnswers answers)
+/// <summary>The catalog's actor, in this process.</summary>
+internal sealed class CatalogClient(ActorSystem system, CatalogAnswers answers) : ICatalog
 {
     private readonly JournaledActorHandle _actor = new(
-        system, "the catalog", report => Props.Create(() => new CatalogActor(answers, report)));
+        system, "the catalog", report => Props.Create(() => new CatalogActor(answers, report)), new CatalogActor.Read());
 
     public Task<CatalogState> ReadAsync(CancellationToken cancellation) =>
         _actor.AskAsync<CatalogState>(new CatalogActor.Read(), cancellation);
@@ -14,7 +15,10 @@ internal sealed class CatalogClient(ActorSystem system, CatalogAnswers answers)
     public Task<TAnswer> AskAsync<TAnswer>(CatalogRequest<TAnswer> request, CancellationToken cancellation) =>
         _actor.AskAsync<TAnswer>(new CatalogActor.Question(request, cancellation), cancellation);
 
-    /// <summary>Ends once the change is stored, or throws why it is refused.</summary>
     public Task<CatalogState> ChangeAsync(CatalogEvent change, CancellationToken cancellation) =>
         _actor.AskAsync<CatalogState>(change, cancellation);
+
+    public Task<T> InTurnAsync<T>(Func<Task<T>> work, CancellationToken cancellation) => work();
+
+    public void Stop() => _actor.Stop();
 }

@@ -18,4 +18,7 @@ internal interface IJournal
 
     /// <summary>Asks the database, and throws if it would not take a write now.</summary>
     Task ProbeAsync(CancellationToken cancellation);
+
+    /// <summary>Throws unless this process may still change things outside the journal. It is cheap while it may.</summary>
+    Task RequireWriterAsync(CancellationToken cancellation) => Task.CompletedTask;
 }

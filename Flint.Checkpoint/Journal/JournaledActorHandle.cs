@@ -1,17 +1,32 @@
 using Akka.Actor;
+using Akka.Event;
 using Flint.Sql.Errors;
 
 namespace Flint.Checkpoint.Journal;
 
 /// <summary>Keeps a journaled actor running, and answers each caller even when the journal stops the actor.</summary>
-/// <param name="subject">Named in errors, such as <c>the catalog</c>.</param>
-/// <param name="props">Given where to report a journal fault.</param>
-internal sealed class JournaledActorHandle(ActorSystem system, string subject, Func<Action<Exception>, Props> props)
+internal sealed class JournaledActorHandle
 {
     private static readonly TimeSpan RestartDelay = TimeSpan.FromSeconds(5);
 
+    private readonly ActorSystem _system;
+    private readonly string _subject;
+    private readonly Func<Action<Exception>, Props> _props;
+    private readonly object _greeting;
     private readonly Lock _gate = new();
     private Incarnation? _current;
+    private string? _reportedFault;
+    private bool _isRestartDue;
+    private bool _isStopped;
+
+    /// <param name="subject">Named in errors, such as <c>the catalog</c>.</param>
+    /// <param name="props">Given where to report a journal fault.</param>
+    /// <param name="greeting">Changes nothing, and is answered once the actor has recovered.</param>
+    public JournaledActorHandle(ActorSystem system, string subject, Func<Action<Exception>, Props> props, object greeting)
+    {
+        (_system, _subject, _props, _greeting) = (system, subject, props, greeting);
+        system.WhenTerminated.ContinueWith(_ => Stop(), TaskScheduler.Default);
+    }
 
     /// <summary>Only the caller's cancellation ends the wait. A <see cref="Status.Failure"/> reply is thrown.</summary>
     public async Task<TReply> AskAsync<TReply>(object message, CancellationToken cancellation)
@@ -25,8 +40,25 @@ internal sealed class JournaledActorHandle(ActorSystem system, string subject, F
         catch (OperationCanceledException) when (incarnation.Fault is { } fault)
         {
             throw fault.GetBaseException() as FlintException ?? new FlintException(ErrorKind.Unavailable, "JOURNAL_UNAVAILABLE",
-                $"The journal of {subject} cannot be used: {fault.GetBaseException().Message} Check the data directory's disk.",
+                $"The journal of {_subject} cannot be used: {fault.GetBaseException().Message} Check the data directory's disk.",
                 fault);
+        }
+    }
+
+    /// <summary>Starts the actor without waiting for it. A fault is logged, and the start is tried again.</summary>
+    public void Wake() => _ = GreetAsync();
+
+    /// <summary>Stops the actor for good.</summary>
+    public void Stop()
+    {
+        lock (_gate)
+        {
+            _isStopped = true;
+            if (_current is { } last)
+            {
+                _current = null;
+                last.End(Stopped());
+            }
         }
     }
 
@@ -36,7 +68,7 @@ internal sealed class JournaledActorHandle(ActorSystem system, string subject, F
     {
         lock (_gate)
         {
-            if (system.WhenTerminated.IsCompleted)
+            if (_isStopped || _system.WhenTerminated.IsCompleted)
             {
                 throw Stopped();
             }
@@ -44,9 +76,8 @@ internal sealed class JournaledActorHandle(ActorSystem system, string subject, F
             if (_current is null)
             {
                 var incarnation = new Incarnation();
-                incarnation.Actor = system.ActorOf(props(fault => Replace(incarnation, fault)));
+                incarnation.Actor = _system.ActorOf(_props(fault => Replace(incarnation, fault)));
                 _current = incarnation;
-                system.WhenTerminated.ContinueWith(_ => incarnation.End(Stopped()), TaskScheduler.Default);
             }
 
             return _current;
@@ -63,13 +94,39 @@ internal sealed class JournaledActorHandle(ActorSystem system, string subject, F
             }
 
             _current = null;
+            incarnation.End(fault);
+            if (fault.GetBaseException().Message is var cause && cause != _reportedFault)
+            {
+                _reportedFault = cause;
+                _system.Log.Log(LogLevel.ErrorLevel, null, "The journal of {0} failed: {1}", _subject, cause);
+            }
+
+            if (!_isRestartDue)
+            {
+                _isRestartDue = true;
+                _system.Scheduler.Advanced.ScheduleOnce(RestartDelay, Restart);
+            }
+        }
+    }
+
+    private void Restart()
+    {
+        lock (_gate)
+        {
+            _isRestartDue = false;
         }
 
-        system.Log.Log(
-            Akka.Event.LogLevel.ErrorLevel, null, $"The journal of {subject} failed: {fault.GetBaseException().Message}");
-        system.Stop(incarnation.Actor);
-        incarnation.End(fault);
-        system.Scheduler.Advanced.ScheduleOnce(RestartDelay, () => Current());
+        Wake();
+    }
+
+    private async Task GreetAsync()
+    {
+        Task greeting = AskAsync<object>(_greeting, CancellationToken.None);
+        await greeting.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (greeting.IsCompletedSuccessfully && Interlocked.Exchange(ref _reportedFault, null) is not null)
+        {
+            _system.Log.Log(LogLevel.WarningLevel, null, "The journal of {0} answers again.", _subject);
+        }
     }
 
     private sealed class Incarnation
@@ -82,7 +139,8 @@ internal sealed class JournaledActorHandle(ActorSystem system, string subject, F
 
         public void End(Exception fault)
         {
-            Fault ??= fault;
+            Fault = fault;
+            (Actor as IInternalActorRef)?.Stop();
             _ = Faulted.CancelAsync();
         }
     }

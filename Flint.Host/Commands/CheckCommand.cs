@@ -26,7 +26,7 @@ internal static class CheckCommand
         var directory = configuration.Service.DataDirectory;
         try
         {
-            if (DirectoryLock.WasUsedByService(directory))
+            if (configuration.Service.Postgres is null && DirectoryLock.WasUsedByService(directory))
             {
                 await CheckInAsync(directory);
                 return;
@@ -42,7 +42,8 @@ internal static class CheckCommand
 
         Task CheckInAsync(string dataDirectory)
         {
-            var placed = configuration with { Service = configuration.Service with { DataDirectory = dataDirectory } };
+            var service = configuration.Service with { DataDirectory = dataDirectory, OnlyReads = true };
+            var placed = configuration with { Service = service };
             return new ServiceRunner(placed, terminal).UseAsync(node => node.CheckAsync(configuration.Declarations, ct), ct);
         }
     }

@@ -53,7 +53,7 @@ internal sealed record HostConfiguration(
         _ = reader.Root("vars").Entries();
 
         return new HostConfiguration(
-            ServiceSection.Read(flint),
+            ClusterSection.Read(flint, ServiceSection.Read(flint)),
             HttpSection.Read(flint, environment),
             flint.Get<int?>("store.port", setting => Whole(0, ushort.MaxValue)(setting), null),
             flint.Get<LogLevel?>("log-level", setting => ReadLogLevel(setting), null),

@@ -9,6 +9,9 @@ internal sealed class Section(SettingsReader reader, IReadOnlyList<string> path,
 
     public Place At => at;
 
+    /// <summary>Whether the configuration has this section, even an empty one.</summary>
+    public bool IsWritten => reader.Has(path);
+
     public Section this[string key] => new(reader, PathOf(key), at);
 
     public Setting? Find(string key) => reader.Take(PathOf(key));

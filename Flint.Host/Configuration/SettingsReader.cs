@@ -38,6 +38,8 @@ internal sealed class SettingsReader
         return matches.LastOrDefault();
     }
 
+    public bool Has(IReadOnlyList<string> path) => _settings.Exists(setting => setting.IsUnder(path));
+
     /// <summary>Everything below a path, empty sections too, without counting it as known.</summary>
     public List<Setting> Below(IReadOnlyList<string> path) =>
         [.. _settings.Where(setting => setting.IsUnder(path) && setting.Path.Count > path.Count)];

@@ -46,6 +46,9 @@ internal sealed class Node : IAsyncDisposable
                 new HostApplicationBuilderSettings { ContentRootPath = AppContext.BaseDirectory });
             builder.Services.AddTerminalHosting(log).AddFlint(options);
             node._host = builder.Build();
+
+            // The start of a node may wait for its journal and its cluster, and ends when the application is told to stop.
+            using var stopping = ct.Register(node._host.Services.GetRequiredService<IHostApplicationLifetime>().StopApplication);
             await node._host.StartAsync(ct);
             node._started = true;
             return node;

@@ -2,11 +2,16 @@ using Akka.Actor;
 using Akka.Hosting;
 using Flint.Catalog.Journal;
 using Flint.Checkpoint.Journal;
+using Flint.Checkpoint.Journal.Postgres;
+using Flint.Streams.Cluster;
+using Flint.Streams.Cluster.Membership;
 using Flint.Streams.Indexes;
 using Flint.Streams.Monitoring;
 using Flint.Streams.Runtime;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
 
 namespace Flint.Streams;
 
@@ -20,26 +25,36 @@ public static class FlintHosting
         akka.scheduler.tick-duration = 50ms
         """;
 
-    private static readonly TimeSpan BatchGrace = TimeSpan.FromSeconds(10);
-
     /// <summary>Runs Flint in an actor system of its own, and registers <see cref="FlintService"/>.</summary>
     public static IServiceCollection AddFlint(this IServiceCollection services, FlintOptions options) =>
-        services.AddFlintServices(options).AddAkka("flint", (akka, provider) => akka
-            .ConfigureLoggers(loggers =>
+        services.AddFlintServices(options).AddAkka("flint", (akka, provider) =>
+        {
+            akka.ConfigureLoggers(loggers =>
             {
                 loggers.LogLevel = Akka.Event.LogLevel.WarningLevel;
                 loggers.ClearLoggers().AddLoggerFactory();
-            })
-            .AddHocon(OwnSystemSettings, HoconAddMode.Prepend)
-            .WithFlint(provider));
+            });
+            akka.AddHocon(OwnSystemSettings, HoconAddMode.Prepend).WithFlint(provider);
+            if (options.IsClusterNode)
+            {
+                ClusterSettings.RefuseUnknownMessages(akka);
+            }
+        });
 
     /// <summary>For an application that has an actor system already. Add <see cref="WithFlint"/> to that.</summary>
     public static IServiceCollection AddFlintServices(this IServiceCollection services, FlintOptions options)
     {
+        ClusterRules.Require(options);
+        if (options.IsClusterNode)
+        {
+            ClusterNode.AddServices(services, options);
+        }
+
         services.AddSingleton(options);
-        services.TryAddSingleton<IJournal>(_ => new SqliteJournal(options.DataDirectory));
+        services.TryAddSingleton<IJournal>(
+            _ => options.Postgres is null ? new SqliteJournal(options.DataDirectory) : Postgres(options));
         services.TryAddSingleton(provider => new FlintRuntime(options, provider.GetRequiredService<ActorSystem>(), provider));
-        services.TryAddSingleton(provider => new IndexDirectory(provider.GetRequiredService<FlintRuntime>()));
+        services.TryAddSingleton<IndexDirectory>(provider => new LocalIndexes(provider.GetRequiredService<FlintRuntime>()));
         services.TryAddSingleton(provider => new FlintService(
             provider.GetRequiredService<FlintRuntime>(),
             provider.GetRequiredService<IndexDirectory>(),
@@ -55,29 +70,51 @@ public static class FlintHosting
     /// </summary>
     public static AkkaConfigurationBuilder WithFlint(this AkkaConfigurationBuilder akka, IServiceProvider services)
     {
-        var journal = (SqliteJournal)services.GetRequiredService<IJournal>();
-        journal.Configure(akka);
+        services.GetRequiredService<IJournal>().Configure(akka);
+        if (services.GetRequiredService<FlintOptions>() is { Cluster: { } cluster, IsClusterNode: true })
+        {
+            ClusterSettings.Apply(akka, cluster, services.GetRequiredService<ILoggerFactory>().CreateLogger("Flint"));
+        }
+
         return akka
             .WithCustomSerializer("flint", [typeof(IJournaled)], system => new JournalSerializer(system))
             .AddHocon(
-                $"akka.coordinated-shutdown.phases.service-requests-done.timeout = {2 * BatchGrace.TotalSeconds}s",
+                $"akka.coordinated-shutdown.phases.service-requests-done.timeout = {2 * LocalIndex.BatchGrace.Seconds}s",
                 HoconAddMode.Prepend)
-            .AddStartup((system, _) => StartAsync(system, services, journal));
+            .AddStartup((_, _) => StartAsync(services));
     }
 
-    private static async Task StartAsync(ActorSystem system, IServiceProvider services, SqliteJournal journal)
+    private static PostgresJournal Postgres(FlintOptions options) => new(
+        options.Postgres!.ConnectionString, options.Postgres.Password, (options.Cluster ?? new()).FailureTimeout);
+
+    private static async Task StartAsync(IServiceProvider services)
     {
         var runtime = services.GetRequiredService<FlintRuntime>();
         var indexes = services.GetRequiredService<IndexDirectory>();
         services.GetRequiredService<FlintMetrics>();
-        var catalog = await runtime.Catalog.ReadAsync(CancellationToken.None);
-        journal.FenceDeposedWriters();
+        var wait = new StartupWait(runtime.Log, services.GetService<IHostApplicationLifetime>()?.ApplicationStopping ?? default);
+        await (indexes is LocalIndexes local
+            ? StartAloneAsync(runtime, local, wait)
+            : ClusterNode.StartAsync(runtime, indexes, wait));
+    }
 
-        system.RegisterOnTermination(journal.Close);
-        CoordinatedShutdown.Get(system).AddTask(CoordinatedShutdown.PhaseServiceRequestsDone, "drain-flint", async () =>
+    private static async Task StartAloneAsync(FlintRuntime runtime, LocalIndexes indexes, StartupWait wait)
+    {
+        if (runtime.Journal is PostgresJournal postgres)
         {
-            using var limit = new CancellationTokenSource(1.5 * BatchGrace);
-            await indexes.DrainAsync(BatchGrace, limit.Token);
+            await SoleWriter.TakeAsync(runtime, postgres, wait);
+        }
+
+        var catalog = await runtime.Catalog.ReadAsync(CancellationToken.None);
+        if (runtime.Journal is SqliteJournal sqlite)
+        {
+            sqlite.FenceDeposedWriters();
+            runtime.Actors.RegisterOnTermination(sqlite.Close);
+        }
+
+        CoordinatedShutdown.Get(runtime.Actors).AddTask(CoordinatedShutdown.PhaseServiceRequestsDone, "drain-flint", async () =>
+        {
+            await indexes.DrainAsync();
             return Akka.Done.Instance;
         });
 

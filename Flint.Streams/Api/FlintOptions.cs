@@ -68,4 +68,10 @@ public sealed record FlintOptions
 
     /// <summary>How many dead letters each index keeps. Older ones are still counted.</summary>
     public int DeadLetterRetention { get; init; } = 10_000;
+
+    /// <summary>A process that runs no jobs joins no cluster. It needs the journal to itself.</summary>
+    internal bool IsClusterNode => Cluster is not null && RunJobs;
+
+    /// <summary>It will change nothing, and so may read a journal in PostgreSQL while others write it.</summary>
+    internal bool OnlyReads { get; init; }
 }

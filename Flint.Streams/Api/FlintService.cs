@@ -124,7 +124,8 @@ public sealed class FlintService
     /// <returns>Warnings.</returns>
     internal async Task<IReadOnlyList<string>> ApplyAsync(
         IReadOnlyList<Declaration> declarations, CancellationToken cancellation) =>
-        await (await TryAsync(declarations, cancellation)).ApplyAsync(_indexes);
+        await _runtime.Catalog.InTurnAsync(
+            async () => await (await TryAsync(declarations, cancellation)).ApplyAsync(_indexes), cancellation);
 
     /// <summary>Changes nothing.</summary>
     internal async Task CheckAsync(IReadOnlyList<Declaration> declarations, CancellationToken cancellation)

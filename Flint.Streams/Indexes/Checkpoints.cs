@@ -1,6 +1,7 @@
 using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Storage;
 using Flint.Sql.Errors;
+using Flint.Streams.Cluster;
 using Flint.Streams.Runtime;
 using Flint.Streams.Sources;
 using Flint.Streams.Sources.S3;
@@ -16,7 +17,7 @@ internal static class Checkpoints
     /// <param name="copies">For a node that only visits the folder, and must not keep copies of its remote files.</param>
     public static CheckpointFolder Open(FlintRuntime runtime, BuildAddress build, long epoch, ScratchSpace? copies = null)
     {
-        var location = build.CheckpointLocation ?? Path.GetFullPath(Path.Combine(runtime.Options.DataDirectory, "checkpoints"));
+        var location = build.CheckpointLocation ?? DefaultLocation(runtime.Options);
         var folder = $"{location.TrimEnd('/')}/_flint-{build.Token}";
         var store = S3Location.IsS3(folder) ? runtime.Sources.OpenCheckpoint(folder, copies) : new LocalCheckpointStore(folder);
         return new CheckpointFolder(store, folder, epoch);
@@ -46,5 +47,15 @@ internal static class Checkpoints
                 "Choose another, or leave the option out.",
                 fault);
         }
+
+        if (context.Runtime.Options.Cluster is not null)
+        {
+            await SharedStorage.RequireAsync(context.Runtime, location, context.Cancellation);
+        }
     }
+
+    private static string DefaultLocation(FlintOptions options) => options.Cluster is null
+        ? Path.GetFullPath(Path.Combine(options.DataDirectory, "checkpoints"))
+        : throw SharedStorage.NotShared(
+            "This index keeps its checkpoint in the data directory of a single service. Rebuild it with REFRESH ... FULL.");
 }

@@ -10,7 +10,11 @@ using Flint.Streams.Sources.OpenSearch;
 namespace Flint.Streams.Names;
 
 /// <summary>Stands either for a query or for files.</summary>
-internal sealed record TemporaryView(ViewSymbol? Query, TableDefinition? Files);
+internal sealed record TemporaryView(ViewSymbol? Query, TableDefinition? Files)
+{
+    /// <summary>The statement that made a query's view.</summary>
+    public string? Text { get; init; }
+}
 
 /// <summary>Tells the planner what names mean, and then opens the tables that it chose.</summary>
 internal sealed class CatalogSymbols(

@@ -12,6 +12,7 @@ using Flint.Streams.Indexes.Metadata;
 using Flint.Streams.Indexes.Skipping;
 using Flint.Streams.Indexes.Skipping.Strategies;
 using Flint.Streams.Sources;
+using Flint.Streams.Statements;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 
@@ -35,11 +36,13 @@ internal sealed class FlintRuntime : IDisposable
         var credentials = services.GetService<Amazon.Runtime.AWSCredentials>();
         var sources = options.Sources with { CountNodes = CountNodes };
         Sources = new TableSources(sources, Scratch.NewPath(), Engine, Time, credentials);
-        OpenSearch = new OpenSearchClient(options.OpenSearch, credentials);
+        OpenSearch = new OpenSearchClient(options.OpenSearch, credentials) { BeforeChange = Journal.RequireWriterAsync };
         Generations = new IndexGenerations(OpenSearch);
         Catalogs = new ElasticCatalogs(
             new Clusters(OpenSearch, credentials), options.OpenSearchCatalogs, options.OpenSearchTableOptions);
-        Catalog = new CatalogClient(system, new CatalogAnswers([options.DefaultCatalog, .. options.FileCatalogs], Catalogs));
+        var answers = new CatalogAnswers([options.DefaultCatalog, .. options.FileCatalogs], Catalogs);
+        Catalog = services.GetService<Func<CatalogAnswers, ICatalog>>()?.Invoke(answers) ?? new CatalogClient(system, answers);
+        Sessions = services.GetService<ISessions>() ?? new Sessions(Time, options.SessionIdleTimeout);
         Strategies = new SkippingStrategies(services.GetServices<ISkippingStrategy>());
         Summaries = new SummaryCache(options.MemoryLimitBytes / 4);
         Metadata = services.GetService<IIndexMetadataStore>();
@@ -73,7 +76,9 @@ internal sealed class FlintRuntime : IDisposable
 
     public IndexGenerations Generations { get; }
 
-    public CatalogClient Catalog { get; }
+    public ICatalog Catalog { get; }
+
+    public ISessions Sessions { get; }
 
     public ElasticCatalogs Catalogs { get; }
 

@@ -26,7 +26,7 @@ internal sealed class SessionStatements(StatementContext context)
     public SqlResult Create(CreateTemporaryView create)
     {
         var name = ShortName(create.Name);
-        var view = new TemporaryView(new ViewSymbol(name, create.Query, create.Columns), null);
+        var view = new TemporaryView(new ViewSymbol(name, create.Query, create.Columns), null) { Text = create.Text };
 
         // Planned with itself in place, so that a view that would read itself is refused.
         var symbols = new CatalogSymbols(context.Runtime, context.Names, context.Session.Views.SetItem(name, view));

@@ -36,15 +36,27 @@ internal sealed class Session(bool isNamed)
     }
 }
 
-internal sealed class Sessions(TimeProvider time, TimeSpan idleTimeout)
+/// <summary>The sessions of one process, in its memory.</summary>
+internal sealed class Sessions(TimeProvider time, TimeSpan idleTimeout) : ISessions
 {
-    private const int MostSessions = 10_000;
+    public const int MostSessions = 10_000;
 
     private readonly Dictionary<(bool IsNamed, string Key), Session> _sessions = [];
 
-    public Session Of(SqlRequest request)
+    public static (bool IsNamed, string Key) KeyOf(SqlRequest request) =>
+        request.Session is { } name ? (true, name) : (false, request.Database?.ToLowerInvariant() ?? "");
+
+    public static FlintException TooMany() => new(
+        ErrorKind.Unavailable,
+        "TOO_MANY_SESSIONS",
+        $"{MostSessions} sessions are open. Use a session's name again, or wait until idle ones expire.");
+
+    public Task<SqlResult> RunAsync(SqlRequest request, Func<Session, Task<SqlResult>> work, CancellationToken cancellation) =>
+        work(Of(request));
+
+    private Session Of(SqlRequest request)
     {
-        var key = request.Session is { } name ? (true, name) : (false, request.Database?.ToLowerInvariant() ?? "");
+        var key = KeyOf(request);
         var now = time.GetUtcNow();
         lock (_sessions)
         {
@@ -68,10 +80,7 @@ internal sealed class Sessions(TimeProvider time, TimeSpan idleTimeout)
 
         if (_sessions.Count >= MostSessions)
         {
-            throw new FlintException(
-                ErrorKind.Unavailable,
-                "TOO_MANY_SESSIONS",
-                $"{MostSessions} sessions are open. Use a session's name again, or wait until idle ones expire.");
+            throw TooMany();
         }
     }
 }

@@ -17,12 +17,31 @@ namespace Flint.Streams.Statements;
 /// <summary>Hands each statement to the code that carries it out.</summary>
 internal sealed class StatementRunner(FlintRuntime runtime, IndexDirectory indexes)
 {
-    private readonly Sessions _sessions = new(runtime.Time, runtime.Options.SessionIdleTimeout);
-
     public async Task<SqlResult> RunAsync(SqlRequest request, CancellationToken cancellation)
     {
         var statement = SqlParser.ParseStatement(request.Sql);
-        var session = _sessions.Of(request);
+        return await runtime.Sessions.RunAsync(
+            request, session => RunInAsync(session, statement, request, cancellation), cancellation);
+    }
+
+    /// <param name="database">Text such as <c>shop</c> or <c>lake.shop</c>, or null for the default.</param>
+    public Scope ScopeOf(string? database, CatalogState catalog, SessionSettings? settings = null)
+    {
+        var start = new Scope(runtime.Options.DefaultCatalog, CatalogState.DefaultDatabase);
+        var names = new NameScope(runtime.Options, catalog, start) { Settings = settings ?? SessionSettings.None };
+        if (string.IsNullOrEmpty(database))
+        {
+            return names.Current;
+        }
+
+        var isQuoted = database.Contains('`');
+        return names.Database(
+            isQuoted ? SqlParser.ParseName(database) : new QualifiedName(database.Split('.'), new TextPosition(1, 1)));
+    }
+
+    private async Task<SqlResult> RunInAsync(
+        Session session, Statement statement, SqlRequest request, CancellationToken cancellation)
+    {
         var settings = new SessionSettings(session.Settings) { AreRemote = request.AllowedRoots is not null };
         if (request.BeforeQuery is { } beforeQuery
             && statement is QueryStatement or Explain or InsertInto or CreateTableAs or AnalyzeSkippingIndex)
@@ -40,21 +59,6 @@ internal sealed class StatementRunner(FlintRuntime runtime, IndexDirectory index
             var context = new StatementContext(runtime, names, session, request, cancellation);
             return await new CatalogStatements(context).TryRunAsync(statement) ?? await RunAsync(statement, context);
         });
-    }
-
-    /// <param name="database">Text such as <c>shop</c> or <c>lake.shop</c>, or null for the default.</param>
-    public Scope ScopeOf(string? database, CatalogState catalog, SessionSettings? settings = null)
-    {
-        var start = new Scope(runtime.Options.DefaultCatalog, CatalogState.DefaultDatabase);
-        var names = new NameScope(runtime.Options, catalog, start) { Settings = settings ?? SessionSettings.None };
-        if (string.IsNullOrEmpty(database))
-        {
-            return names.Current;
-        }
-
-        var isQuoted = database.Contains('`');
-        return names.Database(
-            isQuoted ? SqlParser.ParseName(database) : new QualifiedName(database.Split('.'), new TextPosition(1, 1)));
     }
 
     // DROP CATALOG or RESET may have taken away what USE chose.

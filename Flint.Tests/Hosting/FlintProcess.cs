@@ -33,6 +33,10 @@ internal sealed partial class FlintProcess : IAsyncDisposable
         _outcome = WatchAsync(readsOneLine ? ReadOneLineAsync() : _process.StandardOutput.ReadToEndAsync());
     }
 
+    public int Id => _process.Id;
+
+    public string Log => _error.ToString();
+
     public Task<string> UrlAsync() => _error.ReadyUrlAsync(_outcome);
 
     public Task<Outcome> ExitAsync() => _outcome.WaitAsync(Patiently.Limit);
@@ -42,6 +46,12 @@ internal sealed partial class FlintProcess : IAsyncDisposable
         Assert.Equal(0, SendSignal(_process.Id, SigTerm));
         return ExitAsync();
     }
+
+    /// <summary>Sends SIGSTOP.</summary>
+    public void Freeze() => Assert.Equal(0, SendSignal(_process.Id, OperatingSystem.IsLinux() ? 19 : 17));
+
+    /// <summary>Sends SIGCONT.</summary>
+    public void Thaw() => Assert.Equal(0, SendSignal(_process.Id, OperatingSystem.IsLinux() ? 18 : 19));
 
     /// <summary>Sends SIGKILL.</summary>
     public async ValueTask DisposeAsync()

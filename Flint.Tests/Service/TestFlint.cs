@@ -63,6 +63,9 @@ internal sealed class TestFlint : IAsyncDisposable
         await Service.ExecuteAsync($"CREATE DATABASE {Database}");
     }
 
+    /// <summary>For another node of the same cluster.</summary>
+    public void UseDatabaseOf(TestFlint other) => Database = other.Database;
+
     public string Expand(string text) => text.Replace("{dir}", Folder).Replace("{db}", Database);
 
     public async Task<Answer> SqlAsync(string sql, CancellationToken cancellation = default)

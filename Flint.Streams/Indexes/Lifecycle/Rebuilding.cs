@@ -42,7 +42,7 @@ internal sealed class Rebuilding(IndexContext context)
     {
         var catalog = await context.Patience.RunAsync(() => context.ReadCatalogAsync(given));
         var definition = new IndexDefiner(context.Runtime).Complete(given, catalog);
-        await new Settlement(context).ReserveAsync(definition);
+        await context.Patience.RunAsync(() => new Settlement(context).ReserveAsync(definition));
         await context.Patience.RunAsync(() => Checkpoints.RequireWritableAsync(context, definition.Checkpoint));
 
         using var sources = new IndexSources(context.Runtime, catalog, definition);

@@ -1,0 +1,138 @@
+using System.Diagnostics;
+using Flint.Sql.Errors;
+
+namespace Flint.Checkpoint.Journal.Postgres;
+
+/// <summary>A process that may write the journal.</summary>
+/// <param name="Id">Never used again.</param>
+/// <param name="Place">What only one process can hold at a time, such as a port or a data directory of one machine.</param>
+/// <param name="Address">Where its cluster can be joined. Null for a process that works alone.</param>
+internal sealed record Writer(string Id, string Place, string? Address)
+{
+    /// <summary>When it last renewed its lease.</summary>
+    public DateTime SeenAt { get; init; }
+}
+
+/// <summary>
+/// This process's row among the journal's writers, who are one process alone or the nodes of one cluster. Without the row it
+/// can store no event, and a row that has been struck off never returns.
+/// </summary>
+/// <param name="term">How long one renewal lets it change things outside the journal.</param>
+internal sealed class WriterLease(PostgresDatabase database, TimeSpan term) : IDisposable
+{
+    // Nobody could renew while the server was down, so that time does not count.
+    private const string LiveOthers =
+        "flint_writers WHERE place <> @place AND greatest(seen_at, pg_postmaster_start_time()) + 2 * lease > now()";
+
+    private readonly CancellationTokenSource _ended = new();
+    private readonly TaskCompletionSource _lost = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private long _renewedAt;
+
+    public TimeSpan Term => term;
+
+    /// <summary>The writer's id. Empty until the lease is taken.</summary>
+    public string Holder { get; private set; } = "";
+
+    /// <summary>Ends if the lease is taken away.</summary>
+    public Task Lost => _lost.Task;
+
+    public Task<List<Writer>> ListOthersAsync(Writer self, CancellationToken cancellation) => database.QueryAsync(
+        $"SELECT id, place, address, seen_at FROM {LiveOthers} ORDER BY id",
+        row => new Writer(row.GetString(0), row.GetString(1), row.IsDBNull(2) ? null : row.GetString(2))
+        {
+            SeenAt = row.GetDateTime(3),
+        },
+        cancellation,
+        ("place", self.Place));
+
+    /// <summary>Succeeds if no other writer is alive, and strikes off those that only seem dead.</summary>
+    public Task<bool> TryTakeAloneAsync(Writer self, CancellationToken cancellation) => TryTakeAsync(
+        self,
+        strikeIf: $"NOT EXISTS (SELECT FROM {LiveOthers})",
+        takeIf: "NOT EXISTS (SELECT FROM flint_writers)",
+        fellows: [],
+        cancellation);
+
+    /// <summary>Succeeds if one of these fellow nodes is still a writer.</summary>
+    public Task<bool> TryTakeBesideAsync(Writer self, string[] fellows, CancellationToken cancellation) => TryTakeAsync(
+        self,
+        strikeIf: "place = @place",
+        takeIf: "EXISTS (SELECT FROM flint_writers WHERE id = ANY(@fellows))",
+        fellows,
+        cancellation);
+
+    /// <summary>Does nothing if this process has been struck off itself.</summary>
+    public Task StrikeAsync(string writer, CancellationToken cancellation) => database.ExecuteAsync(
+        "DELETE FROM flint_writers WHERE id = @other AND EXISTS (SELECT FROM flint_writers WHERE id = @id)",
+        cancellation,
+        ("other", writer), ("id", Holder));
+
+    /// <summary>Asks the database only if the last renewal is too old, as it is after the process was frozen.</summary>
+    public Task RequireAsync(CancellationToken cancellation) =>
+        !Lost.IsCompleted && Stopwatch.GetElapsedTime(Volatile.Read(ref _renewedAt)) < term
+            ? Task.CompletedTask
+            : RenewAsync(cancellation);
+
+    public async Task RenewAsync(CancellationToken cancellation)
+    {
+        const string Renewal = "UPDATE flint_writers SET seen_at = now() WHERE id = @id RETURNING id";
+        var askedAt = Stopwatch.GetTimestamp();
+        if (Lost.IsCompleted || !await database.AnyAsync(Renewal, cancellation, ("id", Holder)))
+        {
+            if (Holder.Length > 0)
+            {
+                GiveUp();
+            }
+
+            throw new FlintException(ErrorKind.Unavailable, "NODE_DEPOSED",
+                "This process may no longer write the journal, and is stopping. Use another node, or start it again.");
+        }
+
+        Volatile.Write(ref _renewedAt, askedAt);
+    }
+
+    public void GiveUp() => _lost.TrySetResult();
+
+    /// <summary>Lets the next process start at once, where it would otherwise wait for the lease to run out.</summary>
+    public async Task ReleaseAsync(CancellationToken cancellation)
+    {
+        await _ended.CancelAsync();
+        await StrikeAsync(Holder, cancellation);
+    }
+
+    public void Dispose() => _ended.Cancel();
+
+    private async Task<bool> TryTakeAsync(
+        Writer self, string strikeIf, string takeIf, string[] fellows, CancellationToken cancellation)
+    {
+        var askedAt = Stopwatch.GetTimestamp();
+        var isTaken = await database.AnyAsync(
+            $"""
+            BEGIN ISOLATION LEVEL READ COMMITTED;
+            LOCK TABLE flint_writers IN EXCLUSIVE MODE;
+            DELETE FROM flint_writers WHERE {strikeIf};
+            INSERT INTO flint_writers SELECT @id, @place, nullif(@address, ''), @term, now() WHERE {takeIf} RETURNING id;
+            COMMIT
+            """,
+            cancellation,
+            ("id", self.Id), ("place", self.Place), ("address", self.Address ?? ""), ("term", term), ("fellows", fellows));
+        if (isTaken)
+        {
+            Holder = self.Id;
+            Volatile.Write(ref _renewedAt, askedAt);
+            _ = KeepAsync(_ended.Token);
+        }
+
+        return isTaken;
+    }
+
+    private async Task KeepAsync(CancellationToken ended)
+    {
+        using var timer = new PeriodicTimer(term / 3);
+        while (!Lost.IsCompleted && await timer.WaitForNextTickAsync(ended))
+        {
+            // Whoever needs the lease meets the same fault, and reports it.
+            await RenewAsync(ended).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+}

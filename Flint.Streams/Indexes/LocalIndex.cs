@@ -1,0 +1,40 @@
+using Akka.Actor;
+using Flint.Checkpoint.Journal;
+using Flint.Sql.Errors;
+using Flint.Streams.Runtime;
+
+namespace Flint.Streams.Indexes;
+
+/// <summary>The actor of one index name, in this process.</summary>
+internal sealed class LocalIndex(FlintRuntime runtime, string key)
+{
+    /// <summary>How long the running batch may take to finish when the index is drained.</summary>
+    public static readonly TimeSpan BatchGrace = TimeSpan.FromSeconds(10);
+
+    private readonly JournaledActorHandle _actor = new(
+        runtime.Actors, key, report => Props.Create(() => new IndexActor(runtime, key, report)), new IndexActor.Inspect());
+
+    public Task<SqlResult> RunAsync(IndexCommand command, CancellationToken cancellation) =>
+        _actor.AskAsync<SqlResult>(new IndexActor.Request(command, cancellation), cancellation);
+
+    public Task<IndexSnapshot> InspectAsync(CancellationToken cancellation) =>
+        _actor.AskAsync<IndexSnapshot>(new IndexActor.Inspect(), cancellation);
+
+    /// <summary>Starts the actor, and with it its job.</summary>
+    public void Wake() => _actor.Wake();
+
+    public async Task DrainAsync()
+    {
+        using var limit = new CancellationTokenSource(1.5 * BatchGrace);
+        try
+        {
+            await _actor.AskAsync<IndexActor.Drained>(new IndexActor.Drain(BatchGrace), limit.Token);
+        }
+        catch (Exception fault) when (fault is FlintException or OperationCanceledException)
+        {
+            // Nothing depends on a clean stop: the next owner runs any open batch again.
+        }
+    }
+
+    public void Stop() => _actor.Stop();
+}

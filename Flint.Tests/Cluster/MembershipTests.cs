@@ -1,0 +1,123 @@
+using System.Net;
+using Flint.Sql.Errors;
+using Flint.Streams;
+using Flint.Tests.Hosting;
+using Flint.Tests.Indexes;
+using Flint.Tests.OpenSearch;
+using Flint.Tests.Service;
+using Flint.Tests.Sources;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using AkkaCluster = Akka.Cluster.Cluster;
+
+namespace Flint.Tests.Cluster;
+
+public sealed class MembershipTests(PostgresServer postgres) : IClassFixture<PostgresServer>, IDisposable
+{
+    private readonly Workspace _files = new();
+
+    public void Dispose() => _files.Dispose();
+
+    [SkippableFact]
+    public async Task The_catalog_and_the_jobs_move_on_when_their_node_leaves()
+    {
+        await using var cluster = new TestCluster(await postgres.NewDatabaseAsync(), TestCluster.NeverSuspecting);
+        var leaving = await cluster.AddAsync();
+        await leaving.CreateViewAsync("auto_refresh = true");
+        await leaving.HoldsEventuallyAsync(1);
+        var staying = await cluster.AddAsync();
+
+        await leaving.StopAsync();
+        leaving.Deliver(2);
+
+        await TestFlint.EventuallyAsync(async () => Assert.Equal(2, (await staying.DocumentsAsync("v")).Count));
+        var status = await staying.StatusAsync("v");
+        Assert.Equal((TestCluster.AddressOf(staying), 2), (status.Node, status.Counters.RowsRead));
+    }
+
+    [SkippableFact]
+    public async Task A_caller_is_told_when_the_owner_is_lost_and_that_node_stops()
+    {
+        await using var proxy = await FaultProxy.StartAsync(await TestStore.UrlAsync());
+        await using var cluster = new TestCluster(
+            await postgres.NewDatabaseAsync(), options => options with { OpenSearch = new() { Url = proxy.Url } });
+        await cluster.GrowToAsync(2);
+        await cluster.First.CreateViewAsync("incremental_refresh = true");
+        await cluster.First.SqlAsync("REFRESH MATERIALIZED VIEW v");
+        var owner = await cluster.OwnerOfAsync("v");
+        var caller = cluster.Nodes.Single(node => node != owner);
+        var (reached, released) = (new TaskCompletionSource(), new TaskCompletionSource());
+        proxy.FailNext(HoldAsync, when: request => request.IsBulk);
+
+        var replacing = caller.RefusalAsync("CREATE OR REPLACE MATERIALIZED VIEW v AS SELECT n + 1 AS n FROM t");
+        await reached.Task.WaitAsync(Patiently.Limit);
+        AkkaCluster.Get(caller.Actors).Down(AkkaCluster.Get(owner.Actors).SelfAddress);
+
+        var refusal = await replacing.WaitAsync(Patiently.Limit);
+        released.SetResult();
+        Assert.Equal(ErrorKind.Unavailable, refusal.Kind);
+        Assert.Equal("NODE_LOST", refusal.Code);
+        await owner.Actors.WhenTerminated.WaitAsync(Patiently.Limit);
+        await caller.HoldsEventuallyAsync(2);
+
+        async Task<ProxiedReply> HoldAsync(ProxiedRequest request, Func<ProxiedRequest, Task<ProxiedReply>> forward)
+        {
+            reached.SetResult();
+            await released.Task;
+            return await forward(request);
+        }
+    }
+
+    [SkippableFact]
+    public async Task Only_nodes_with_a_certificate_of_the_clusters_authority_join()
+    {
+        var journal = await postgres.NewDatabaseAsync();
+        var (ours, theirs) = (TestCertificates.Authority("ours"), TestCertificates.Authority("theirs"));
+        var log = new Transcript();
+        await using var cluster = new TestCluster(journal, TestCluster.NeverSuspecting);
+        await cluster.AddAsync(Secured(ours, "a", trusted: [ours]), LoggingTo(log));
+        await cluster.AddAsync(Secured(ours, "b", trusted: [ours]));
+        await cluster.Nodes[1].SqlAsync("CREATE DATABASE over_tls");
+
+        // The stranger trusts the cluster, so only the cluster's own check of its certificate can keep it out.
+        await IsKeptOutAsync(Secured(theirs, "stranger", trusted: [ours, theirs]), log, "CN=stranger is not trusted");
+
+        Assert.Equal(2L, await PostgresServer.ExecuteAsync(journal, "SELECT count(*) FROM flint_writers"));
+        Assert.Equal(2, AkkaCluster.Get(cluster.First.Actors).State.Members.Count);
+
+        async Task IsKeptOutAsync(Func<FlintOptions, FlintOptions> configure, Transcript witness, string complaint)
+        {
+            var builder = Microsoft.Extensions.Hosting.Host.CreateEmptyApplicationBuilder(null);
+            builder.Services.AddSingleton<IHostLifetime, TestLifetime>()
+                .AddFlint(configure(cluster.First.Options with { DataDirectory = _files.DataDirectory }));
+            using var host = builder.Build();
+            var starting = host.StartAsync();
+            await Patiently.UntilAsync(() => witness.ToString().Contains(complaint) || starting.IsCompleted);
+            host.Services.GetRequiredService<IHostApplicationLifetime>().StopApplication();
+            await Assert.ThrowsAnyAsync<OperationCanceledException>(() => starting.WaitAsync(Patiently.Limit));
+        }
+    }
+
+    [SkippableFact]
+    public async Task A_node_that_does_not_share_the_checkpoints_is_refused()
+    {
+        using var servers = new Disposing<S3Server>();
+        await using var cluster = new TestCluster(await postgres.NewDatabaseAsync(), TestCluster.NeverSuspecting);
+    }
+
+    private static Action<IServiceCollection> LoggingTo(Transcript log) => services =>
+        services.AddLogging(logging => logging.AddProvider(new Flint.Host.Hosting.TerminalLog(log, LogLevel.Information)));
+
+    private Func<FlintOptions, FlintOptions> Secured(X509Certificate2 issuer, string name, X509Certificate2[] trusted)
+    {
+        var own = TestCertificates.Issue(issuer, name, IPAddress.Loopback);
+        var tls = new ClusterTlsOptions
+        {
+            Certificate = _files.Write($"{name}.pem", own.ExportCertificatePem()),
+            Key = _files.Write($"{name}-key.pem", own.GetECDsaPrivateKey().ExportPkcs8PrivateKeyPem()),
+            CaCertificate = _files.Write($"{name}-ca.pem", new X509Certificate2Collection(trusted).ExportCertificatePems()),
+        };
+        return options => options with { Cluster = options.Cluster with { Tls = tls } };
+    }
+}
