@@ -38,12 +38,19 @@ internal sealed class DeadLetterArchive(CheckpointFolder folder, string scratchD
         }
 
         var path = Path.Combine(scratchDirectory, Guid.NewGuid().ToString("N"));
-        await using (var content = File.Create(path))
+        try
         {
-            await JsonSerializer.SerializeAsync(content, kept, DeadLetterJson.Default.ListKeptLetter, cancellation);
-        }
+            await using (var content = File.Create(path))
+            {
+                await JsonSerializer.SerializeAsync(content, kept, DeadLetterJson.Default.ListKeptLetter, cancellation);
+            }
 
-        return [new DeadLetterFile(await folder.AddAsync(path, FileKind, cancellation), kept.Count)];
+            return [new DeadLetterFile(await folder.AddAsync(path, FileKind, cancellation), kept.Count)];
+        }
+        finally
+        {
+            File.Delete(path);
+        }
     }
 
     public async Task<IReadOnlyList<KeptLetter>> ReadAsync(IReadOnlyList<DeadLetterFile> files, CancellationToken cancellation)

@@ -107,7 +107,7 @@ internal sealed class BatchStream
         BadRowLimit.Check(progress.Unjudged + tally.Counts, Build.Definition.Options.MaxBadRowRatio, Example(tally.Letters));
         _context.Activity.Note([.. tally.Warnings(input)]);
 
-        var archive = new DeadLetterArchive(_checkpoint, scratch.Root, Runtime.Options.DeadLetterRetention);
+        var archive = Runtime.DeadLettersIn(_checkpoint);
         return new BatchOutcome(
             tally.Counts,
             evaluated.Time,

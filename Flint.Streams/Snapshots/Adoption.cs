@@ -89,7 +89,7 @@ internal sealed class Adoption(IndexContext context, Adopt command)
     {
         using var scratch = context.Runtime.Scratch.NewFolder();
         var folder = context.CheckpointOf(address);
-        var archive = new DeadLetterArchive(folder, scratch.Root, context.Runtime.Options.DeadLetterRetention);
+        var archive = context.Runtime.DeadLettersIn(folder);
         return command.Checkpoint.Outcome with
         {
             State = await command.Checkpoint.CopyStateAsync(command.Repository, folder, scratch, Cancellation),

@@ -4,6 +4,7 @@ using Flint.Sql.Syntax;
 using Flint.Streams.Indexes;
 using Flint.Streams.Indexes.Lifecycle;
 using Flint.Streams.Indexes.Metadata;
+using Flint.Streams.Sources;
 
 namespace Flint.Streams.Statements;
 
@@ -15,16 +16,15 @@ internal sealed class IndexStatements(StatementContext context, IndexDirectory i
         var definition = new IndexDefiner(context.Runtime).Define(create, context.Names);
         context.RequireAllowed(definition.Options.CheckpointLocation);
         var result = await indexes.RunAsync(new Create(definition, create.Mode), context.Cancellation);
-        return definition.Options.ExtraOptions.ContainsKey("sink")
-            ? SqlResult.Done([.. result.Warnings, "The sink's extra_options have no effect here. Configure flint.opensearch."])
-            : result;
+        return SqlResult.Done([.. result.Warnings, .. ExtraOptionWarnings.For(definition.Options)]);
     }
 
-    public Task<SqlResult> AlterAsync(AlterIndex alter)
+    public async Task<SqlResult> AlterAsync(AlterIndex alter)
     {
         var changes = IndexOptionRules.Read(alter.Options);
         context.RequireAllowed(changes.CheckpointLocation);
-        return RunAsync(alter.Index, name => new Alter(name, changes));
+        var result = await RunAsync(alter.Index, name => new Alter(name, changes));
+        return SqlResult.Done([.. result.Warnings, .. ExtraOptionWarnings.For(changes)]);
     }
 
     public async Task<SqlResult> RunAsync(IndexReference index, Func<IndexName, IndexCommand> command)

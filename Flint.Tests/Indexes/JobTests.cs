@@ -123,6 +123,36 @@ public sealed class JobTests
     }
 
     [Fact]
+    public async Task A_full_refresh_that_fails_leaves_a_running_job_without_an_error()
+    {
+        await using var proxied = await ProxiedFlint.StartAsync();
+        var (flint, proxy) = proxied;
+        await flint.CreateViewAsync("auto_refresh = true");
+        await flint.HoldsEventuallyAsync(1);
+
+        proxy.FailNext(ProxyFaults.Status(400), when: request => request.Method == "PUT" && request.Target.Contains("-g2"));
+        await flint.RefusalAsync("REFRESH MATERIALIZED VIEW v FULL");
+        flint.Deliver(2);
+
+        await flint.HoldsEventuallyAsync(1, 2);
+        Assert.Null((await flint.StatusAsync("v")).LastError);
+    }
+
+    [Fact]
+    public async Task An_extra_option_that_nothing_reads_draws_a_warning()
+    {
+        await using var flint = await TestFlint.StartAsync();
+        await flint.CreateViewAsync("incremental_refresh = true");
+
+        var created = await flint.SqlAsync("""
+            CREATE MATERIALIZED VIEW w AS SELECT n FROM t
+            WITH (incremental_refresh = true, extra_options = '{"t": {"maxFilePerTrigger": "1", "LATESTFIRST": "true"}}')
+            """);
+
+        Assert.EndsWith("The nearest option that has is maxFilesPerTrigger.", Assert.Single(created.Warnings));
+    }
+
+    [Fact]
     public async Task A_process_that_runs_no_jobs_brings_them_up_to_date_when_asked()
     {
         await using var flint = await TestFlint.StartAsync(options => options with { RunJobs = false });

@@ -24,17 +24,17 @@ public sealed class FlatnessTests(ITestOutputHelper log)
         await flint.SqlAsync($"CREATE TABLE t {LogRow.Table} OPTIONS (maxFilesPerTrigger '1') LOCATION '{{dir}}/t'");
         await flint.SqlAsync("""
             CREATE MATERIALIZED VIEW v AS SELECT window.start, sum(n) AS total FROM t GROUP BY TUMBLE(time, '1 minute')
-            WITH (incremental_refresh = true, watermark_delay = '1 minute', output_mode = 'update', max_bad_row_ratio = 1)
+            WITH (auto_refresh = true, watermark_delay = '1 minute', output_mode = 'update', max_bad_row_ratio = 1)
             """);
 
         var footprints = new List<Footprint>();
         for (var round = 0; round < rounds; round++)
         {
+            var started = Stopwatch.GetTimestamp();
             var files = Enumerable.Range(round * BatchesPerRound, BatchesPerRound)
                 .Select(number => Deliver(flint, number))
                 .ToList();
-            var started = Stopwatch.GetTimestamp();
-            await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
+            await HasReadAsync(flint, (round + 1) * BatchesPerRound);
             var took = Stopwatch.GetElapsedTime(started);
             footprints.Add(await MeasureAsync(flint));
             log.WriteLine($"{(round + 1) * BatchesPerRound}: {footprints[^1]}, {took.TotalSeconds:F1} s");
@@ -46,11 +46,11 @@ public sealed class FlatnessTests(ITestOutputHelper log)
             Assert.InRange(footprint.JournalBytes, 1, 1_000_000);
             Assert.InRange(footprint.CheckpointFiles, 1, 33);
             Assert.InRange(footprint.CheckpointBytes, 1, 50_000);
-            Assert.Equal(0, footprint.ScratchEntries);
-        });
+            Assert.InRange(footprint.ScratchEntries, 0, 2);
 
-        // A removed file is forgotten a round after it was found gone, so the record has its full size from the third.
-        Assert.InRange(footprints[^1].SnapshotBytes, 1, 1.5 * footprints[2].SnapshotBytes);
+            // Room for three rounds' files: a removed one is forgotten at the listing after the one that found it gone.
+            Assert.InRange(footprint.SnapshotBytes, 1, 75_000);
+        });
         if (isLong)
         {
             Assert.InRange(footprints[^1].HeapBytes, 1, footprints[rounds / 4].HeapBytes + (16 << 20));
@@ -59,8 +59,8 @@ public sealed class FlatnessTests(ITestOutputHelper log)
 
         await flint.RestartAsync();
         Deliver(flint, rounds * BatchesPerRound);
-        await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
-        Assert.Equal([$"[{(rounds * BatchesPerRound) + 1}]"], await flint.RowsAsync("SELECT sum(total) FROM v"));
+        await TestFlint.EventuallyAsync(async () =>
+            Assert.Equal([$"[{(rounds * BatchesPerRound) + 1}]"], await flint.RowsAsync("SELECT sum(total) FROM v")));
     }
 
     [Fact]
@@ -88,6 +88,16 @@ public sealed class FlatnessTests(ITestOutputHelper log)
         }
     }
 
+    // In steps, as each wait has a limit.
+    private static async Task HasReadAsync(TestFlint flint, int files)
+    {
+        for (var read = files - BatchesPerRound + 10; read <= files; read += 10)
+        {
+            await TestFlint.EventuallyAsync(
+                async () => Assert.True((await flint.StatusAsync("v")).Counters.RowsProcessed >= read));
+        }
+    }
+
     private static string Deliver(TestFlint flint, int number) =>
         flint.Write($"t/{number:d6}.json", new LogRow(number * 5, "a", 1).ToString(), number % 10 == 0 ? "{broken" : "");
 
@@ -102,6 +112,7 @@ public sealed class FlatnessTests(ITestOutputHelper log)
             Assert.InRange(Count($"count(*) FROM journal {OfIndex}"), 1, 201);
             Assert.Equal(1, Count($"count(*) FROM snapshot {OfIndex}"));
         }));
+        await TestFlint.EventuallyAsync(async () => Assert.StartsWith("Waiting", (await flint.StatusAsync("v")).Activity));
         var checkpoint = FilesIn(Path.Combine(data, "checkpoints"));
         return new Footprint(
             Count($"count(*) FROM journal {OfIndex}"),

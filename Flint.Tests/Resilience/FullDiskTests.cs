@@ -1,3 +1,5 @@
+using Flint.LocalStore;
+using Flint.OpenSearch;
 using Flint.Sql.Errors;
 using Flint.Tests.Indexes;
 using Flint.Tests.Service;
@@ -44,6 +46,25 @@ public sealed class FullDiskTests
         await FinishesAsync(flint);
         await TestFlint.EventuallyAsync(async () => Assert.All(
             await flint.Service.GetIndexesAsync(), status => Assert.True(status is { LastError: null, Counters.Batches: > 0 })));
+    }
+
+    [SkippableFact]
+    public async Task A_job_waits_for_room_in_the_embedded_store()
+    {
+        using var disk = new SmallDisk(megabytes: 8);
+        await using var store = await LocalStoreServer.StartAsync($"{disk.Root}/store", 0, CancellationToken.None);
+        await using var flint = await TestFlint.StartAsync(
+            options => options with { OpenSearch = new OpenSearchOptions { Url = store.Url } });
+        await flint.CreateViewAsync("auto_refresh = true");
+        await flint.HoldsEventuallyAsync(1);
+
+        disk.Fill();
+        flint.Deliver([.. Enumerable.Range(2, 999)]);
+        await ShowsAsync(flint, "No space left");
+        disk.Free();
+
+        await flint.HoldsEventuallyAsync([.. Enumerable.Range(1, 1000)]);
+        await TestFlint.EventuallyAsync(async () => Assert.Equal(1000, (await flint.StatusAsync("v")).Counters.RowsProcessed));
     }
 
     [SkippableFact]

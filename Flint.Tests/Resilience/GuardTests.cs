@@ -1,8 +1,10 @@
 using Amazon.Runtime;
 using Flint.Sql.Errors;
 using Flint.Streams;
+using Flint.Streams.Sources.Kafka;
 using Flint.Tests.OpenSearch;
 using Flint.Tests.Service;
+using Flint.Tests.Sources;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Flint.Tests.Resilience;
@@ -101,7 +103,7 @@ public sealed class GuardTests(SharedFlint shared) : IClassFixture<SharedFlint>
     [InlineData("schema.registry.basic.auth.user.info", "schema.registry.url")]
     public async Task An_index_cannot_take_the_credentials_of_a_kafka_table_to_another_address(string credential, string address)
     {
-        using var kafka = new Sources.KafkaBroker();
+        using var kafka = new KafkaBroker();
         await using var named = await FaultProxy.StartAsync(await TestStore.UrlAsync());
         var flint = await shared.InNewDatabaseAsync();
         await flint.SqlAsync($"""
@@ -115,6 +117,16 @@ public sealed class GuardTests(SharedFlint shared) : IClassFixture<SharedFlint>
             """));
 
         Assert.Contains("credentials elsewhere", refusal.Message);
+    }
+
+    [Fact]
+    public void A_statement_cannot_have_a_client_log_in_as_the_machine()
+    {
+        var options = new Dictionary<string, string> { ["kafka.sasl.oauthbearer.metadata.authentication.type"] = "azure_imds" };
+
+        var refusal = Assert.Throws<FlintException>(() => KafkaCredentials.RefuseMachineIdentity(new(options)));
+
+        Assert.Contains("logs in as the service's machine", refusal.Message);
     }
 
     private static async Task<string[]> RemoteAsync(TestFlint flint, string sql)

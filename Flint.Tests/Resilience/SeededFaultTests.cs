@@ -17,7 +17,7 @@ namespace Flint.Tests.Resilience;
 /// an undisturbed run. FLINT_TEST_KILLS and FLINT_TEST_SEED make a longer or a different run. The seed fixes the input and the
 /// order of the faults; the moment at which each strikes also depends on the machine.
 /// </summary>
-public sealed class SeededFaultTests(ITestOutputHelper log) : IAsyncLifetime
+public sealed class SeededFaultTests(ITestOutputHelper log) : IAsyncLifetime, IDisposable
 {
     private readonly Workspace _workspace = new();
     private LocalStoreServer _calmStore;
@@ -55,6 +55,10 @@ public sealed class SeededFaultTests(ITestOutputHelper log) : IAsyncLifetime
         await _proxy.DisposeAsync();
         await _undisturbed.DisposeAsync();
         await _calmStore.DisposeAsync();
+    }
+
+    public void Dispose()
+    {
         _workload?.Dispose();
         _workspace.Dispose();
     }
@@ -216,10 +220,10 @@ public sealed class SeededFaultTests(ITestOutputHelper log) : IAsyncLifetime
             var counters = (await _undisturbed.StatusAsync(index)).Counters;
             var documents = await DocumentsAsync(_calmStore.Url, name);
             Assert.NotEmpty(documents);
+            await CatchesUpAsync(service, name, counters.RowsRead);
             await TestFlint.EventuallyAsync(async () =>
             {
-                await RecoverAsync(service);
-                var status = Assert.Single(await service.StatusesAsync(), status => status.Name == name);
+                var status = await RecoveredStatusAsync(service, name);
                 Assert.Null(status.LastError);
                 Assert.Equal(OfRows(counters), OfRows(status.Counters));
                 Assert.Equal(documents, await DocumentsAsync(await TestStore.UrlAsync(), name));
@@ -228,6 +232,28 @@ public sealed class SeededFaultTests(ITestOutputHelper log) : IAsyncLifetime
         }
 
         log.WriteLine($"{_sinkFaults} of {_proxy.Requests.Count} requests met a passing fault");
+    }
+
+    // A long run leaves a backlog, so the wait is limited only between signs of progress.
+    private async Task CatchesUpAsync(KillableService service, string name, long rows)
+    {
+        var read = 0L;
+        while (read < rows)
+        {
+            await Task.Delay(100);
+            await TestFlint.EventuallyAsync(async () =>
+            {
+                var status = await RecoveredStatusAsync(service, name);
+                Assert.True(status.Counters.RowsRead > read, $"{name} stays at {read} of {rows} rows. {status.Activity}");
+                read = status.Counters.RowsRead;
+            });
+        }
+    }
+
+    private async Task<IndexStatus> RecoveredStatusAsync(KillableService service, string name)
+    {
+        await RecoverAsync(service);
+        return Assert.Single(await service.StatusesAsync(), status => status.Name == name);
     }
 
     // The others depend on where batches end.

@@ -151,6 +151,7 @@ public sealed class KafkaIndexTests(SharedFlint shared) : IClassFixture<SharedFl
     [InlineData("SELECT key, id FROM t WHERE id > 0", "upper(key)", "one")]
     [InlineData("SELECT id FROM t WHERE name = 'x'", "concat('order-', id)", """{"id":1}""")]
     [InlineData("SELECT id FROM t", "concat_ws('-', id)", "1")]
+    [InlineData("SELECT id, coalesce(name, raise_error('nameless')) AS name FROM t", "id", "1")]
     [InlineData("SELECT key, id FROM t JOIN names USING (name) WHERE rank = 1", "upper(key)", "one")]
     public async Task A_tombstone_deletes_the_document_of_its_key(string query, string id, string key)
     {

@@ -41,7 +41,10 @@ internal sealed class RowEvaluator(RowPlan plan, BatchWork work)
     public void DeleteTombstoned()
     {
         var unnamed = work.Input.Tombstones.ToDictionary(tombstone => tombstone.At, tombstone => tombstone.Key);
-        using var rows = work.Session.Query(plan.Sql, work.Cancellation);
+
+        // A tombstone has no values, so an expression that insists on one would fail if its column were computed.
+        var blanks = string.Concat(Enumerable.Repeat("NULL, ", _idColumn));
+        using var rows = work.Session.Query($"SELECT {blanks}_id, _split, _pos FROM ({plan.Sql})", work.Cancellation);
         while (rows.NextChunk())
         {
             foreach (var row in Enumerable.Range(0, rows.RowCount).Where(row => HasId(rows, row)))

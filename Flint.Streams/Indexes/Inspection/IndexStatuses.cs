@@ -51,10 +51,7 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
         {
             var state = (await indexes.InspectAsync(name.Key(), cancellation)).State;
             var live = state.Live ?? throw Admission.Missing(name);
-            var archive = new DeadLetterArchive(
-                Checkpoints.Open(runtime, live.Address(), state.Epoch),
-                runtime.Scratch.Root,
-                runtime.Options.DeadLetterRetention);
+            var archive = runtime.DeadLettersIn(Checkpoints.Open(runtime, live.Address(), state.Epoch));
             try
             {
                 var letters = await archive.ReadAsync(live.Progress.DeadLetters, cancellation);

@@ -11,9 +11,7 @@ internal sealed class Resending(IndexContext context)
     public async Task RunAsync()
     {
         var live = context.Live;
-        using var scratch = context.Runtime.Scratch.NewFolder();
-        var archive = new DeadLetterArchive(
-            context.CheckpointOf(live.Address()), scratch.Root, context.Runtime.Options.DeadLetterRetention);
+        var archive = context.Runtime.DeadLettersIn(context.CheckpointOf(live.Address()));
         var letters = await archive.ReadAsync(live.Progress.DeadLetters, context.Cancellation);
         var refusals = await context.Patience.RunAsync(() => SendAsync(letters));
 

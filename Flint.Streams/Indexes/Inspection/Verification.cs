@@ -98,8 +98,7 @@ internal sealed class Verification(IndexContext context)
 
     private async Task<IReadOnlySet<RecordPosition>> FindLateRowsAsync(Build live, BatchInput input)
     {
-        var archive = new DeadLetterArchive(
-            context.CheckpointOf(live.Address()), Runtime.Scratch.Root, Runtime.Options.DeadLetterRetention);
+        var archive = Runtime.DeadLettersIn(context.CheckpointOf(live.Address()));
         var late = (await archive.ReadAsync(live.Progress.DeadLetters, context.Cancellation))
             .Where(kept => kept.Letter.Stage == DeadLetterStage.Late)
             .ToList();
