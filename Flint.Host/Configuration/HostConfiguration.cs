@@ -61,6 +61,8 @@ internal sealed record HostConfiguration(
             reader.Warnings)
         {
             HasDataDirectory = flint.Find("data-dir") is not null,
+            LogsJson = flint.Get("log-format", OneOf("text", "json")) == "json",
+            Otlp = MetricsSection.Read(flint, environment),
         };
     }
 

@@ -36,7 +36,8 @@ internal sealed class ApiServer : IAsyncDisposable
         });
         _application = builder.Build();
         var apiLog = log.CreateLogger(typeof(HttpApi).FullName!);
-        _application.Run(new HttpApi(_service.Task, _configured.Task, options, apiLog, _stopping.Token).HandleAsync);
+        var api = new HttpApi(_service.Task, _monitors.Task, _configured.Task, options, apiLog, _stopping.Token);
+        _application.Run(api.HandleAsync);
     }
 
     public string Url => _application.Urls.First();

@@ -9,9 +9,6 @@ namespace Flint.Host.Http;
 internal static class CatalogRoutes
 {
     /// <param name="path">The segments after <c>/v1/catalogs</c>.</param>
-    public static bool Has(string[] path) =>
-        path is [_, "databases"] or [_, "databases", _] or [_, "databases", _, "tables"] or [_, "databases", _, "tables", _];
-
     public static async Task<JsonNode> GetAsync(FlintService service, string[] path, CancellationToken ct) => path switch
     {
         [var catalog, _] => Names(await service.AskCatalogAsync(new ListDatabases(catalog), ct)),

@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
+using Flint.Host.Http.OpenApi;
 using Flint.Sql.Errors;
 using Flint.Streams;
 using Microsoft.AspNetCore.Http;
@@ -13,7 +14,12 @@ namespace Flint.Host.Http;
 /// <param name="configured">Completes once the configured tables and jobs exist, which statements wait for.</param>
 [SuppressMessage("Design", "CA1001", Justification = "A semaphore whose wait handle is never used holds nothing.")]
 internal sealed partial class HttpApi(
-    Task<FlintService> started, Task configured, HttpOptions options, ILogger log, CancellationToken stopping)
+    Task<FlintService> started,
+    Task<Monitors> monitors,
+    Task configured,
+    HttpOptions options,
+    ILogger log,
+    CancellationToken stopping)
 {
     private const int DefaultDeadLetters = 100;
     private const int MostDeadLetters = 10_000;
@@ -21,8 +27,28 @@ internal sealed partial class HttpApi(
     private readonly AccessGuard _guard = new(options);
     private readonly SemaphoreSlim _queryPlaces = new(options.MaxQueries);
     private readonly IndexControl _control = new(started, configured);
+    private readonly MonitoringRoutes _monitoring = new(monitors, configured, stopping);
 
-    private delegate Task Handler(HttpContext context, CancellationToken ct);
+    /// <summary>Each has its entry in <see cref="ApiOperation"/>.</summary>
+    public IReadOnlyList<Route> Routes => field ??=
+    [
+        Route.Get("/healthz", (context, _, ct) => MonitoringRoutes.HealthAsync(context, ct)),
+        Route.Get("/readyz", (context, _, ct) => _monitoring.ReadyAsync(context, ct)),
+        Route.Get("/metrics", (context, _, ct) => _monitoring.MetricsAsync(context, ct)),
+        Route.Get("/openapi.json", (context, _, ct) => ApiDescription.WriteAsync(context, ct)),
+        Route.Post("/v1/sql", (context, _, ct) => SqlAsync(context, ct)),
+        Route.Get("/v1/catalogs/{catalog}/databases", CatalogAsync),
+        Route.Get("/v1/catalogs/{catalog}/databases/{database}", CatalogAsync),
+        Route.Get("/v1/catalogs/{catalog}/databases/{database}/tables", CatalogAsync),
+        Route.Get("/v1/catalogs/{catalog}/databases/{database}/tables/{table}", CatalogAsync),
+        Route.Get("/v1/indexes", (context, _, ct) => IndexesAsync(context, ct)),
+        Route.Get("/v1/indexes/{name}", (context, path, ct) => IndexAsync(context, path[2], ct)),
+        Route.Get("/v1/indexes/{name}/dead-letters", (context, path, ct) => DeadLettersAsync(context, path[2], ct)),
+        Route.Get("/v1/indexes/{name}/history", (context, path, ct) => _control.HistoryAsync(context, path[2], ct)),
+        .. IndexControl.Commands.Select(command => Route.Post(
+            $"/v1/indexes/{{name}}/{command}", (context, path, ct) => _control.CommandAsync(context, path[2], command, ct))),
+        Route.Get("/v1/timelines", (context, _, ct) => _control.TimelinesAsync(context, ct)),
+    ];
 
     public async Task HandleAsync(HttpContext context)
     {
@@ -34,31 +60,14 @@ internal sealed partial class HttpApi(
         }
     }
 
-    private (string Method, Handler Handle)? Route(string[] path) => path switch
-    {
-        ["healthz"] => (HttpMethods.Get, (context, ct) => WriteProbeAsync(context, "ok", ct)),
-        ["readyz"] => (HttpMethods.Get, ReadyAsync),
-        ["v1", "sql"] => (HttpMethods.Post, SqlAsync),
-        ["v1", "catalogs", .. var rest] when CatalogRoutes.Has(rest) =>
-            (HttpMethods.Get, (context, ct) => CatalogAsync(context, rest, ct)),
-        ["v1", "indexes"] => (HttpMethods.Get, IndexesAsync),
-        ["v1", "indexes", var name] => (HttpMethods.Get, (context, ct) => IndexAsync(context, name, ct)),
-        ["v1", "indexes", var name, "dead-letters"] => (HttpMethods.Get, (context, ct) => DeadLettersAsync(context, name, ct)),
-        ["v1", "indexes", var name, "history"] =>
-            (HttpMethods.Get, (context, ct) => _control.HistoryAsync(context, name, ct)),
-        ["v1", "indexes", var name, var command] when IndexControl.Has(command) =>
-            (HttpMethods.Post, (context, ct) => _control.CommandAsync(context, name, command, ct)),
-        ["v1", "timelines"] => (HttpMethods.Get, _control.TimelinesAsync),
-        _ => null,
-    };
-
     private async Task<Problem?> DispatchAsync(HttpContext context)
     {
         var request = context.Request;
-        if (Route(SegmentsOf(context)) is not var (method, handle))
+        var path = SegmentsOf(context);
+        if (Routes.FirstOrDefault(route => route.Matches(path)) is not var (method, _, handle))
         {
             return new Problem(StatusCodes.Status404NotFound, "NO_SUCH_ROUTE",
-                $"There is nothing at {request.Path}. Try POST /v1/sql or GET /v1/indexes.");
+                $"There is nothing at {request.Path}. GET /openapi.json lists the routes.");
         }
 
         if (method != (HttpMethods.IsHead(request.Method) ? HttpMethods.Get : request.Method))
@@ -70,7 +79,7 @@ internal sealed partial class HttpApi(
         using var cancellation = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted, stopping);
         try
         {
-            await handle(context, cancellation.Token);
+            await handle(context, path, cancellation.Token);
             return null;
         }
         catch (Exception fault)
@@ -109,23 +118,6 @@ internal sealed partial class HttpApi(
         return [.. path.Split('/', StringSplitOptions.RemoveEmptyEntries).Select(Uri.UnescapeDataString)];
     }
 
-    private static Task WriteProbeAsync(HttpContext context, string status, CancellationToken ct)
-    {
-        context.Response.ContentType = "application/json";
-        return context.Response.WriteAsync($$"""{"status":"{{status}}"}""", ct);
-    }
-
-    private async Task ReadyAsync(HttpContext context, CancellationToken ct)
-    {
-        if (!configured.IsCompleted || stopping.IsCancellationRequested || !await (await started).IsReadyAsync(ct))
-        {
-            throw new FlintException(
-                ErrorKind.Unavailable, "NOT_READY", "The service cannot take statements yet. Its log says why.");
-        }
-
-        await WriteProbeAsync(context, "ready", ct);
-    }
-
     private async Task SqlAsync(HttpContext context, CancellationToken ct)
     {
         await configured.WaitAsync(ct);
@@ -135,7 +127,7 @@ internal sealed partial class HttpApi(
     private async Task CatalogAsync(HttpContext context, string[] path, CancellationToken ct)
     {
         await configured.WaitAsync(ct);
-        var document = await CatalogRoutes.GetAsync(await started, path, ct);
+        var document = await CatalogRoutes.GetAsync(await started, path[2..], ct);
         context.Response.ContentType = "application/json; charset=utf-8";
         await context.Response.WriteAsync(document.ToJsonString(ApiJson.Readable.Options), ct);
     }

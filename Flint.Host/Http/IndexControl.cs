@@ -13,7 +13,7 @@ internal sealed record Timelines(
 /// <summary>The routes that command an index by its Flint index name, and those that show its recent work.</summary>
 internal sealed class IndexControl(Task<FlintService> started, Task configured)
 {
-    public static bool Has(string command) => command is "pause" or "resume" or "refresh" or "recover" or "drop" or "vacuum";
+    public static IReadOnlyList<string> Commands => ["pause", "resume", "refresh", "recover", "drop", "vacuum"];
 
     public async Task CommandAsync(HttpContext context, string name, string command, CancellationToken ct)
     {

@@ -9,6 +9,9 @@ internal sealed class FlintMetrics : IDisposable
 {
     public const string MeterName = "Flint.Streams";
 
+    private const string Faulted = "flint.index.faulted";
+    private const string StateName = "flint.index.state";
+
     private readonly OwnedIndexes _indexes;
 
     public FlintMetrics(FlintRuntime runtime, IndexDirectory indexes)
@@ -32,8 +35,8 @@ internal sealed class FlintMetrics : IDisposable
         Gauge("flint.last_refresh", "s", "The last refresh, since the Unix epoch.", index => UnixSeconds(index.LastRefresh));
         Gauge("flint.state.size", "By", "The size of the aggregate state.", index => index.StateBytes);
         Gauge("flint.index.paused", null, "1 while its job is paused.", index => index.Paused ? 1 : 0);
-        Gauge("flint.index.faulted", null, "1 while it has an error or is stalled.", index => index.LastError is null ? 0 : 1);
-        Meter.CreateObservableGauge("flint.index.state", Observe("flint.index.state", State), null, "1 for its present state.");
+        Gauge(Faulted, null, "1 while it has an error or is stalled.", index => index.LastError is null ? 0 : 1);
+        Meter.CreateObservableGauge(StateName, Observe(StateName, State), null, "1 for its present state.");
     }
 
     public Meter Meter { get; } = new(MeterName);
@@ -69,5 +72,7 @@ internal sealed class FlintMetrics : IDisposable
             name, Observe<double>(name, index => read(index) is { } value ? [new(value, Label(index))] : []), unit, description);
 
     private Func<IEnumerable<Measurement<T>>> Observe<T>(string name, Func<IndexStatus, IEnumerable<Measurement<T>>> measure)
-        where T : struct => () => _indexes.ReadFor(name).SelectMany(measure);
+        where T : struct => () => _indexes.ReadFor(name)
+            .Where(index => index.State != OwnedIndexes.Unknown || name is Faulted or StateName)
+            .SelectMany(measure);
 }

@@ -12,6 +12,9 @@ namespace Flint.Streams.Monitoring;
 /// </summary>
 internal sealed class OwnedIndexes(FlintRuntime runtime, IndexDirectory indexes)
 {
+    /// <summary>The state of an index that has never answered, and so has no values.</summary>
+    public const string Unknown = "unknown";
+
     private static readonly TimeSpan AnswerLimit = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan LongestCollection = TimeSpan.FromSeconds(1);
 
@@ -38,6 +41,9 @@ internal sealed class OwnedIndexes(FlintRuntime runtime, IndexDirectory indexes)
         }
     }
 
+    private static IndexStatus Unheard(IndexDefinition index) =>
+        new() { Name = index.Name.FlintName(), Kind = index.Name.KindName(), State = Unknown, RefreshMode = "", Activity = "" };
+
     private async Task<Dictionary<string, IndexStatus>> ReadAsync()
     {
         using (var limit = new CancellationTokenSource(AnswerLimit))
@@ -60,7 +66,7 @@ internal sealed class OwnedIndexes(FlintRuntime runtime, IndexDirectory indexes)
         var answer = await Settled.OfAsync(new IndexStatuses(runtime, indexes).ReadAsync(index, cancellation));
         return answer switch
         {
-            { Fault: { } fault } => known is null ? null : known with { LastError = fault.Message },
+            { Fault: { } fault } => (known ?? Unheard(index)) with { LastError = fault.Message },
 
             // Without its journal an index knows no counts. Zeros would be taken for a fresh start, and then counted again.
             { Value: { LastError: not null, Counters.Batches: 0 } status } when known is not null =>

@@ -26,11 +26,11 @@ internal sealed record ApiOperation(string Method, string Path, string Id, strin
         },
         Get("/v1/indexes/{name}/history", "getHistory", "Its recent batches, and their sums over time.", "IndexHistory"),
         Command("pause", "Stops its job, also across restarts."),
-        Command("resume", "Lets a paused job go on."),
         Command("refresh", "Does what REFRESH does, and answers when it is done.") with
         {
             Query = """{"name": "full", "description": "Rebuilds it.", "schema": {"type": "boolean", "default": false}}""",
         },
+        Command("resume", "Lets a paused job go on."),
         Command("recover", "Does what RECOVER INDEX JOB does."),
         Command("drop", "Does what DROP does. The data stays until it is vacuumed."),
         Command("vacuum", "Deletes the data of a dropped index."),
