@@ -65,7 +65,9 @@ internal sealed class CatalogCommand(SharedOptions shared, Terminal terminal)
     private Command Operation(string name, string description, int depth, Func<Get, string[], Task<JsonNode>> ask)
     {
         var command = new Command(name, description);
-        var arguments = ((string[])["catalog", "database", "table"])[..depth].Select(part => new Argument<string>(part)).ToList();
+        var arguments = ((string[])["catalog", "database", "table"])[..depth]
+            .Select(part => new Argument<string>(part) { Description = $"The {part}'s name." })
+            .ToList();
         arguments.ForEach(command.Arguments.Add);
         command.SetAction(async (parsed, ct) =>
         {

@@ -71,18 +71,18 @@ internal static class FlintCommandLine
         }
     }
 
-    // A mistake gets its message and a pointer, so that it does not scroll away. Who names no command gets the whole help.
+    // A mistake gets its message and a pointer, so that it does not scroll away. Who leaves a word out gets the whole help.
     private static void ReportMisuse(ParseResult parsed, InvocationConfiguration invocation, Terminal terminal)
     {
         var command = parsed.CommandResult.Command;
-        var lacksOnlyCommand = command.Subcommands.Count > 0 && parsed.Errors.Count == 1;
+        var lacksWord = command.Subcommands.Count + command.Arguments.Count > 0 && parsed.UnmatchedTokens.Count == 0;
         if (parsed.Action is ParseErrorAction explanation)
         {
-            explanation.ShowHelp = lacksOnlyCommand;
+            explanation.ShowHelp = lacksWord;
         }
 
         parsed.Invoke(invocation);
-        if (!lacksOnlyCommand)
+        if (!lacksWord)
         {
             terminal.Inform($"'{CommandHelp.NameOf(command)} --help' shows its options, with examples.");
         }

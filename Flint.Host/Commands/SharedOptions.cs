@@ -38,6 +38,7 @@ internal sealed class SharedOptions(Terminal terminal)
     /// <summary>Also prints the configuration's warnings.</summary>
     public HostConfiguration Load(ParseResult parsed)
     {
+        RequireWorkingDirectory();
         var overrides = (parsed.GetValue(_set) ?? []).ToList();
         if (parsed.GetValue(_dataDirectory) is { } directory)
         {
@@ -48,5 +49,17 @@ internal sealed class SharedOptions(Terminal terminal)
         terminal.LogsJson = configuration.LogsJson;
         terminal.Warn(configuration.Warnings);
         return configuration;
+    }
+
+    private static void RequireWorkingDirectory()
+    {
+        try
+        {
+            _ = Directory.GetCurrentDirectory();
+        }
+        catch (FileNotFoundException)
+        {
+            throw new ConfigurationException("The working directory has been deleted. Change to another.");
+        }
     }
 }

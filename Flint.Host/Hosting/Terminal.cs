@@ -29,7 +29,7 @@ internal sealed record Terminal(TextReader Input, TextWriter Output, TextWriter 
         var stdin = OpenPipeOrTerminal(0, FileAccess.Read) ?? Console.OpenStandardInput();
         var stdout = OpenPipeOrTerminal(1, FileAccess.Write) ?? Console.OpenStandardOutput();
         var output = new StreamWriter(stdout, utf8, bufferSize: 1 << 16) { NewLine = "\n" };
-        var error = TextWriter.Synchronized(new StreamWriter(Console.OpenStandardError(), utf8) { AutoFlush = true });
+        var error = new MessageWriter(Console.OpenStandardError());
 
         // Whatever a library prints must not end up among the results. What matters is also logged or thrown.
         Console.SetOut(TextWriter.Null);

@@ -15,6 +15,7 @@ public sealed class RowFormatTests
     [InlineData("\" @SUM(A1)\"", "' @SUM(A1)")]
     [InlineData("\"-2+3\"", "'-2+3")]
     [InlineData("\"\\tx\"", "\"'\tx\"")]
+    [InlineData("\"＝1\"", "'＝1")]
     [InlineData("[1,2]", "\"[1,2]\"")]
     public async Task Csv_keeps_text_as_text_in_a_spreadsheet(string value, string field) =>
         Assert.Equal($"'+n\n{field}\n", await PrintAsync("csv", ["+n"], $"[{value}]"));
@@ -35,6 +36,21 @@ public sealed class RowFormatTests
 
         """,
         await PrintAsync("table", ["city", "n"], """["東京",7]""", """["\u001b[2J\n",null]"""));
+
+    [Theory]
+    [InlineData("e\u0301", 1)]
+    [InlineData("\u1112\u1161\u11AB", 2)]
+    [InlineData("✅", 2)]
+    [InlineData("❤\uFE0F", 2)]
+    [InlineData("👍🏽", 2)]
+    [InlineData("🇵🇹", 2)]
+    [InlineData("👩\u200D👩\u200D👧", 2)]
+    [InlineData("ｱa\u200B", 2)]
+    public void A_character_is_as_wide_as_a_terminal_draws_it(string text, int cells) => Assert.Equal(cells, TextWidth.Of(text));
+
+    [Fact]
+    public async Task A_value_cannot_turn_the_direction_of_its_row() =>
+        Assert.Contains(@"a\u202eb", await PrintAsync("table", ["n"], "[\"a\u202Eb\"]"));
 
     [Theory]
     [InlineData("table", "n\n-\n(0 rows)\n")]

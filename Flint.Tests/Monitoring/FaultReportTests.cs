@@ -73,6 +73,7 @@ public sealed class FaultReportTests
 
         await UntilAsync(service, $"flint_rows_read_total{index}", 10);
         await Patiently.UntilAsync(async () => await service.ReadinessAsync() == Ready);
+        Assert.DoesNotContain("   at ", service.Log);
     }
 
     private static Task UntilAsync(WatchedService service, string series, double least) =>
