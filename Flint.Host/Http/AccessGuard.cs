@@ -1,6 +1,7 @@
 using System.Net;
 using System.Security.Cryptography;
 using System.Text;
+using Flint.Host.WebConsole;
 using Microsoft.AspNetCore.Http;
 
 namespace Flint.Host.Http;
@@ -27,7 +28,7 @@ internal sealed class AccessGuard(HttpOptions options)
 
         if (options.Token is { } token)
         {
-            if (HasToken(request, token))
+            if (ConsoleFiles.Has(request.Path) || HasToken(request, token))
             {
                 return null;
             }
@@ -54,7 +55,9 @@ internal sealed class AccessGuard(HttpOptions options)
             return true;
         }
 
-        return request.Headers.Origin.ToString() is { Length: > 0 } origin
+        // The browser's own word, which no page can forge, also holds behind a proxy that replaces the Host header.
+        return request.Headers["Sec-Fetch-Site"] != "same-origin"
+            && request.Headers.Origin.ToString() is { Length: > 0 } origin
             && !origin.EndsWith($"://{request.Host}", StringComparison.OrdinalIgnoreCase);
     }
 
