@@ -68,7 +68,8 @@ internal sealed class DemoCommand(Terminal terminal, int? seconds)
     private async Task PlayAsync(ServedNode node, DemoLogs logs, CancellationToken ct)
     {
         terminal.Error.WriteLine($"""
-            A new log file arrives every second, and the three indexes follow. Ctrl+C stops. Meanwhile, try:
+            A new log file arrives every second, and the three indexes follow. Ctrl+C stops.
+            Watch them in the console at {node.ApiUrl}/ or try:
               flint sql --server {node.ApiUrl} -e "SELECT service, sum(errors) FROM traffic GROUP BY service"
               curl {node.ApiUrl}/v1/indexes
             """);

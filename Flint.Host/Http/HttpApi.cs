@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using Flint.Host.Http.OpenApi;
+using Flint.Host.WebConsole;
 using Flint.Sql.Errors;
 using Flint.Streams;
 using Microsoft.AspNetCore.Http;
@@ -23,6 +24,8 @@ internal sealed partial class HttpApi(
 {
     private const int DefaultDeadLetters = 100;
     private const int MostDeadLetters = 10_000;
+
+    private static readonly Route ConsoleRoute = Route.Get("/", (context, _, ct) => ConsoleFiles.ServeAsync(context, ct));
 
     private readonly AccessGuard _guard = new(options);
     private readonly SemaphoreSlim _queryPlaces = new(options.MaxQueries);
@@ -64,7 +67,8 @@ internal sealed partial class HttpApi(
     {
         var request = context.Request;
         var path = SegmentsOf(context);
-        if (Routes.FirstOrDefault(route => route.Matches(path)) is not var (method, _, handle))
+        var found = ConsoleFiles.Has(request.Path) ? ConsoleRoute : Routes.FirstOrDefault(route => route.Matches(path));
+        if (found is not var (method, _, handle))
         {
             return new Problem(StatusCodes.Status404NotFound, "NO_SUCH_ROUTE",
                 $"There is nothing at {request.Path}. GET /openapi.json lists the routes.");

@@ -51,8 +51,7 @@ internal sealed class IndexControl(Task<FlintService> started, Task configured)
     private static bool IsFull(IQueryCollection query, string command)
     {
         var full = false;
-        var isUnderstood = query.Count == 0 || (command == "refresh" && query.Count == 1 && bool.TryParse(query["full"], out full));
-        return isUnderstood
+        return query.Count == 0 || (command == "refresh" && query.Count == 1 && bool.TryParse(query["full"], out full))
             ? full
             : throw new FlintException(
                 ErrorKind.Invalid, "BAD_REQUEST", "Only refresh takes a parameter: '?full=true' rebuilds the index.");

@@ -38,6 +38,12 @@ public sealed class HttpApiTests(HttpApiTests.SharedService shared) : IClassFixt
     [InlineData("GET /v1/sql", null, null, 405, "METHOD_NOT_ALLOWED")]
     [InlineData("GET /v2", null, null, 404, "NO_SUCH_ROUTE")]
     [InlineData("GET /v1/indexes/x/dead-letters?limit=-1", null, null, 400, "BAD_REQUEST")]
+    [InlineData("POST /v1/indexes/x/pause", null, null, 404, "INDEX_NOT_FOUND")]
+    [InlineData("POST /v1/indexes/x/refresh?ful=true", null, null, 400, "BAD_REQUEST")]
+    [InlineData("GET /v1/indexes/x/drop", null, null, 405, "METHOD_NOT_ALLOWED")]
+    [InlineData("POST /v1/indexes/x/drop", null, "Origin: https://other.example", 403, "CROSS_SITE_REQUEST")]
+    [InlineData("GET /console/missing.js", null, null, 404, "NO_SUCH_ROUTE")]
+    [InlineData("GET /", null, "Host: rebound.example", 403, "HOST_NOT_ALLOWED")]
     [InlineData("GET /v1/indexes", null, "Host: rebound.example", 403, "HOST_NOT_ALLOWED")]
     [InlineData("GET /v1/indexes", null, "Sec-Fetch-Site: cross-site", 403, "CROSS_SITE_REQUEST")]
     [InlineData("POST /v1/sql", """{"sql":"SELECT 1"}""", "Origin: https://other.example", 403, "CROSS_SITE_REQUEST")]
@@ -48,6 +54,16 @@ public sealed class HttpApiTests(HttpApiTests.SharedService shared) : IClassFixt
 
         Assert.Equal((status, code), (reply.Status, CodeOf(reply)));
         Assert.NotEmpty(reply.Body.GetProperty("detail").GetString()!);
+    }
+
+    [Fact]
+    public async Task The_console_is_served_under_a_policy_that_lets_nothing_else_load()
+    {
+        using var page = await Http.GetAsync(shared.Url);
+
+        Assert.Equal("text/html", page.Content.Headers.ContentType?.MediaType);
+        Assert.Contains("console/app.js", await page.Content.ReadAsStringAsync());
+        Assert.StartsWith("default-src 'none'; script-src 'self';", page.Headers.GetValues("Content-Security-Policy").Single());
     }
 
     [Fact]

@@ -6,7 +6,7 @@ using Microsoft.Playwright;
 
 namespace Flint.Tests.WebConsole;
 
-/// <summary>Chromium, and a service that needs a token and stands behind a path prefix: the hardest case for a console.</summary>
+/// <summary>Chromium, and a service that needs a token and stands behind a path prefix.</summary>
 [CollectionDefinition(nameof(ServedConsole))]
 public sealed class ServedConsole : IAsyncLifetime, ICollectionFixture<ServedConsole>
 {
@@ -73,7 +73,8 @@ public sealed class ServedConsole : IAsyncLifetime, ICollectionFixture<ServedCon
     {
         foreach (var statement in statements)
         {
-            using var reply = await Http.PostAsJsonAsync($"{_url}/v1/sql", new { sql = statement.Replace("{dir}", Workspace.Root) });
+            var request = new { sql = statement.Replace("{dir}", Workspace.Root) };
+            using var reply = await Http.PostAsJsonAsync($"{_url}/v1/sql", request);
             Assert.True(reply.IsSuccessStatusCode, await reply.Content.ReadAsStringAsync());
         }
     }
