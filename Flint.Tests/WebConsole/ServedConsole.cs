@@ -10,7 +10,7 @@ namespace Flint.Tests.WebConsole;
 [CollectionDefinition(nameof(ServedConsole))]
 public sealed class ServedConsole : IAsyncLifetime, ICollectionFixture<ServedConsole>
 {
-    public const string Token = "open sesame";
+    public const string Token = "open-sesame";
 
     private static readonly string[] BrowserNames = ["chromium", "chromium-browser", "google-chrome"];
 
@@ -43,6 +43,8 @@ public sealed class ServedConsole : IAsyncLifetime, ICollectionFixture<ServedCon
 
         Workspace.Variables["FLINT_TOKEN"] = Token;
         _service = Workspace.Serve("--config", Workspace.Write("flint.conf", """flint.files.allowed-roots = ["."]"""));
+        _url = await _service.UrlAsync();
+        Proxy = await PrefixProxy.StartAsync(_url);
 
         // The driver is over 100 MB, so it runs from its package and is not copied by every build.
         var package = typeof(ServedConsole).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>()
@@ -51,8 +53,6 @@ public sealed class ServedConsole : IAsyncLifetime, ICollectionFixture<ServedCon
         Assertions.SetDefaultExpectTimeout((float)Patiently.Limit.TotalMilliseconds);
         _playwright = await Playwright.CreateAsync();
         _browser = await _playwright.Chromium.LaunchAsync(new() { ExecutablePath = chromium, Args = OffTheNetwork });
-        _url = await _service.UrlAsync();
-        Proxy = await PrefixProxy.StartAsync(_url);
     }
 
     /// <summary>Skips the test if there is no browser.</summary>

@@ -80,7 +80,11 @@ function heading(index) {
 const explanations = index => h('div', { class: 'stack tight' },
   callout(toneOf(index), null, index.activity, progressBar(index)),
   index.lastError && !index.activity.includes(index.lastError) && callout('bad', 'Last error', index.lastError),
+  index.spread && callout('calm', `Batch ${index.spread.batch}`, sharesOf(index.spread)),
   index.notices.map(notice => callout('warn', 'Notice', notice)));
+
+const sharesOf = ({ nodes }) =>
+  nodes.map(({ node, done, fault }) => `${node} did ${counted(done, 'share')}. ${fault ?? ''}`).join('\n');
 
 const summary = ({ counters, ...index }) => figures([
   ['Lag', duration(index.lagSeconds)],
