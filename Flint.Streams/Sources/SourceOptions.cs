@@ -29,6 +29,9 @@ public sealed record SourceOptions
 
     /// <summary>Over how many nodes a batch can be spread now. The limits that a table does not set grow with them.</summary>
     internal Func<int> CountNodes { get; init; } = () => 1;
+
+    /// <summary>A local table of fewer files is listed whole at every change, which takes it about a millisecond.</summary>
+    internal int FilesWorthFollowing { get; init; } = 200;
 }
 
 /// <summary>How to reach S3, or a server that speaks its protocol, for tables and checkpoints.</summary>

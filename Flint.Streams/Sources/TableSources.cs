@@ -10,6 +10,7 @@ using Flint.Sql.Types;
 using Flint.Streams.Sources.Files;
 using Flint.Streams.Sources.Kafka;
 using Flint.Streams.Sources.Local;
+using Flint.Streams.Sources.Local.Watching;
 using Flint.Streams.Sources.OpenSearch;
 using Flint.Streams.Sources.S3;
 

@@ -1,6 +1,6 @@
 using Flint.Sql.Errors;
 using Flint.Streams.Sources;
-using Flint.Streams.Sources.Local;
+using Flint.Streams.Sources.Local.Watching;
 
 namespace Flint.Tests.Sources;
 

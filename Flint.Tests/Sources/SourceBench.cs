@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Diagnostics;
 using System.IO.Compression;
 using System.Text;
 using Amazon.Runtime;
@@ -89,6 +90,14 @@ internal sealed class SourceBench : IDisposable
     public void Append(string name, string text) => File.AppendAllText(PathOf(name), text);
 
     public void Move(string from, string to) => File.Move(PathOf(from), PathOf(to), overwrite: true);
+
+    /// <summary>Gives a file a second name of equal rank.</summary>
+    public void Link(string from, string to)
+    {
+        using var link = Process.Start("ln", [PathOf(from), PathOf(to)]);
+        link.WaitForExit();
+        Assert.Equal(0, link.ExitCode);
+    }
 
     public void Compress(string from, string to)
     {

@@ -33,6 +33,27 @@ internal sealed class Notices
         names.Add(name);
     }
 
+    /// <summary>Takes what a newer look says of the names that it looked at.</summary>
+    public void Replace(IReadOnlyCollection<string> lookedAt, Notices newer)
+    {
+        foreach (var (kind, names) in _names.ToList())
+        {
+            names.ExceptWith(lookedAt);
+            if (names.Count == 0)
+            {
+                _names.Remove(kind);
+            }
+        }
+
+        foreach (var (kind, names) in newer._names)
+        {
+            foreach (var name in names)
+            {
+                Add(kind, name);
+            }
+        }
+    }
+
     public IReadOnlyList<string> Sentences() => [.. _names.Select(kind => $"{kind.Key}: {Abridge(kind.Value)}.")];
 
     private static string Abridge(HashSet<string> names) =>

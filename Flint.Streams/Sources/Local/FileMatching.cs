@@ -20,8 +20,8 @@ internal sealed class FileMatching
     private readonly bool _canGrow;
     private readonly Lazy<ILookup<string, FileMatch>> _matchedByStem;
 
-    /// <param name="canGrow">False if a file is another file altogether once it is longer.</param>
-    public FileMatching(IEnumerable<KnownFile> known, List<LocalFile> listed, bool canGrow, DateTimeOffset now)
+    /// <summary>Pairs cursors with the files that kept their inode.</summary>
+    private FileMatching(IEnumerable<KnownFile> known, List<LocalFile> listed, bool canGrow)
     {
         _listed = listed.ToDictionary(file => file.Path);
         _unclaimed = new(_listed);
@@ -41,9 +41,6 @@ internal sealed class FileMatching
         Unmatched.Sort((left, right) => Rank(left).CompareTo(Rank(right)));
         var byIdentity = _unclaimed.Values.ToLookup(file => file.Identity);
         Pair(cursor => byIdentity[cursor.Mark.Identity].Where(file => file.Path != cursor.Path));
-        Pair(RenamedOutOfTheListing());
-        Pair(SavedAgain);
-        Pair(RotatedCopies(now));
     }
 
     public List<FileMatch> Matches { get; } = [];
@@ -52,6 +49,36 @@ internal sealed class FileMatching
     public List<KnownFile> Unmatched { get; }
 
     public IEnumerable<LocalFile> NewFiles => _unclaimed.Values;
+
+    /// <param name="canGrow">False if a file is another file altogether once it is longer.</param>
+    public static FileMatching OfWhole(IEnumerable<KnownFile> known, List<LocalFile> listed, bool canGrow, DateTimeOffset now)
+    {
+        var matching = new FileMatching(known, listed, canGrow);
+        if (matching.Unmatched.Count > 0)
+        {
+            matching.Pair(matching.RenamedOutOfTheListing());
+            matching.Pair(matching.SavedAgain);
+            matching.Pair(matching.RotatedCopies(now));
+        }
+
+        return matching;
+    }
+
+    /// <summary>For some of a table's files. Null if a cursor has lost its file, which only a whole listing can find.</summary>
+    public static FileMatching? TryPart(IEnumerable<KnownFile> known, List<LocalFile> listed, bool canGrow, DateTimeOffset now)
+    {
+        var matching = new FileMatching(known, listed, canGrow);
+        if (matching.Unmatched.Any(cursor => MayHaveACopy(cursor, now)))
+        {
+            return null;
+        }
+
+        matching.Pair(matching.SavedAgain);
+        return matching;
+    }
+
+    /// <summary>The first bytes of the file's text, also if that is compressed.</summary>
+    public static byte[] HeadOf(LocalFile file) => ReadText(file, ByteProbe.Head);
 
     public LocalFile? Occupant(KnownFile cursor) => _listed.GetValueOrDefault(cursor.Path);
 
@@ -66,11 +93,14 @@ internal sealed class FileMatching
             return null;
         }
 
-        var head = ReadText(file, bytes => bytes.Head());
+        var head = HeadOf(file);
         var start = ReadText(file, bytes => bytes.Slice(0, ByteProbe.Window));
         return related.FirstOrDefault(original => original.Known.BeginsLike(head)
             && ReadText(original.File, bytes => bytes.Slice(0, start.Length)).AsSpan().SequenceEqual(start));
     }
+
+    private static bool MayHaveACopy(KnownFile cursor, DateTimeOffset now) =>
+        !cursor.Mark.IsGone || cursor.Mark.SinceFate(now) < CopyWindow;
 
     private static (bool, long, long) Rank(KnownFile cursor) => (cursor.Mark.IsGone, -cursor.Mark.FateAt, -cursor.End);
 
@@ -112,14 +142,14 @@ internal sealed class FileMatching
     /// <summary>Copy and truncate, or compression, leaves the content in a new file with a related name.</summary>
     private Func<KnownFile, IEnumerable<LocalFile>> RotatedCopies(DateTimeOffset now)
     {
-        var lost = Unmatched.Where(cursor => !cursor.Mark.IsGone || cursor.Mark.SinceFate(now) < CopyWindow).ToHashSet();
+        var lost = Unmatched.Where(cursor => MayHaveACopy(cursor, now)).ToHashSet();
         var stems = lost.Select(cursor => cursor.Stem).ToHashSet();
         var taken = Matches.Select(match => match.File.Path).ToHashSet();
         var unlisted = new UnlistedFiles(path => _listed.ContainsKey(path) || taken.Contains(path));
         var truncatedFolders = lost.Where(WasOverwritten).Select(cursor => cursor.Folder).Distinct();
         var related = _unclaimed.Values.Concat(truncatedFolders.SelectMany(unlisted.In))
             .SelectMany(file => KnownFile.StemsOf(file.Path).Where(stems.Contains).Select(stem => (Stem: stem, File: file)))
-            .ToLookup(pair => pair.Stem, pair => (pair.File, Head: new Lazy<byte[]>(() => ReadText(pair.File, ByteProbe.Head))));
+            .ToLookup(pair => pair.Stem, pair => (pair.File, Head: new Lazy<byte[]>(() => HeadOf(pair.File))));
 
         return cursor => lost.Contains(cursor)
             ? related[cursor.Stem]

@@ -22,6 +22,12 @@ internal sealed record KnownFile(string Incarnation, string Path, long End, File
 
     public static KnownFile Of(InputRange range) => new(range.Incarnation, range.Name, range.End, FileMark.Parse(range.Mark));
 
+    public static IEnumerable<KnownFile> AllOf(InputProgress progress) =>
+        progress.Cursors.Select(pair => Of(pair.Key, pair.Value));
+
+    public static KnownFile? In(InputProgress progress, string incarnation) =>
+        progress.Cursors.TryGetValue(incarnation, out var cursor) ? Of(incarnation, cursor) : null;
+
     /// <summary>The stems of the files that this path may be a rotated copy of.</summary>
     public static IEnumerable<string> StemsOf(string path)
     {
@@ -51,4 +57,7 @@ internal sealed record KnownFile(string Incarnation, string Path, long End, File
     public bool BeginsLike(byte[] head) => ByteProbe.HashOfHead(head, End) == Mark.Head;
 
     public bool IsStartOf(IByteSource bytes) => BeginsLike(bytes.Head()) && bytes.Fingerprint(End) == Mark.Fingerprint;
+
+    private static KnownFile Of(string incarnation, InputCursor cursor) =>
+        new(incarnation, cursor.Name, cursor.End, FileMark.Parse(cursor.Mark));
 }

@@ -9,28 +9,36 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
 {
     private readonly List<(InputRange Range, DateTimeOffset)> _ranges = [];
     private readonly List<string> _forgotten = [];
-    private readonly Notices _notices = table.NewNotices();
     private readonly List<(LocalFile, InputRange)> _wholeFiles = [];
     private long _pendingBytes;
+    private bool _awaitsSettling;
 
     /// <summary>Only for a look that takes each file whole, in one range.</summary>
     public ListingMemory? Memory { get; init; }
 
-    /// <summary>Something was left that will be taken if it stays still.</summary>
-    public bool AwaitsSettling { get; private set; }
+    public Notices Notices { get; } = table.NewNotices();
 
+    /// <summary>The paths of files that were left, whole or in part.</summary>
+    public List<string> Unfinished { get; } = [];
+
+    /// <summary>The earliest event that a notice tells of, or after which a cursor waits to be forgotten.</summary>
+    public DateTimeOffset? OldestFate { get; private set; }
+
+    /// <param name="listing">Of the whole table.</param>
     /// <param name="skipsVanishing">Leave new files that move while they are looked at for next time, instead of failing.</param>
-    public Backlog Run(FileSelection selection, bool skipsVanishing, CancellationToken cancellation)
+    public Backlog Run(LocalListing listing, bool skipsVanishing, CancellationToken cancellation)
     {
-        var exists = Path.Exists(selection.Root);
-        if (!exists)
+        var matching = FileMatching.OfWhole(KnownFile.AllOf(progress), listing.Files(), table.Shapes.CanGrow, now);
+        return Run(matching, listing.MissingLocation, skipsVanishing, cancellation);
+    }
+
+    public Backlog Run(FileMatching matching, string? missingLocation, bool skipsVanishing, CancellationToken cancellation)
+    {
+        if (missingLocation is not null)
         {
-            _notices.Add(Notices.Missing, selection.Root);
+            Notices.Add(Notices.Missing, missingLocation);
         }
 
-        var known = progress.Cursors.Select(pair =>
-            new KnownFile(pair.Key, pair.Value.Name, pair.Value.End, FileMark.Parse(pair.Value.Mark)));
-        var matching = new FileMatching(known, LocalListing.List(selection, _notices, cancellation), table.Shapes.CanGrow, now);
         var beingCopied = new HashSet<FileMatch>();
         foreach (var file in matching.NewFiles.Where(file => file.Size > 0))
         {
@@ -41,6 +49,7 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
                 if (!IsSettled(file) && matching.OriginalOf(file) is { } original)
                 {
                     beingCopied.Add(original);
+                    Unfinished.Add(original.File.Path);
                     Postpone(file, file.Size);
                 }
                 else
@@ -55,12 +64,12 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
         }
 
         matching.Matches.FindAll(match => beingCopied.Count == 0 || !beingCopied.Contains(match)).ForEach(Continue);
-        matching.Unmatched.ForEach(cursor => NoteGone(cursor, matching.Occupant(cursor), mayForget: exists));
+        matching.Unmatched.ForEach(cursor => NoteGone(cursor, matching.Occupant(cursor), mayForget: missingLocation is null));
         Memory?.Replace(_wholeFiles, now);
-        return new(table.Limits.Cut(_ranges), _forgotten, _notices.Sentences(), _pendingBytes, [])
+        return new(table.Limits.Cut(_ranges), _forgotten, Notices.Sentences(), _pendingBytes, [])
         {
-            AwaitsSettling = AwaitsSettling,
-            MissingLocation = exists ? null : selection.Root,
+            AwaitsSettling = _awaitsSettling,
+            MissingLocation = missingLocation,
         };
     }
 
@@ -144,6 +153,10 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
         {
             Postpone(file, length - end);
         }
+        else if (end < length)
+        {
+            Unfinished.Add(file.Path);
+        }
 
         FileMark? mark = null;
         while (start < end)
@@ -177,8 +190,9 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
     private void Postpone(LocalFile file, long bytes)
     {
         _pendingBytes += bytes;
-        _notices.Add(Notices.Pending, file.Path);
-        AwaitsSettling |= !IsSettled(file);
+        Notices.Add(Notices.Pending, file.Path);
+        Unfinished.Add(file.Path);
+        _awaitsSettling |= !IsSettled(file);
     }
 
     private void NoteGone(KnownFile cursor, LocalFile? occupant, bool mayForget)
@@ -186,7 +200,8 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
         // Saving a file empties it for a moment.
         if (occupant is { Size: 0 } && !IsSettled(occupant) && !cursor.Mark.IsGone)
         {
-            AwaitsSettling = true;
+            Unfinished.Add(cursor.Path);
+            _awaitsSettling = true;
             return;
         }
 
@@ -199,6 +214,7 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
         else if (mayForget && mark.SinceFate(now) >= table.Settings.ForgetAfter)
         {
             _forgotten.Add(cursor.Incarnation);
+            return;
         }
 
         Report(mark, cursor.Path);
@@ -209,9 +225,15 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
 
     private void Report(FileMark mark, string path)
     {
-        if (mark.Fate != FileFate.None && mark.SinceFate(now) < table.Settings.ForgetAfter)
+        var isNews = mark.Fate != FileFate.None && mark.SinceFate(now) < table.Settings.ForgetAfter;
+        if (isNews)
         {
-            _notices.Add(Notices.About(mark.Fate), path);
+            Notices.Add(Notices.About(mark.Fate), path);
+        }
+
+        if ((isNews || mark.IsGone) && now - mark.SinceFate(now) is var fateAt && !(OldestFate < fateAt))
+        {
+            OldestFate = fateAt;
         }
     }
 

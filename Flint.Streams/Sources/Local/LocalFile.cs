@@ -13,12 +13,20 @@ namespace Flint.Streams.Sources.Local;
 internal sealed record LocalFile(string Path, string Identity, long Size, DateTimeOffset Modified, long Changed)
 {
     private const int WorkingDirectory = -100;
+    private const int NoFollow = 0x100;
     private const uint BasicFields = 0x7ff;
     private const uint BirthField = 0x800;
     private const int TypeBits = 0xf000;
     private const int RegularType = 0x8000;
+    private const int LinkType = 0xa000;
 
     private static bool s_hasStatx = OperatingSystem.IsLinux();
+
+    /// <summary>The path is a symbolic link, and the rest is said of its target.</summary>
+    public bool IsLink { get; private init; }
+
+    /// <summary>How many hard links it has, or 0 if that is not known.</summary>
+    public uint Names { get; private init; }
 
     /// <summary>Null if there is nothing at the path, or something else, such as a pipe that would block its reader.</summary>
     public static LocalFile? At(string path)
@@ -27,7 +35,7 @@ internal sealed record LocalFile(string Path, string Identity, long Size, DateTi
         {
             try
             {
-                return FromStatx(path);
+                return FromStatx(path, isLink: false);
             }
             catch (Exception fault) when (fault is EntryPointNotFoundException or DllNotFoundException)
             {
@@ -43,13 +51,14 @@ internal sealed record LocalFile(string Path, string Identity, long Size, DateTi
         var entry = new FileInfo(path);
         var file = entry.LinkTarget is null ? entry : entry.ResolveLinkTarget(returnFinalTarget: true) as FileInfo;
         return file is { Exists: true }
-            ? new(path, $"{file.CreationTimeUtc.Ticks:x}", file.Length, file.LastWriteTimeUtc, 0)
+            ? new(path, $"{file.CreationTimeUtc.Ticks:x}", file.Length, file.LastWriteTimeUtc, 0) { IsLink = file != entry }
             : null;
     }
 
-    private static LocalFile? FromStatx(string path)
+    private static LocalFile? FromStatx(string path, bool isLink)
     {
-        if (Statx(WorkingDirectory, Encoding.UTF8.GetBytes(path + '\0'), 0, BasicFields | BirthField, out var status) != 0)
+        var flags = isLink ? 0 : NoFollow;
+        if (Statx(WorkingDirectory, Encoding.UTF8.GetBytes(path + '\0'), flags, BasicFields | BirthField, out var status) != 0)
         {
             var error = Marshal.GetLastPInvokeError();
             return (SystemError)error switch
@@ -62,12 +71,16 @@ internal sealed record LocalFile(string Path, string Identity, long Size, DateTi
 
         if ((status.Mode & TypeBits) != RegularType)
         {
-            return null;
+            return (status.Mode & TypeBits) == LinkType && !isLink ? FromStatx(path, isLink: true) : null;
         }
 
         var birth = (status.Fields & BirthField) == 0 ? 0 : status.Birth.Ticks;
         var modified = DateTimeOffset.UnixEpoch.AddTicks(status.Modified.Ticks);
-        return new(path, $"{status.Inode:x}-{birth:x}", status.Size, modified, status.Changed.Ticks);
+        return new(path, $"{status.Inode:x}-{birth:x}", status.Size, modified, status.Changed.Ticks)
+        {
+            IsLink = isLink,
+            Names = status.Names,
+        };
     }
 
     [DllImport("libc", EntryPoint = "statx", SetLastError = true)]
@@ -87,6 +100,7 @@ internal sealed record LocalFile(string Path, string Identity, long Size, DateTi
     private readonly struct Status
     {
         [FieldOffset(0)] public readonly uint Fields;
+        [FieldOffset(16)] public readonly uint Names;
         [FieldOffset(28)] public readonly ushort Mode;
         [FieldOffset(32)] public readonly ulong Inode;
         [FieldOffset(40)] public readonly long Size;

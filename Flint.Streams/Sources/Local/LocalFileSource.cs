@@ -2,6 +2,7 @@ using Flint.Checkpoint.Input;
 using Flint.Engine.Scans;
 using Flint.Sql.Errors;
 using Flint.Streams.Sources.Files;
+using Flint.Streams.Sources.Local.Watching;
 
 namespace Flint.Streams.Sources.Local;
 
@@ -18,6 +19,7 @@ internal sealed class LocalFileSource : IFileSource, IShareableSource
 
     private static readonly TimeSpan Debounce = TimeSpan.FromMilliseconds(20);
     private static readonly TimeSpan PollInterval = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestRestWithinALook = TimeSpan.FromSeconds(2);
 
     private readonly FolderWatchers _watchers;
     private readonly ScratchSpace _scratch;
@@ -47,30 +49,46 @@ internal sealed class LocalFileSource : IFileSource, IShareableSource
 
     public bool Partitioned => false;
 
+    /// <summary>How many times a look has listed every file.</summary>
+    public int WholeListings { get; private set; }
+
+    private bool IsFollowing => _watcher is WatchedTable { IsFollowing: true };
+
     public Task<InputProgress> StartAsync(CancellationToken cancellation) => Task.FromResult(InputProgress.None);
 
     public Task CommittedAsync(InputProgress progress, CancellationToken cancellation) => Task.CompletedTask;
 
-    public Task<Backlog> DiscoverAsync(InputProgress progress, DiscoveryMode mode, CancellationToken cancellation) =>
-        RetryWhileFilesMove(isLastAttempt =>
+    public async Task<Backlog> DiscoverAsync(InputProgress progress, DiscoveryMode mode, CancellationToken cancellation)
+    {
+        var watched = _watcher as WatchedTable;
+        if (mode == DiscoveryMode.Background && watched is { IsFollowing: true })
+        {
+            if (await Task.Run(() => watched.TryLookAtChanges(progress, cancellation), cancellation) is { } found)
+            {
+                return LookAgainIfSettling(found, TimeSpan.Zero);
+            }
+
+            await Task.Delay(RestLeft(atLeast: TimeSpan.Zero, atMost: LongestRestWithinALook), _time, cancellation);
+        }
+
+        return await RetryWhileFilesMove(isLastAttempt =>
         {
             var started = _time.GetTimestamp();
-            var discovery = new LocalDiscovery(Table, progress, mode, _time.GetUtcNow())
-            {
-                Memory = mode == DiscoveryMode.Query && progress == InputProgress.None ? Memory : null,
-            };
-            var backlog = discovery.Run(Selection, skipsVanishing: isLastAttempt, cancellation);
+            var backlog = watched?.ListWhole(progress, mode, isLastAttempt, cancellation)
+                ?? ListUnwatched(progress, mode, isLastAttempt, cancellation);
 
             // A first listing also opens every file, which says little about the next.
             _rest = progress.Cursors.IsEmpty ? TimeSpan.Zero : _time.GetElapsedTime(started) * RestPerListing;
             _listedAt = _time.GetTimestamp();
-            if (discovery.AwaitsSettling)
+            WholeListings++;
+            if (watched is { HasGaps: true })
             {
-                _pulse.Nudge((Table.Settings.SettleTime / 4) + Debounce + _rest);
+                _pulse.Nudge(NextListing());
             }
 
-            return backlog;
+            return LookAgainIfSettling(backlog, IsFollowing ? TimeSpan.Zero : _rest);
         }, cancellation);
+    }
 
     public Task<OpenInput> OpenAsync(IReadOnlyList<InputRange> ranges, int firstSplitId, CancellationToken cancellation) =>
         RetryWhileFilesMove(_ =>
@@ -207,31 +225,55 @@ internal sealed class LocalFileSource : IFileSource, IShareableSource
         return Table.Split(id, range, bytes);
     }
 
+    private Backlog ListUnwatched(InputProgress progress, DiscoveryMode mode, bool skipsVanishing, CancellationToken cancellation)
+    {
+        var discovery = new LocalDiscovery(Table, progress, mode, _time.GetUtcNow())
+        {
+            Memory = mode == DiscoveryMode.Query && progress == InputProgress.None ? Memory : null,
+        };
+        var listing = new LocalListing(Selection, discovery.Notices, cancellation);
+        listing.AddEverything();
+        return discovery.Run(listing, skipsVanishing, cancellation);
+    }
+
+    private Backlog LookAgainIfSettling(Backlog backlog, TimeSpan rest)
+    {
+        if (backlog.AwaitsSettling)
+        {
+            _pulse.Nudge((Table.Settings.SettleTime / 4) + Debounce + rest);
+        }
+
+        return backlog;
+    }
+
     /// <summary>Also starts the watcher, as soon as the folder exists and one is to be had.</summary>
     private TimeSpan NextListing()
     {
         lock (_gate)
         {
-            var folder = File.Exists(Selection.Root) ? Path.GetDirectoryName(Selection.Root)! : Selection.Root;
-            if (_subscribers > 0 && _watcher is null && Directory.Exists(folder))
+            if (_subscribers > 0 && _watcher is null && (_watcher = TryWatch()) is not null)
             {
-                _watcher = _watchers.TryWatch(folder, Selection.IsNested, NoteChange);
-                if (_watcher is not null)
-                {
-                    return Debounce;
-                }
+                return Debounce;
             }
 
             var interval = Table.Settings.ListingInterval;
-            return (_watcher is null && PollInterval < interval ? PollInterval : interval) + (_rest * RestPerListing);
+            var isPolled = _watcher is null or WatchedTable { HasGaps: true };
+            var rest = IsFollowing ? TimeSpan.Zero : _rest * RestPerListing;
+            return (isPolled && PollInterval < interval ? PollInterval : interval) + rest;
         }
     }
 
-    private void NoteChange()
+    private IDisposable? TryWatch()
     {
-        var restLeft = _rest - _time.GetElapsedTime(_listedAt);
-        _pulse.Nudge(restLeft > Debounce ? restLeft : Debounce);
+        var folder = File.Exists(Selection.Root) ? Path.GetDirectoryName(Selection.Root)! : Selection.Root;
+        var watcher = Directory.Exists(folder) ? _watchers.TryWatch(folder, Selection.IsNested, NoteChange) : null;
+        return watcher is FolderWatch byName ? new WatchedTable(Table, Selection, byName, _time, _pulse.Nudge) : watcher;
     }
+
+    private void NoteChange() => _pulse.Nudge(IsFollowing ? Debounce : RestLeft(atLeast: Debounce, atMost: TimeSpan.MaxValue));
+
+    private TimeSpan RestLeft(TimeSpan atLeast, TimeSpan atMost) =>
+        TimeSpan.FromTicks(Math.Clamp((_rest - _time.GetElapsedTime(_listedAt)).Ticks, atLeast.Ticks, atMost.Ticks));
 
     private void StopWatching()
     {

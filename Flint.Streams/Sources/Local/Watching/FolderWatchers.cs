@@ -1,8 +1,8 @@
-namespace Flint.Streams.Sources.Local;
+namespace Flint.Streams.Sources.Local.Watching;
 
 /// <summary>
-/// The process's file system watchers. Each takes one of the user's 128 or so inotify instances, so indexes share them, and only
-/// a few folders get one. The others are polled.
+/// The process's file system watchers. On Linux one serves all folders, and names what has changed. Elsewhere indexes share a few
+/// that only tell that something has, and further folders are polled.
 /// </summary>
 internal sealed class FolderWatchers : IDisposable
 {
@@ -10,6 +10,8 @@ internal sealed class FolderWatchers : IDisposable
 
     private readonly Lock _gate = new();
     private readonly Dictionary<string, SharedWatcher> _watchers = [];
+    private readonly HashSet<FolderWatch> _watches = [];
+    private Inotify? _inotify;
 
     public int Count
     {
@@ -17,13 +19,60 @@ internal sealed class FolderWatchers : IDisposable
         {
             lock (_gate)
             {
-                return _watchers.Count;
+                return _watchers.Count + (_inotify is null ? 0 : 1);
             }
         }
     }
 
     /// <summary>Null if the folder does not exist, or no watcher is to be had.</summary>
-    public IDisposable? TryWatch(string folder, bool subfolders, Action changed)
+    public IDisposable? TryWatch(string folder, bool subfolders, Action changed) =>
+        OperatingSystem.IsLinux() ? TryWatchByName(folder, changed) : TryShare(folder, subfolders, changed);
+
+    public void Dispose()
+    {
+        lock (_gate)
+        {
+            foreach (var shared in _watchers.Values)
+            {
+                shared.Dispose();
+            }
+
+            _watchers.Clear();
+            _inotify?.Dispose();
+            _inotify = null;
+        }
+    }
+
+    private FolderWatch? TryWatchByName(string folder, Action changed)
+    {
+        lock (_gate)
+        {
+            _inotify ??= Inotify.TryStart();
+            if (_inotify is null)
+            {
+                return null;
+            }
+
+            var watch = new FolderWatch(_inotify, folder, changed, Release);
+            _watches.Add(watch);
+            watch.Cover(folder);
+            return watch;
+        }
+    }
+
+    private void Release(FolderWatch watch)
+    {
+        lock (_gate)
+        {
+            if (_watches.Remove(watch) && _watches.Count == 0)
+            {
+                _inotify?.Dispose();
+                _inotify = null;
+            }
+        }
+    }
+
+    private Lease? TryShare(string folder, bool subfolders, Action changed)
     {
         var key = $"{subfolders} {folder}";
         lock (_gate)
@@ -40,19 +89,6 @@ internal sealed class FolderWatchers : IDisposable
 
             shared.Listeners += changed;
             return new Lease(() => Release(key, shared, changed));
-        }
-    }
-
-    public void Dispose()
-    {
-        lock (_gate)
-        {
-            foreach (var shared in _watchers.Values)
-            {
-                shared.Dispose();
-            }
-
-            _watchers.Clear();
         }
     }
 
