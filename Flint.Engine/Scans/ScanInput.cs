@@ -1,4 +1,5 @@
 using System.Collections.Frozen;
+using System.Text.Json;
 
 namespace Flint.Engine.Scans;
 
@@ -28,6 +29,9 @@ internal sealed record ScanSplit(
     /// <summary>Records that arrive already separated, and take the place of the bytes.</summary>
     public IReadOnlyList<Message>? Messages { get; init; }
 
+    /// <summary>Writes a message's metadata columns as a JSON object. Only a scan that reads one of them calls it.</summary>
+    public Action<Message, Utf8JsonWriter>? UnpackEnvelope { get; init; }
+
     /// <summary>
     /// Restricts a scan to the records that start between two offsets, or in Parquet to the rows in that proportion. Windows that
     /// tile the split give each record once. Of a file that cannot be cut, the first window gives them all.
@@ -41,7 +45,7 @@ internal sealed record ScanSplit(
 
 /// <summary>Exactly one row, or one rejected record.</summary>
 /// <param name="Value">One record in the table's format. If it is empty, the data columns are NULL.</param>
-/// <param name="Envelope">A JSON object with the metadata columns.</param>
+/// <param name="Envelope">Its metadata, in a form that <see cref="ScanSplit.UnpackEnvelope"/> understands.</param>
 /// <param name="Fault">Why the source itself could not decode the message, if it could not.</param>
 internal readonly record struct Message(long Position, ReadOnlyMemory<byte> Value, ReadOnlyMemory<byte> Envelope, string? Fault);
 

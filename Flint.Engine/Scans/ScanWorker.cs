@@ -16,6 +16,7 @@ internal sealed unsafe class ScanWorker : IDisposable
     private readonly RecordDecoder _decoder;
     private readonly JsonRowReader _envelopes;
     private readonly Block _block = new();
+    private JsonBuffer? _envelope;
     private ScanPiece? _piece;
 
     public ScanWorker(ScanRun run)
@@ -58,6 +59,7 @@ internal sealed unsafe class ScanWorker : IDisposable
     {
         _decoder.Dispose();
         _block.Dispose();
+        _envelope?.Dispose();
     }
 
     private bool Advance()
@@ -127,9 +129,11 @@ internal sealed unsafe class ScanWorker : IDisposable
             return;
         }
 
-        if (_rows.OtherColumns.Length > 0 && !message.Envelope.IsEmpty)
+        if (_rows.OtherColumns.Length > 0 && _piece!.Split.UnpackEnvelope is { } unpack)
         {
-            _block.Load(message.Envelope.Span);
+            _envelope ??= new();
+            unpack(message, _envelope.Restart());
+            _block.Load(_envelope.Written);
             _rows.CheckEncoding(_block.Bytes);
             _envelopes.ReadRow(_block.Start);
         }

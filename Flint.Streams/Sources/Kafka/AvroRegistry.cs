@@ -43,10 +43,10 @@ internal sealed class AvroRegistry : IDisposable
         }
     }
 
-    public static bool IsFramed(byte[] value) => value.Length >= FrameBytes && value[0] == 0;
+    public static bool IsFramed(ReadOnlySpan<byte> value) => value.Length >= FrameBytes && value[0] == 0;
 
     /// <summary>Gives null, or the reason why the value cannot be decoded. Blocks while it fetches a schema.</summary>
-    public string? WriteAsJson(byte[] value, Utf8JsonWriter json)
+    public string? WriteAsJson(ArraySegment<byte> value, Utf8JsonWriter json)
     {
         if (!IsFramed(value))
         {
@@ -66,7 +66,7 @@ internal sealed class AvroRegistry : IDisposable
 
         return schema is null
             ? $"The registry has no Avro schema with the id {id}."
-            : AvroJson.Write(schema, new MemoryStream(value, FrameBytes, value.Length - FrameBytes), json);
+            : AvroJson.Write(schema, new MemoryStream(value.Array!, value.Offset + FrameBytes, value.Count - FrameBytes), json);
     }
 
     /// <summary>The fields of the newest schema of a topic's values.</summary>

@@ -80,12 +80,12 @@ internal static partial class KafkaClientSettings
     public static void Validate(IReadOnlyDictionary<string, string> settings) =>
         Build(new(settings.Where(setting => setting.Key is not ("bootstrap.servers" or "metadata.broker.list")))).Dispose();
 
-    public static IConsumer<byte[]?, byte[]?> Build(ConsumerBuilder<byte[]?, byte[]?> builder)
+    public static IConsumer<byte[]?, ArraySegment<byte>> Build(ConsumerBuilder<byte[]?, ArraySegment<byte>> builder)
     {
         try
         {
             // Faults reach users as errors of the job. Left alone, the client would also print them.
-            return builder.SetLogHandler((_, _) => { }).Build();
+            return builder.SetValueDeserializer(new LentValues()).SetLogHandler((_, _) => { }).Build();
         }
         catch (Exception fault) when (fault is ArgumentException or InvalidOperationException or KafkaException)
         {

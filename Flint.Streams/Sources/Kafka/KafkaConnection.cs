@@ -11,7 +11,7 @@ internal sealed class KafkaConnection(IReadOnlyDictionary<string, string> settin
 {
     private readonly Lock _gate = new();
     private readonly Lock _polling = new();
-    private IConsumer<byte[]?, byte[]?>? _consumer;
+    private IConsumer<byte[]?, ArraySegment<byte>>? _consumer;
     private IAdminClient? _admin;
     private Error? _lastError;
     private int _calls;
@@ -21,11 +21,12 @@ internal sealed class KafkaConnection(IReadOnlyDictionary<string, string> settin
         Task.Factory.StartNew(call, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     /// <summary>Only one caller polls at a time, or one would take the other's records.</summary>
-    public Task<T> ConsumeAsync<T>(Func<IConsumer<byte[]?, byte[]?>, T> call) => RunAsync(() => OnThread(() =>
+    public Task ConsumeAsync(Action<IConsumer<byte[]?, ArraySegment<byte>>> call) => RunAsync(() => OnThread(() =>
     {
         lock (_polling)
         {
-            return call(_consumer!);
+            call(_consumer!);
+            return true;
         }
     }));
 
@@ -52,7 +53,8 @@ internal sealed class KafkaConnection(IReadOnlyDictionary<string, string> settin
         lock (_gate)
         {
             ObjectDisposedException.ThrowIf(_disposed, this);
-            _consumer ??= KafkaClientSettings.Build(new ConsumerBuilder<byte[]?, byte[]?>(settings).SetErrorHandler(Remember));
+            _consumer ??= KafkaClientSettings.Build(
+                new ConsumerBuilder<byte[]?, ArraySegment<byte>>(settings).SetErrorHandler(Remember));
             _admin ??= new DependentAdminClientBuilder(_consumer.Handle).Build();
             _calls++;
         }
@@ -75,7 +77,7 @@ internal sealed class KafkaConnection(IReadOnlyDictionary<string, string> settin
         }
     }
 
-    private void Remember(IConsumer<byte[]?, byte[]?> consumer, Error error) =>
+    private void Remember(IConsumer<byte[]?, ArraySegment<byte>> consumer, Error error) =>
         _lastError = error.Code == ErrorCode.Local_AllBrokersDown ? _lastError : error;
 
     private FlintException Explain(KafkaException fault)

@@ -25,7 +25,14 @@ internal sealed class KafkaMetadata
     {
         _fields = [.. fields];
         HiddenColumns = hidden ? [.. _fields.Select(field => field.Column)] : [];
+        HasBinaryKey = _fields.Any(field => field.Field == "key" && field.Column.Type == SqlType.Binary);
+        HasHeaders = _fields.Any(field => field.Field == Headers.Name);
     }
+
+    /// <summary>Otherwise the key column, if there is one, holds the key's text.</summary>
+    public bool HasBinaryKey { get; }
+
+    public bool HasHeaders { get; }
 
     /// <summary>Those that queries can name although the table does not list them.</summary>
     public IReadOnlyList<Column> HiddenColumns { get; }
@@ -57,13 +64,9 @@ internal sealed class KafkaMetadata
         : FieldOf(column)?.Type == column.Type;
 
     /// <summary>Writes bytes for a column that is BINARY or STRING.</summary>
-    public static void WriteBytes(Utf8JsonWriter json, SqlType type, byte[]? bytes)
+    public static void WriteBytes(Utf8JsonWriter json, SqlType type, ReadOnlySpan<byte> bytes)
     {
-        if (bytes is null)
-        {
-            json.WriteNullValue();
-        }
-        else if (type == SqlType.Binary)
+        if (type == SqlType.Binary)
         {
             json.WriteBase64StringValue(bytes);
         }
@@ -73,7 +76,29 @@ internal sealed class KafkaMetadata
         }
     }
 
-    public void Write(Utf8JsonWriter json, ConsumeResult<byte[]?, byte[]?> record, string? keyText)
+    public static void WriteHeaders(Utf8JsonWriter json, Headers headers)
+    {
+        json.WriteStartArray();
+        foreach (var header in headers)
+        {
+            json.WriteStartObject();
+            json.WriteString("key", header.Key);
+            if (header.GetValueBytes() is { } value)
+            {
+                json.WriteBase64String("value", value);
+            }
+            else
+            {
+                json.WriteNull("value");
+            }
+
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+    }
+
+    public void Write(Utf8JsonWriter json, TopicPartition partition, long offset, PackedEnvelope envelope)
     {
         json.WriteStartObject();
         foreach (var (field, column) in _fields)
@@ -81,30 +106,27 @@ internal sealed class KafkaMetadata
             json.WritePropertyName(column.Name);
             switch (field)
             {
-                case "key" when column.Type == SqlType.Binary:
-                    WriteBytes(json, column.Type, record.Message.Key);
-                    break;
-                case "key":
-                    json.WriteStringValue(keyText);
+                case "key" when envelope.HasKey:
+                    WriteBytes(json, column.Type, envelope.Key);
                     break;
                 case "topic":
-                    json.WriteStringValue(record.Topic);
+                    json.WriteStringValue(partition.Topic);
                     break;
                 case "partition":
-                    json.WriteNumberValue(record.Partition.Value);
+                    json.WriteNumberValue(partition.Partition.Value);
                     break;
                 case "offset":
-                    json.WriteNumberValue(record.Offset.Value);
+                    json.WriteNumberValue(offset);
                     break;
-                case "timestamp" when HasTime(record.Message.Timestamp):
-                    json.WriteStringValue(record.Message.Timestamp.UtcDateTime);
+                case "timestamp" when HasTime(envelope.Timestamp):
+                    json.WriteStringValue(envelope.Timestamp.UtcDateTime);
                     break;
                 case "timestampType":
                     // Java's numbers, which Spark shows, are one less than this client's.
-                    json.WriteNumberValue((int)record.Message.Timestamp.Type - 1);
+                    json.WriteNumberValue((int)envelope.Timestamp.Type - 1);
                     break;
-                case "headers" when record.Message.Headers is { Count: > 0 } headers:
-                    WriteHeaders(json, headers);
+                case "headers" when !envelope.Headers.IsEmpty:
+                    json.WriteRawValue(envelope.Headers, skipInputValidation: true);
                     break;
                 default:
                     json.WriteNullValue();
@@ -117,21 +139,6 @@ internal sealed class KafkaMetadata
 
     private static bool HasTime(Timestamp time) => time.Type != TimestampType.NotAvailable
         && time.UnixTimestampMs >= 0 && time.UnixTimestampMs <= DateTimeOffset.MaxValue.ToUnixTimeMilliseconds();
-
-    private static void WriteHeaders(Utf8JsonWriter json, Headers headers)
-    {
-        json.WriteStartArray();
-        foreach (var header in headers)
-        {
-            json.WriteStartObject();
-            json.WriteString("key", header.Key);
-            json.WritePropertyName("value");
-            WriteBytes(json, SqlType.Binary, header.GetValueBytes());
-            json.WriteEndObject();
-        }
-
-        json.WriteEndArray();
-    }
 
     private static Column? FieldOf(Column column) => Envelope.FirstOrDefault(field => IsNamed(column, field.Name));
 

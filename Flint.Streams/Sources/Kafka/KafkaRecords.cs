@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Collections.Frozen;
 using System.Text;
-using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Unicode;
 using Confluent.Kafka;
@@ -18,72 +17,102 @@ internal sealed class KafkaRecords : IDisposable
     private readonly KafkaTable _table;
     private readonly AvroRegistry? _registry;
     private readonly IReadOnlyList<InputRange> _ranges;
-    private readonly int _firstSplitId;
     private readonly MessageSpool _spool;
     private readonly MessageSpool.Messages[] _rows;
     private readonly MessageSpool.Messages[] _tombstoneRows;
-    private readonly List<Tombstone> _tombstones = [];
-    private readonly JsonBuffer _envelope = new();
+    private readonly List<(int Range, long Offset, string Key)> _tombstones = [];
+    private readonly ArrayBufferWriter<byte> _envelope = new();
     private readonly JsonBuffer _value = new();
 
-    public KafkaRecords(
-        KafkaTable table, AvroRegistry? registry, ScratchSpace scratch, IReadOnlyList<InputRange> ranges, int firstSplitId)
+    public KafkaRecords(KafkaTable table, AvroRegistry? registry, ScratchSpace scratch, IReadOnlyList<InputRange> ranges)
     {
         _table = table;
         _registry = registry;
         _ranges = ranges;
-        _firstSplitId = firstSplitId;
         _spool = new(scratch, MemoryBytes);
         _rows = [.. ranges.Select(_ => _spool.NewList())];
         _tombstoneRows = [.. ranges.Select(_ => _spool.NewList())];
     }
 
-    public void Add(int range, ConsumeResult<byte[]?, byte[]?> record)
+    public void Add(int range, ConsumeResult<byte[]?, ArraySegment<byte>> record)
     {
         var offset = record.Offset.Value;
         var key = KeyText(record.Message.Key);
-        _table.Metadata.Write(_envelope.Restart(), record, key);
-        if (record.Message.Value is { } value)
+        var envelope = Pack(record.Message, key);
+        if (record.Message.Value is { Array: not null } value)
         {
             var decoded = Decode(value, out var fault);
-            _rows[range].Add(offset, decoded, _envelope.Written, fault);
+            _rows[range].Add(offset, decoded, envelope, fault);
         }
         else if (key is null)
         {
-            _rows[range].Add(offset, [], _envelope.Written);
+            _rows[range].Add(offset, [], envelope);
         }
         else
         {
             var holdsColumns = _table.Values is ValueFormat.Json or ValueFormat.Avro && key.StartsWith('{');
-            _tombstones.Add(new(new(_firstSplitId + range, offset), key));
-            _tombstoneRows[range].Add(offset, holdsColumns ? Encoding.UTF8.GetBytes(key) : [], _envelope.Written);
+            _tombstones.Add((range, offset, key));
+            _tombstoneRows[range].Add(offset, holdsColumns ? Encoding.UTF8.GetBytes(key) : [], envelope);
         }
     }
 
-    public OpenInput Finish()
+    /// <summary>The input owns the records from here on. If this fails, they are disposed.</summary>
+    public OpenInput Finish(int firstSplitId)
     {
-        _spool.Seal();
-        return new(InputOf(_rows), [this])
+        try
         {
-            Tombstones = _tombstones,
-            TombstoneRows = _tombstones.Count == 0 ? null : InputOf(_tombstoneRows),
+            _spool.Seal();
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+
+        return new(InputOf(_rows, firstSplitId), [this])
+        {
+            Tombstones = _tombstones.ConvertAll(found => new Tombstone(new(firstSplitId + found.Range, found.Offset), found.Key)),
+            TombstoneRows = _tombstones.Count == 0 ? null : InputOf(_tombstoneRows, firstSplitId),
         };
     }
 
     public void Dispose()
     {
         _spool.Dispose();
-        _envelope.Dispose();
         _value.Dispose();
     }
 
-    private ScanInput InputOf(MessageSpool.Messages[] messages)
+    private ScanInput InputOf(MessageSpool.Messages[] messages, int firstSplitId)
     {
         var noBytes = new MemoryByteSource(default);
         var noPartitions = FrozenDictionary<string, string?>.Empty;
-        var splits = _ranges.Select((range, index) =>
-            new ScanSplit(_firstSplitId + index, range.Name, 0, 0, noBytes, noPartitions) { Messages = messages[index] });
-        return new(_table.Format, [.. splits]);
+        return new(_table.Format, [.. _ranges.Select(SplitOf)]);
+
+        ScanSplit SplitOf(InputRange range, int index)
+        {
+            var partition = PartitionSpan.PartitionNamed(range.Name);
+            return new(firstSplitId + index, range.Name, 0, 0, noBytes, noPartitions)
+            {
+                Messages = messages[index],
+                UnpackEnvelope = (message, json) =>
+                    _table.Metadata.Write(json, partition, message.Position, new(message.Envelope.Span)),
+            };
+        }
+    }
+
+    private ReadOnlySpan<byte> Pack(Message<byte[]?, ArraySegment<byte>> message, string? keyText)
+    {
+        var headers = ReadOnlySpan<byte>.Empty;
+        if (_table.Metadata.HasHeaders && message.Headers is { Count: > 0 })
+        {
+            KafkaMetadata.WriteHeaders(_value.Restart(), message.Headers);
+            headers = _value.Written;
+        }
+
+        var key = keyText is null || _table.Metadata.HasBinaryKey ? message.Key : Encoding.UTF8.GetBytes(keyText);
+        _envelope.ResetWrittenCount();
+        PackedEnvelope.Write(_envelope, message.Timestamp, key, headers);
+        return _envelope.WrittenSpan;
     }
 
     /// <summary>
@@ -106,14 +135,14 @@ internal sealed class KafkaRecords : IDisposable
         return Utf8.IsValid(key) ? Encoding.UTF8.GetString(key) : Convert.ToBase64String(key);
     }
 
-    private ReadOnlySpan<byte> Decode(byte[] value, out string? fault)
+    private ReadOnlySpan<byte> Decode(ArraySegment<byte> value, out string? fault)
     {
         fault = null;
         switch (_table.Values)
         {
             case ValueFormat.Avro:
                 fault = _registry!.WriteAsJson(value, _value.Restart());
-                return fault is null ? _value.Written : Encoding.UTF8.GetBytes(Convert.ToBase64String(value));
+                return fault is null ? _value.Written : Encoding.UTF8.GetBytes(Convert.ToBase64String(value.AsSpan()));
             case ValueFormat.Raw:
                 var json = _value.Restart();
                 json.WriteStartObject();
@@ -130,31 +159,5 @@ internal sealed class KafkaRecords : IDisposable
             default:
                 return value;
         }
-    }
-
-    private sealed class JsonBuffer : IDisposable
-    {
-        private readonly ArrayBufferWriter<byte> _bytes = new();
-        private readonly Utf8JsonWriter _json;
-
-        public JsonBuffer() => _json = new(_bytes, new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
-
-        public ReadOnlySpan<byte> Written
-        {
-            get
-            {
-                _json.Flush();
-                return _bytes.WrittenSpan;
-            }
-        }
-
-        public Utf8JsonWriter Restart()
-        {
-            _json.Reset();
-            _bytes.ResetWrittenCount();
-            return _json;
-        }
-
-        public void Dispose() => _json.Dispose();
     }
 }

@@ -23,6 +23,7 @@ internal sealed class KafkaSource : IShareableSource
     private readonly KafkaConnection _connection;
     private readonly KafkaCluster _cluster;
     private readonly AvroRegistry? _registry;
+    private readonly ReadAhead _readAhead;
     private readonly Pulse _pulse;
     private readonly ConcurrentDictionary<string, DateTimeOffset> _lastActive = [];
     private readonly ConcurrentDictionary<string, string> _lostWhileReading = [];
@@ -39,6 +40,7 @@ internal sealed class KafkaSource : IShareableSource
         _connection = new(table.ClientSettings);
         _cluster = new(_connection, table, time);
         _registry = table.Values == ValueFormat.Avro ? new(table.Options) : null;
+        _readAhead = new(batches => new(_connection, batches, NewRecords, table.Timeout));
         _pulse = new(time, () => PollInterval);
     }
 
@@ -84,6 +86,9 @@ internal sealed class KafkaSource : IShareableSource
         discovery.Compare(spans);
         var offsetsPerBatch = mode == DiscoveryMode.Query ? long.MaxValue : _table.OffsetsPerBatch(_settings.CountNodes());
         var batches = KafkaDiscovery.Cut(discovery.Ranges, offsetsPerBatch);
+        IReadOnlyList<IReadOnlyList<InputRange>> offered =
+            [.. mode == DiscoveryMode.Background ? batches.Take(MaxBatchesAhead) : batches];
+        _readAhead.Expect(offered);
         var absent = _table.Subscription.Topics.Except(spans.Select(span => span.Partition.Topic));
         IEnumerable<string?> notices =
         [
@@ -91,7 +96,7 @@ internal sealed class KafkaSource : IShareableSource
             .. absent.Select(topic => $"The topic {topic} does not exist. It is read from its start once it does."),
         ];
         return new(
-            [.. mode == DiscoveryMode.Background ? batches.Take(MaxBatchesAhead) : batches],
+            offered,
             discovery.Forgotten,
             [.. notices.OfType<string>()],
             PendingBytes: 0,
@@ -107,7 +112,7 @@ internal sealed class KafkaSource : IShareableSource
     public async Task<OpenInput> OutlineAsync(IReadOnlyList<InputRange> ranges, int firstSplitId, CancellationToken cancellation)
     {
         await ReadablePartsAsync(ranges, cancellation);
-        var empty = new KafkaRecords(_table, _registry, _scratch, ranges, firstSplitId).Finish();
+        var empty = NewRecords(ranges).Finish(firstSplitId);
         return new OpenInput(empty.Input, [empty]) { IsOutline = true };
     }
 
@@ -121,20 +126,7 @@ internal sealed class KafkaSource : IShareableSource
         var readable = (await ReadablePartsAsync(ranges, cancellation))
             .Zip(parts, (held, part) => held with { Start = Math.Clamp(held.Start, part.From, part.To), End = part.To })
             .ToList();
-        var records = new KafkaRecords(_table, _registry, _scratch, ranges, firstSplitId);
-        try
-        {
-            return await _connection.ConsumeAsync(consumer =>
-            {
-                RangeConsumer.Read(consumer, readable, records.Add, _table.Timeout, cancellation);
-                return records.Finish();
-            });
-        }
-        catch
-        {
-            records.Dispose();
-            throw;
-        }
+        return (await _readAhead.FetchAsync(readable, cancellation)).Finish(firstSplitId);
     }
 
     public async Task CommittedAsync(InputProgress progress, CancellationToken cancellation)
@@ -152,6 +144,7 @@ internal sealed class KafkaSource : IShareableSource
     public void Dispose()
     {
         _pulse.Dispose();
+        _readAhead.Dispose();
         _connection.Dispose();
         _registry?.Dispose();
     }
@@ -164,6 +157,8 @@ internal sealed class KafkaSource : IShareableSource
             ? KafkaDiscovery.Range(Incarnations.New(span.Name, InputProgress.None), span.Name, offset, offset, new(span.TopicId))
             : throw OptionReader.Invalid($"The starting offset {offset} is beyond the end of {span.Name}, which is {span.High}.");
     }
+
+    private KafkaRecords NewRecords(IReadOnlyList<InputRange> ranges) => new(_table, _registry, _scratch, ranges);
 
     /// <summary>A query reads all that the topics hold, unless the options name places: "latest" is meant for indexes.</summary>
     private async Task<(InputProgress, IReadOnlyList<PartitionSpan>)> BoundQueryAsync(
