@@ -1,11 +1,12 @@
 using System.Net;
+using System.Security.Cryptography.X509Certificates;
+using Flint.Host.Hosting;
 using Flint.Sql.Errors;
 using Flint.Streams;
 using Flint.Tests.Hosting;
 using Flint.Tests.Indexes;
 using Flint.Tests.OpenSearch;
 using Flint.Tests.Service;
-using Flint.Tests.Sources;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -99,15 +100,9 @@ public sealed class MembershipTests(PostgresServer postgres) : IClassFixture<Pos
         }
     }
 
-    [SkippableFact]
-    public async Task A_node_that_does_not_share_the_checkpoints_is_refused()
-    {
-        using var servers = new Disposing<S3Server>();
-        await using var cluster = new TestCluster(await postgres.NewDatabaseAsync(), TestCluster.NeverSuspecting);
-    }
-
     private static Action<IServiceCollection> LoggingTo(Transcript log) => services =>
-        services.AddLogging(logging => logging.AddProvider(new Flint.Host.Hosting.TerminalLog(log, LogLevel.Information)));
+        services.AddLogging(logging =>
+            logging.AddProvider(new TerminalLog(new Terminal(TextReader.Null, log, log), LogLevel.Information)));
 
     private Func<FlintOptions, FlintOptions> Secured(X509Certificate2 issuer, string name, X509Certificate2[] trusted)
     {

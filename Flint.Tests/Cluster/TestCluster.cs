@@ -16,6 +16,10 @@ internal sealed class TestCluster(PostgresOptions journal, Func<FlintOptions, Fl
     /// <summary>The oldest, which has the catalog.</summary>
     public TestFlint First => Nodes[0];
 
+    /// <summary>For tests that lose no node, so that a busy machine cannot look like a lost one.</summary>
+    public static FlintOptions NeverSuspecting(FlintOptions options) =>
+        options with { Cluster = options.Cluster with { FailureTimeout = Patiently.Limit } };
+
     public static string AddressOf(TestFlint node) => $"127.0.0.1:{AkkaCluster.Get(node.Actors).SelfAddress.Port}";
 
     public async Task<TestFlint> AddAsync(Func<FlintOptions, FlintOptions> own = null, Action<IServiceCollection> services = null)

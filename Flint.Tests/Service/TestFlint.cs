@@ -32,6 +32,8 @@ internal sealed class TestFlint : IAsyncDisposable
 
     public FlintOptions Options { get; set; }
 
+    public IServiceProvider Services => _host.Services;
+
     public FlintService Service => _host.Services.GetRequiredService<FlintService>();
 
     public ActorSystem Actors => _host.Services.GetRequiredService<ActorSystem>();

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Akka.Actor;
 using Akka.Cluster.Tools.Singleton;
 using Flint.Catalog;
@@ -8,6 +9,7 @@ using Flint.Streams.Runtime;
 namespace Flint.Streams.Cluster.Placement;
 
 /// <summary>The catalog of a cluster, which runs on its oldest node.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "The seat disposes of the catalog that it hosts.")]
 internal sealed class SingletonCatalog : ICatalog
 {
     private const string Subject = "the catalog";
