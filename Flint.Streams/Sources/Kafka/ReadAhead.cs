@@ -45,6 +45,12 @@ internal sealed class ReadAhead(Func<IReadOnlyList<IReadOnlyList<InputRange>>, B
         {
             return records = await fetcher.TakeAsync(cancellation);
         }
+        catch
+        {
+            // The fault may lie in a later batch, and must not keep an open plan from being run again.
+            _backlog = [];
+            throw;
+        }
         finally
         {
             if (records is not null && fetcher.HasMore)
