@@ -118,6 +118,11 @@ internal sealed class SourceBench : IDisposable
     {
         public TimeSpan Shift { get; set; }
 
+        /// <summary>Added to what stopwatches measure, which <see cref="Shift"/> leaves alone.</summary>
+        public TimeSpan Slept { get; set; }
+
         public override DateTimeOffset GetUtcNow() => base.GetUtcNow() + Shift;
+
+        public override long GetTimestamp() => base.GetTimestamp() + (long)(Slept.TotalSeconds * TimestampFrequency);
     }
 }

@@ -86,6 +86,15 @@ public sealed class WatchedTableTests : IDisposable
     }
 
     [LinuxFact]
+    public async Task A_change_without_an_event_is_found_by_the_next_run_of_a_job_that_runs_seldom()
+    {
+        var reader = await FollowAsync(_bench);
+        AppendUnnoticed(_bench, "two\n");
+        _bench.Clock.Slept = TimeSpan.FromHours(2);
+        Assert.Equal(["two"], await reader.ReadAsync());
+    }
+
+    [LinuxFact]
     public async Task A_change_without_an_event_is_found_by_the_audit_and_events_are_then_not_relied_on()
     {
         using var bench = new SourceBench(Followed with { ListingInterval = TimeSpan.FromMilliseconds(10) });

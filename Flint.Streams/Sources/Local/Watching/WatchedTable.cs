@@ -17,10 +17,14 @@ internal sealed class WatchedTable(
     /// <summary>For so long after a change without an event, every look is a whole listing.</summary>
     private static readonly TimeSpan Distrust = TimeSpan.FromMinutes(5);
 
+    /// <summary>A job that rests longer than this beyond an audit's turn would learn of its findings only a run later.</summary>
+    private static readonly TimeSpan LongRest = TimeSpan.FromSeconds(30);
+
     private volatile bool _isFollowing;
     private LastLook? _last;
     private ListingAudit? _audit;
     private DateTimeOffset? _missedChangeAt;
+    private long _lookedAt;
     private long _listedAt;
     private TimeSpan _listingTime;
 
@@ -28,6 +32,8 @@ internal sealed class WatchedTable(
 
     /// <summary>Whether the next look is likely to do without a whole listing.</summary>
     public bool IsFollowing => _isFollowing && watch.KnowsEveryChange;
+
+    private TimeSpan AuditInterval => table.Settings.ListingInterval + (_listingTime * RestPerAudit);
 
     /// <summary>Null if it takes <see cref="ListWhole"/>.</summary>
     public Backlog? TryLookAtChanges(InputProgress progress, CancellationToken cancellation)
@@ -89,6 +95,7 @@ internal sealed class WatchedTable(
         var now = time.GetUtcNow();
         var auditHasEnded = _audit is { HasEnded: true };
         if (!last.WasCommitted(progress)
+            || time.GetElapsedTime(_lookedAt) > AuditInterval + LongRest
             || now - last.OldestFate >= table.Settings.ForgetAfter
             || !watch.StillCovers(selection.Root)
             || watch.TakeChanges() is not { } changes)
@@ -124,7 +131,7 @@ internal sealed class WatchedTable(
 
     private void Follow(LastLook look)
     {
-        (_last, _isFollowing) = (look, true);
+        (_last, _isFollowing, _lookedAt) = (look, true, time.GetTimestamp());
         if (_audit is null)
         {
             lookAgain(UntilAudit());
@@ -152,8 +159,7 @@ internal sealed class WatchedTable(
         return agrees;
     }
 
-    private TimeSpan UntilAudit() => TimeSpan.FromTicks(
-        Math.Max(0, (table.Settings.ListingInterval + (_listingTime * RestPerAudit) - time.GetElapsedTime(_listedAt)).Ticks));
+    private TimeSpan UntilAudit() => TimeSpan.FromTicks(Math.Max(0, (AuditInterval - time.GetElapsedTime(_listedAt)).Ticks));
 
     private void StopAudit() => Interlocked.Exchange(ref _audit, null)?.Dispose();
 }
