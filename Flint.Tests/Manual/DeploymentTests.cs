@@ -62,6 +62,8 @@ public sealed class DeploymentTests : IDisposable
 
         Assert.Empty(configuration.Warnings);
         Assert.Equal("opensearch:9200", configuration.Service.OpenSearch.Url.Authority);
+        Assert.StartsWith("Host=postgres;", configuration.Service.Postgres.ConnectionString);
+        Assert.Equal("secret", configuration.Service.Postgres.Password);
         Assert.Contains(configuration.Declarations.All, table => table.Sql.Contains("'kafka:19092'"));
     }
 
