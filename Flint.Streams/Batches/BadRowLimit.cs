@@ -6,12 +6,35 @@ namespace Flint.Streams.Batches;
 /// <summary>Stops a job whose rows are mostly bad, so that a wrong schema cannot turn all input into dead letters.</summary>
 internal static class BadRowLimit
 {
-    /// <param name="example">Why one of them is bad.</param>
-    public static void Check(RowCounts sample, double maxRatio, string? example)
+    public static void Check(RowCounts sample, double maxRatio, IReadOnlyList<KeptLetter> letters)
     {
-        Check("rows", sample.CountBad(), sample.Read - sample.Late, maxRatio, example);
-        Check("documents", sample.Rejected, sample.Rejected + sample.Written, maxRatio, example);
+        CheckRows(sample, maxRatio, TypicalExample(sample, letters));
+        Check("documents", sample.Rejected, sample.Rejected + sample.Written, maxRatio, RejectedExample(letters));
     }
+
+    /// <param name="example">Why one of them is bad.</param>
+    public static void CheckRows(RowCounts sample, double maxRatio, string? example) =>
+        Check("rows", sample.CountBad(), sample.Read - sample.Late, maxRatio, example);
+
+    /// <summary>From the stage with the most bad rows, so that one stray line is not blamed for a wrong column.</summary>
+    public static string? TypicalExample(RowCounts counts, IReadOnlyList<KeptLetter> letters) => Describe(letters
+        .Select(kept => kept.Letter)
+        .Where(letter => letter.Stage != DeadLetterStage.Late)
+        .Reverse()
+        .MaxBy(letter => letter.Stage switch
+        {
+            DeadLetterStage.Undecodable => counts.Undecodable,
+            DeadLetterStage.Expression => counts.FailedInExpression,
+            DeadLetterStage.NoEventTime => counts.NoEventTime,
+            _ => counts.Rejected,
+        }));
+
+    public static string? RejectedExample(IReadOnlyList<KeptLetter> letters) =>
+        Describe(letters.Select(kept => kept.Letter).LastOrDefault(letter => letter.Stage == DeadLetterStage.Rejected));
+
+    private static string? Describe(DeadLetter? letter) => letter is null
+        ? null
+        : $"For example{(letter.Source is null ? "" : $", {letter.Source} at {letter.Position}")}: {letter.Reason}";
 
     private static void Check(string things, long bad, long judged, double maxRatio, string? example)
     {

@@ -104,7 +104,7 @@ internal sealed class BatchStream
             ? await _spreader!.RunAsync(run, input, cancellation)
             : await run.RunAsync(input, cancellation);
 
-        BadRowLimit.Check(progress.Unjudged + tally.Counts, Build.Definition.Options.MaxBadRowRatio, Example(tally.Letters));
+        BadRowLimit.Check(progress.Unjudged + tally.Counts, Build.Definition.Options.MaxBadRowRatio, tally.Letters);
         _context.Activity.Note([.. tally.Warnings(input)]);
 
         var archive = Runtime.DeadLettersIn(_checkpoint);
@@ -117,11 +117,6 @@ internal sealed class BatchStream
             Reading = TableReading.OfBatch(_sources, Build, input),
         };
     }
-
-    private static string? Example(IReadOnlyList<KeptLetter> letters) =>
-        letters.Select(kept => kept.Letter).LastOrDefault(letter => letter.Stage != DeadLetterStage.Late) is { } bad
-            ? $"For example{(bad.Source is null ? "" : $", {bad.Source} at {bad.Position}")}: {bad.Reason}"
-            : null;
 
     private async Task<IReadOnlyList<StateFile>> StoreStateAsync(Evaluated evaluated, CancellationToken cancellation)
     {

@@ -137,20 +137,16 @@ internal sealed class PartBuild(
 
     private void Judge(RowCounts counts, IReadOnlyList<KeptLetter> letters)
     {
-        var last = letters.Count == 0 ? null : letters[^1].Letter;
-        var example = last is null
-            ? null
-            : $"For example{(last.Source is null ? "" : $", {last.Source} at {last.Position}")}: {last.Reason}";
         if (!recipe.IsFlintIndex && counts.Rejected > 0)
         {
-            throw SnapshotReplies.Failure($"The builder rejected {counts.Rejected} of the documents. {example} "
-                + "Correct the query or the mappings.");
+            throw SnapshotReplies.Failure($"The builder rejected {counts.Rejected} of the documents. "
+                + $"{BadRowLimit.RejectedExample(letters)} Correct the query or the mappings.");
         }
 
-        BadRowLimit.Check(counts, recipe.Definition.Options.MaxBadRowRatio, example);
+        BadRowLimit.Check(counts, recipe.Definition.Options.MaxBadRowRatio, letters);
         if (counts.CountLetters() > 0)
         {
-            log.Warn($"{counts.CountLetters()} of the rows could not be indexed. {example} "
+            log.Warn($"{counts.CountLetters()} of the rows could not be indexed. {BadRowLimit.TypicalExample(counts, letters)} "
                 + $"The repository lists them under {SnapshotPart.CheckpointFolder}/.");
         }
 

@@ -76,6 +76,20 @@ public sealed class DeadLetterTests(SharedFlint shared) : IClassFixture<SharedFl
     }
 
     [Fact]
+    public async Task A_refresh_that_fails_for_bad_rows_names_their_commonest_cause()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        flint.Write("t/1.json", [.. Enumerable.Repeat(Row(1, "a"), 1000), "a stray line"]);
+        await flint.SqlAsync("CREATE TABLE t (misspelt TIMESTAMP) USING json LOCATION '{dir}/t'");
+        await flint.SqlAsync("""
+            CREATE MATERIALIZED VIEW v AS SELECT window.start, count(*) FROM t GROUP BY TUMBLE(misspelt, '1 minute')
+            WITH (incremental_refresh = true, watermark_delay = '1 minute')
+            """);
+
+        Assert.Contains("Its event time is NULL", (await flint.RefusalAsync("REFRESH MATERIALIZED VIEW v")).Message);
+    }
+
+    [Fact]
     public async Task Only_the_newest_letters_are_kept_and_all_are_counted()
     {
         await using var flint = await TestFlint.StartAsync(options => options with { DeadLetterRetention = 3 });

@@ -58,7 +58,7 @@ internal sealed class FailingRows(EngineSession session, IndexPlan plan, double 
         // Each find costs queries, so a query that fails on most rows is given up as soon as that shows.
         if (_reasons.Count >= Progress.SampleRows)
         {
-            BadRowLimit.Check(new RowCounts { Read = last + 1, FailedInExpression = _reasons.Count }, maxBadRatio, reason);
+            BadRowLimit.CheckRows(new RowCounts { Read = last + 1, FailedInExpression = _reasons.Count }, maxBadRatio, reason);
         }
     }
 
