@@ -83,6 +83,9 @@ internal sealed class JobActivity(TimeProvider time)
             hasLag ? Seconds(Now - (report.CurrentAsOf ?? report.StartedAt)) : null)),
     });
 
+    /// <summary>The generation that was to take the input is given up, and its backlog with it.</summary>
+    public void Abandoned() => Change(report => report with { Backlog = 0, Batch = BatchAdvance.None });
+
     /// <summary>All input that was there at the given time is committed.</summary>
     public void CaughtUp(DateTimeOffset asOf) => Change(report => report with { CurrentAsOf = asOf });
 

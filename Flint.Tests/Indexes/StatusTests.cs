@@ -63,6 +63,18 @@ public sealed class StatusTests(SharedFlint shared) : IClassFixture<SharedFlint>
         release.SetResult();
     }
 
+    [Fact]
+    public async Task A_full_refresh_that_is_given_up_leaves_no_backlog()
+    {
+        var flint = await CreateAsync("SELECT n FROM t", "");
+        await RefreshAsync(flint, 1);
+        flint.Write("t/1.json", Enumerable.Repeat("not JSON", 1000));
+
+        await flint.RefusalAsync($"{Refresh} FULL");
+
+        Assert.Equal(0, (await flint.StatusAsync("v")).Backlog);
+    }
+
     [Property(Replay = "1,3", MaxTest = 30)]
     public void History_is_bounded_and_its_timeline_loses_no_recent_row(NonEmptyArray<byte> pauses)
     {

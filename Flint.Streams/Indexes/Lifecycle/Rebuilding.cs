@@ -117,6 +117,7 @@ internal sealed class Rebuilding(IndexContext context)
         if (context.State.Next is not null)
         {
             await context.RecordAsync(new BuildAbandoned());
+            context.Activity.Abandoned();
         }
 
         await new Settlement(context).TrySettleAsync();
