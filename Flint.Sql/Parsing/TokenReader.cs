@@ -172,7 +172,8 @@ internal sealed class TokenReader(string text, TextPosition origin)
             : written.Length > LongestQuotation ? $"'{written[..LongestQuotation]}…'"
             : Current.Kind == TokenKind.String ? $"the string {written}"
             : $"'{written}'";
-        return new SqlException("PARSE_SYNTAX_ERROR", Current.At, $"Expected {expected}, but found {found}.");
+        var remedy = written == "@" ? " A name with this sign needs back quotes, as in `@timestamp`." : "";
+        return new SqlException("PARSE_SYNTAX_ERROR", Current.At, $"Expected {expected}, but found {found}.{remedy}");
     }
 
     public SqlException Unsupported(string feature, string remedy) =>

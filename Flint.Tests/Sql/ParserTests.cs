@@ -23,6 +23,7 @@ public sealed class ParserTests
         Assert.Equal(grouped, SyntaxPrinter.Print(SqlParser.ParseExpression(new(text, new(1, 1)))));
 
     [Theory]
+    [InlineData("SELECT @timestamp FROM t", 1, 8, "needs back quotes")]
     [InlineData("SELECT a,\n  FROM t", 2, 3, "Expected an expression, but found 'FROM'")]
     [InlineData("SELECT 'open", 1, 8, "never closed")]
     [InlineData("SELECT 1 /* open", 1, 10, "never closed")]

@@ -92,6 +92,7 @@ public sealed class QueryTests : IDisposable
 
     [Theory]
     [InlineData("SELECT tiem FROM t", "The nearest here: time")]
+    [InlineData("SELECT port FROM t", "The nearest here: req.peer.port, ")]
     [InlineData("SELECT k FROM t, u", "t.k or u.k")]
     [InlineData("SELECT (SELECT 1 FROM u WHERE v > 1) FROM t GROUP BY k", "v has no single value")]
     [InlineData("SELECT DISTINCT map(k, v) FROM t", "cannot compare maps")]
