@@ -14,8 +14,11 @@ internal static class CheckCommand
         command.SetAction(async (parsed, _) =>
         {
             using var stop = terminal.ListenForStop();
-            await CheckAsync(shared.Load(parsed), terminal, stop.Token);
-            terminal.Output.WriteLine("The configuration is valid, and OpenSearch answers.");
+            var configuration = shared.Load(parsed);
+            await CheckAsync(configuration, terminal, stop.Token);
+            terminal.Output.WriteLine(configuration.Service.OpenSearch.Url is null
+                ? "The configuration is valid. It sets no flint.opensearch.url, so indexes go to the embedded store."
+                : "The configuration is valid, and OpenSearch answers.");
             return ExitCode.Success;
         });
         return command;

@@ -33,6 +33,11 @@ internal static class FlintCommandLine
 
     public static async Task<int> RunAsync(IReadOnlyList<string> arguments, Terminal terminal)
     {
+        if (arguments is ["help", ..])
+        {
+            arguments = [.. arguments.Skip(1), "--help"];
+        }
+
         // An argument that begins with @ is text like any other, not the name of a file of arguments.
         var parsed = Define(terminal).Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         var invocation = new InvocationConfiguration

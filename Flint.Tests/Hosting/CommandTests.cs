@@ -123,6 +123,10 @@ public sealed class CommandTests(SearchServer search) : IClassFixture<SearchServ
     }
 
     [Fact]
+    public async Task Check_does_not_vouch_for_an_OpenSearch_that_is_not_configured() =>
+        Assert.Contains("embedded store", (await _workspace.RunAsync("check")).Success());
+
+    [Fact]
     public async Task Check_passes_a_good_configuration_and_changes_nothing()
     {
         await using var proxy = await FaultProxy.StartAsync(search.Url);

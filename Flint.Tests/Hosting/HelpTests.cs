@@ -35,6 +35,15 @@ public sealed class HelpTests : IDisposable
         Assert.DoesNotContain("Usage", outcome.Error);
     }
 
+    [Fact]
+    public async Task Help_is_also_a_word_before_a_command()
+    {
+        var output = new StringWriter();
+
+        Assert.Equal(0, await FlintCommandLine.RunAsync(["help", "run"], new Terminal(TextReader.Null, output, TextWriter.Null)));
+        Assert.Contains("--once", output.ToString());
+    }
+
     private static IEnumerable<Command> WithSubcommands(Command command) =>
         command.Subcommands.SelectMany(WithSubcommands).Prepend(command);
 }
