@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;
 
@@ -74,6 +75,21 @@ public sealed class IndexPageTests(ServedConsole console)
     }
 
     [SkippableFact]
+    public async Task A_failed_job_gives_its_reason_in_a_sentence_and_its_error_apart()
+    {
+        await using var tab = await console.NewTabAsync();
+        console.Workspace.Write("junk/1.json", string.Concat(Enumerable.Repeat("junk\n", 1000)));
+        await console.SqlAsync(
+            "CREATE TABLE junk (n INT) USING json LOCATION '{dir}/junk'",
+            "CREATE MATERIALIZED VIEW stopped AS SELECT n FROM junk WITH (auto_refresh = true)");
+
+        await tab.OpenAsync("indexes/flint_spark_catalog_default_stopped");
+
+        await Expect(tab.Page.Locator(".callout.bad > div")).ToHaveTextAsync(
+            [new Regex("^Stopped by an error.* goes on.$"), new Regex("^1000 of 1000 rows")]);
+    }
+
+    [SkippableFact]
     public async Task The_console_asks_for_the_token_and_says_when_the_service_is_away()
     {
         await using var tab = await console.NewTabAsync(signedIn: false);
@@ -95,7 +111,7 @@ public sealed class IndexPageTests(ServedConsole console)
             console.Proxy.IsCutOff = false;
         }
 
-        await Expect(tab.Page.GetByRole(AriaRole.Alert)).ToHaveCountAsync(0);
+        await Expect(tab.Page.GetByRole(AriaRole.Alert)).ToBeEmptyAsync();
         await tab.Button("Sign out").ClickAsync();
         await Expect(tab.Page.GetByLabel("Token")).ToBeVisibleAsync();
     }

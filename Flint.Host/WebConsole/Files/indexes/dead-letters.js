@@ -40,7 +40,7 @@ export function deadLetterPanel(indexPath) {
     try {
       const letters = counters.deadLetters === 0 ? [] : await get(`${indexPath}/dead-letters?limit=${MOST}`);
       render(content, letters.length === 0
-        ? empty('None. Every row that was read has been processed.')
+        ? empty('None in the batches committed so far.')
         : [causes(counters, letters), table('Dead letters', COLUMNS, letters)]);
       shown = counters.deadLetters;
     } catch (problem) {

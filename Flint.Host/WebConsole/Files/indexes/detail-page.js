@@ -9,7 +9,7 @@ import { callout, empty, figures, panel, problemCallout, table } from '../shell/
 import { queryButton } from '../sql/page.js';
 import { commandButtons } from './commands.js';
 import { deadLetterPanel } from './dead-letters.js';
-import { namesOf, progressBar, stateBadge, toneOf, watermarkOf } from './labels.js';
+import { errorOf, namesOf, progressBar, sentenceOf, stateBadge, toneOf, watermarkOf } from './labels.js';
 import { seriesOf } from './timeline.js';
 
 const BATCH_COLUMNS = [
@@ -78,8 +78,8 @@ function heading(index) {
 }
 
 const explanations = index => h('div', { class: 'stack tight' },
-  callout(toneOf(index), null, index.activity, progressBar(index)),
-  index.lastError && !index.activity.includes(index.lastError) && callout('bad', 'Last error', index.lastError),
+  callout(toneOf(index), null, sentenceOf(index), progressBar(index)),
+  errorOf(index) && callout('bad', 'Last error', index.lastError),
   index.spread && callout('calm', `Batch ${index.spread.batch}`, sharesOf(index.spread)),
   index.notices.map(notice => callout('warn', 'Notice', notice)));
 

@@ -32,6 +32,12 @@ export function toneOf(index) {
   return index.state === 'refreshing' ? 'good' : 'calm';
 }
 
+/** Without the last error, which it may quote and which is shown apart. */
+export const sentenceOf = ({ activity, lastError }) =>
+  (lastError && activity !== lastError ? activity.replace(lastError, '').trim().replace(/:$/, '.') : activity);
+
+export const errorOf = ({ activity, lastError }) => activity !== lastError && lastError;
+
 export const stateBadge = index =>
   h('span', { class: `badge ${toneOf(index)}` }, index.paused && index.state === 'active' ? 'paused' : index.state);
 

@@ -7,7 +7,7 @@ import { h, render } from '../shell/dom.js';
 import { compact, count, duration } from '../shell/format.js';
 import { empty, figures, problemCallout } from '../shell/parts.js';
 import { commandButtons } from './commands.js';
-import { namesOf, progressBar, stateBadge, toneOf, watermarkOf } from './labels.js';
+import { errorOf, namesOf, progressBar, sentenceOf, stateBadge, toneOf, watermarkOf } from './labels.js';
 import { seriesOf } from './timeline.js';
 
 const COLUMNS = [
@@ -84,11 +84,11 @@ function nameCell({ index }) {
 }
 
 function stateCell({ index }) {
-  const error = !index.activity.includes(index.lastError) && index.lastError;
+  const error = errorOf(index);
   return [
     stateBadge(index),
     h('span', { class: 'muted aside' }, namesOf(index).mode),
-    h('p', { class: 'sentence' }, index.activity),
+    h('p', { class: 'sentence' }, sentenceOf(index)),
     error && h('p', { class: 'sentence bad' }, error),
     progressBar(index),
   ];
