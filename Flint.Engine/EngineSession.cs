@@ -1,5 +1,6 @@
 using DuckDB.NET.Data;
 using Flint.Engine.Formats.Parquet;
+using Flint.Engine.Functions;
 using Flint.Engine.Native;
 using Flint.Engine.Results;
 using Flint.Engine.Scans;
@@ -73,6 +74,13 @@ internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection 
     /// <returns>The number of rows written.</returns>
     public long WriteParquet(string sql, string path, CancellationToken cancellation = default) =>
         Execute($"COPY ({sql}) TO {EngineSql.Literal(Path.GetFullPath(path))} ({QuickParquet})", cancellation);
+
+    /// <summary>
+    /// Hands these columns of a query's rows over in any order, from several threads at once. Those threads serve all sessions,
+    /// so the taker must not wait for a disk or a network.
+    /// </summary>
+    public void ForEachChunk(string columns, string query, ChunkTaker take, CancellationToken cancellation = default) =>
+        ChunkFunction.Run(this, columns, query, take, cancellation);
 
     /// <summary>Starts a query, whose rows are computed as they are fetched.</summary>
     public ResultReader Query(string sql, CancellationToken cancellation = default)

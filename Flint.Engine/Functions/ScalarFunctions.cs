@@ -2,7 +2,6 @@ using System.Runtime.InteropServices;
 using System.Text;
 using DuckDB.NET.Data;
 using Flint.Engine.Native;
-using Flint.Engine.Results;
 using Flint.Sql.Errors;
 using Flint.Sql.Runtime;
 using Flint.Sql.Types;
@@ -12,8 +11,6 @@ namespace Flint.Engine.Functions;
 /// <summary>The engine functions through which SQL calls C# kernels: one for each type of result.</summary>
 internal static unsafe class ScalarFunctions
 {
-    private const NativeType AnyType = (NativeType)DuckDB.NET.Native.DuckDBType.Any;
-
     private static readonly SqlType[] Results =
     [
         SqlType.Boolean, SqlType.TinyInt, SqlType.SmallInt, SqlType.Int, SqlType.BigInt, SqlType.Float, SqlType.Double,
@@ -24,22 +21,10 @@ internal static unsafe class ScalarFunctions
     /// <summary>Call it once for a database. All its connections then have the functions.</summary>
     public static void Register(DuckDBConnection connection)
     {
-        using var any = new LogicalType(DuckDb.CreateLogicalType(AnyType));
         foreach (var result in Results)
         {
-            using var type = LogicalType.Of(result);
-            var function = DuckDb.CreateScalarFunction();
-            DuckDb.ScalarFunctionSetName(function, Kernel.HostOf(result));
-            DuckDb.ScalarFunctionSetVarargs(function, any.Handle);
-            DuckDb.ScalarFunctionSetReturnType(function, type.Handle);
-            DuckDb.ScalarFunctionPassNulls(function);
-            DuckDb.ScalarFunctionSetFunction(function, &Execute);
-            var outcome = DuckDb.RegisterScalarFunction(connection.NativeConnection.DangerousGetHandle(), function);
-            DuckDb.DestroyScalarFunction(ref function);
-            if (outcome != DuckDb.Success)
-            {
-                throw new InvalidOperationException($"The engine refused the function {Kernel.HostOf(result)}.");
-            }
+            VariadicFunction.Register(
+                connection.NativeConnection.DangerousGetHandle(), Kernel.HostOf(result), result, &Execute, hasEffects: false);
         }
     }
 
@@ -50,16 +35,9 @@ internal static unsafe class ScalarFunctions
         {
             InvariantCulture.Use();
             var rowCount = (int)DuckDb.DataChunkGetSize(chunk);
-            var columns = new VectorReader[DuckDb.DataChunkGetColumnCount(chunk)];
-            for (var i = 0; i < columns.Length; i++)
-            {
-                var vector = DuckDb.DataChunkGetVector(chunk, i);
-                columns[i] = VectorReader.For("argument", DuckDb.VectorGetColumnType(vector));
-                columns[i].Attach(vector);
-            }
-
             if (rowCount > 0)
             {
+                var columns = VariadicFunction.ArgumentsIn(chunk);
                 var kernel = Kernel.Named(Encoding.UTF8.GetString(columns[0].GetBytes(0)));
                 using var written = new UnmeteredVector(result, rowCount);
                 new VectorRow(columns[1..], new(written.Handle)).Run(kernel, rowCount);

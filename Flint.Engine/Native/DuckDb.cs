@@ -238,6 +238,9 @@ internal static unsafe partial class DuckDb
     [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_set_special_handling")]
     public static partial void ScalarFunctionPassNulls(nint function);
 
+    [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_set_volatile")]
+    public static partial void ScalarFunctionSetVolatile(nint function);
+
     [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_set_return_type")]
     public static partial void ScalarFunctionSetReturnType(nint function, nint type);
 

@@ -94,12 +94,14 @@ internal sealed unsafe class ResultReader : IDisposable
         }
     }
 
-    /// <summary>The column's values, once it is certain that the row lies in the current chunk.</summary>
-    internal VectorReader At(int column, int row)
+    /// <summary>The columns' values, once it is certain that the row lies in the current chunk.</summary>
+    internal VectorReader[] Holding(int row)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)row, (uint)RowCount, nameof(row));
-        return _columns[column];
+        return _columns;
     }
+
+    internal VectorReader At(int column, int row) => Holding(row)[column];
 
     private void ReleaseChunk()
     {

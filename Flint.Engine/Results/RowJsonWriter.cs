@@ -30,13 +30,15 @@ internal sealed class RowJsonWriter(IReadOnlyList<Column> columns, int firstColu
     public void Write(ResultReader reader, int row, IBufferWriter<byte> output) => output.Write(Format(reader, row));
 
     /// <summary>The row's JSON, which the next call overwrites.</summary>
-    public ReadOnlySpan<byte> Format(ResultReader reader, int row)
+    public ReadOnlySpan<byte> Format(ResultReader reader, int row) => Format(reader.Holding(row), row);
+
+    public ReadOnlySpan<byte> Format(VectorReader[] chunk, int row)
     {
         _json.Clear();
         _json.Append(style == JsonStyle.Document ? (byte)'{' : (byte)'[');
         for (var column = 0; column < _columns.Length; column++)
         {
-            var values = reader.At(firstColumn + column, row);
+            var values = chunk[firstColumn + column];
             if (style == JsonStyle.Document)
             {
                 WriteField(_columns[column], values, row);

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text;
 using Flint.Engine;
 using Flint.Engine.Results;
@@ -39,6 +40,30 @@ public sealed class EngineSessionTests : IDisposable
     public void Scalars_are_written_as_the_api_promises(string values, string expected) =>
         Assert.Equal(
             expected, Json($"SELECT {values}", JsonStyle.ApiRow, [.. Enumerable.Repeat(new Column("c", SqlType.Void), 4)]));
+
+    [Theory]
+    [InlineData("range", 299_999L * 300_000 / 2)]
+    [InlineData("7::BIGINT", 7L * 300_000)]
+    [InlineData("NULL::BIGINT", 0)]
+    public void Each_row_is_taken_once_even_if_all_are_alike(string column, long sum)
+    {
+        _session.Execute("CREATE TEMP TABLE numbers AS FROM range(300000)");
+        var taken = new ConcurrentBag<long>();
+
+        _session.ForEachChunk("n", $"SELECT {column} AS n FROM numbers", (columns, count) =>
+        {
+            for (var row = 0; row < count; row++)
+            {
+                taken.Add(columns[0].IsNull(row) ? 0 : columns[0].GetInt64(row));
+            }
+        });
+
+        Assert.Equal((300_000, sum), (taken.Count, taken.Sum()));
+    }
+
+    [Fact]
+    public void The_exception_of_a_taker_reaches_the_caller() => Assert.Throws<FormatException>(
+        () => _session.ForEachChunk("range", "FROM range(10)", (_, _) => throw new FormatException()));
 
     [Fact]
     public void Documents_leave_out_null_fields_but_keep_nulls_in_arrays_and_maps()

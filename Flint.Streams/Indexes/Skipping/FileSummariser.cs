@@ -15,15 +15,18 @@ internal sealed class FileSummariser(SkippingLayout layout, FileSummary? earlier
     ];
 
     private readonly long[] _nulls = [.. layout.Columns.Select((_, place) => earlier?.Columns[place].Nulls ?? 0)];
+    private readonly Lock _adding = new();
     private long _rows = earlier?.Rows ?? 0;
 
     public long Undecodable { get; set; } = earlier?.Undecodable ?? 0;
 
     public bool LacksRows { get; set; } = earlier?.LacksRows ?? false;
 
+    /// <summary>Any thread may call it.</summary>
     /// <param name="rows">Its first columns are the layout's.</param>
-    public void Add(ResultReader rows, int firstRow, int endRow)
+    public void Add(VectorReader[] rows, int firstRow, int endRow)
     {
+        using var alone = _adding.EnterScope();
         Span<byte> room = stackalloc byte[ValueKeys.Room];
         _rows += endRow - firstRow;
         foreach (var (place, (_, column, _)) in layout.Columns.Index())

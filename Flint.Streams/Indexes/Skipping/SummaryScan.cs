@@ -23,18 +23,7 @@ internal sealed class SummaryScan(EngineSession session, RowPlan plan, SkippingL
         var report = session.BindScan(plan.Streams[0], input);
         _reports.Enqueue(report);
         var values = layout.Columns.Select(column => $"o{_outputs.IndexOf(column.Column.Name)}");
-        using (var rows = session.Query($"SELECT {string.Join(", ", values)}, _split FROM ({plan.Sql})", cancellation))
-        {
-            var splits = rows[layout.Columns.Count];
-            while (rows.NextChunk())
-            {
-                for (int first = 0, end; first < rows.RowCount; first = end)
-                {
-                    end = EndOfSplit(splits, first, rows.RowCount);
-                    summarisers.GetValueOrDefault((int)splits.GetInt64(first))?.Add(rows, first, end);
-                }
-            }
-        }
+        session.ForEachChunk($"{string.Join(", ", values)}, _split", plan.Sql, Distribute, cancellation);
 
         // Under DROPMALFORMED, which records are dropped depends on the columns that are read.
         var dropsMisfits = input.Format.Mode == ParseMode.DropMalformed;
@@ -47,6 +36,16 @@ internal sealed class SummaryScan(EngineSession session, RowPlan plan, SkippingL
         }
 
         return report;
+
+        void Distribute(VectorReader[] columns, int rowCount)
+        {
+            var splits = columns[^1];
+            for (int first = 0, end; first < rowCount; first = end)
+            {
+                end = EndOfSplit(splits, first, rowCount);
+                summarisers.GetValueOrDefault((int)splits.GetInt64(first))?.Add(columns, first, end);
+            }
+        }
     }
 
     private static int EndOfSplit(VectorReader splits, int first, int count)
