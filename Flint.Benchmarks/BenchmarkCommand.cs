@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Flint.Benchmarks.HotLoops;
 using Flint.Benchmarks.Measuring;
 using Flint.Benchmarks.Servers;
 using Flint.Benchmarks.Workloads;
@@ -39,7 +40,7 @@ internal sealed class BenchmarkCommand
 
     private RootCommand Root()
     {
-        _names.AcceptOnlyFromAmong([.. Workload.All.Select(workload => workload.Name)]);
+        _names.AcceptOnlyFromAmong([.. Workload.All.Select(workload => workload.Name), HotLoopRun.Name]);
         _flint.AcceptExistingOnly();
         var command = new RootCommand("Measures a flint process beside baselines, and checks what it wrote.")
         {
@@ -49,7 +50,7 @@ internal sealed class BenchmarkCommand
         {
             try
             {
-                await RunWorkloadsAsync(parsed, parsed.GetValue(_names) ?? []);
+                await RunAsync(parsed, parsed.GetValue(_names) ?? []);
                 return 0;
             }
             catch (BenchmarkException fault)
@@ -61,7 +62,24 @@ internal sealed class BenchmarkCommand
         return command;
     }
 
-    private async Task RunWorkloadsAsync(ParseResult parsed, string[] names)
+    private async Task RunAsync(ParseResult parsed, string[] names)
+    {
+        using var folders = new Folders(parsed.GetValue(_data)?.FullName);
+        if (Workload.All.Where(workload => IsChosen(workload.Name)).ToList() is [_, ..] workloads)
+        {
+            await RunWorkloadsAsync(parsed, workloads, folders);
+        }
+
+        if (IsChosen(HotLoopRun.Name))
+        {
+            Console.WriteLine(HotLoopRun.Name);
+            Print(HotLoopRun.Run(folders.NewScratch()));
+        }
+
+        bool IsChosen(string name) => names.Length == 0 || names.Contains(name);
+    }
+
+    private async Task RunWorkloadsAsync(ParseResult parsed, List<Workload> workloads, Folders folders)
     {
         var options = new BenchmarkOptions
         {
@@ -73,20 +91,24 @@ internal sealed class BenchmarkCommand
             SharesService = parsed.GetValue(_oneService),
             Settings = parsed.GetValue(_settings) ?? [],
         };
-        using var folders = new Folders(parsed.GetValue(_data)?.FullName);
         var flint = parsed.GetValue(_flint) is { } given
             ? new FlintExecutable(given.FullName)
             : await FlintExecutable.PublishAsync(folders.NewScratch());
         await using var testbed = await Testbed.StartAsync(flint, folders, options);
 
         Console.WriteLine($"{options.Rows:N0} rows in {options.Files} files, on {Environment.ProcessorCount} cores");
-        foreach (var workload in Workload.All.Where(workload => names.Length == 0 || names.Contains(workload.Name)))
+        foreach (var workload in workloads)
         {
             Console.WriteLine(workload.Name);
-            foreach (var figure in await workload.RunAsync(testbed))
-            {
-                Console.WriteLine($"  {figure}");
-            }
+            Print(await workload.RunAsync(testbed));
+        }
+    }
+
+    private static void Print(IEnumerable<Figure> figures)
+    {
+        foreach (var figure in figures)
+        {
+            Console.WriteLine($"  {figure}");
         }
     }
 }
