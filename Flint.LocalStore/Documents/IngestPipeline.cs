@@ -31,7 +31,7 @@ internal static class IngestPipeline
             }
         }
 
-        return JsonText.ToBytes(document);
+        return JavaSpelling.Of(JsonText.ToBytes(document));
     }
 
     private static List<Assignment> Assignments(JsonObject pipeline) =>

@@ -39,11 +39,14 @@ internal sealed class SourceFilter(bool isWanted, string[] includes, string[] ex
     {
         if (isWanted && mapping.KeepsSource)
         {
-            var kept = Select(mapping.SourceIncludes, mapping.SourceExcludes)?.Apply(document.Source) ?? document.Source;
+            var kept = Apply(Select(mapping.SourceIncludes, mapping.SourceExcludes), document.Source);
             writer.WritePropertyName("_source"u8);
-            writer.WriteRawValue((_selection?.Apply(kept) ?? kept).Span, skipInputValidation: true);
+            writer.WriteRawValue(Apply(_selection, kept).Span, skipInputValidation: true);
         }
     }
+
+    private static ReadOnlyMemory<byte> Apply(JsonSelection? selection, ReadOnlyMemory<byte> source) =>
+        selection is null ? source : JavaSpelling.Of(selection.Apply(source));
 
     private static JsonSelection? Select(string[] includes, string[] excludes) => includes.Length + excludes.Length == 0
         ? null

@@ -1,3 +1,5 @@
+using Flint.Tests.Service;
+
 namespace Flint.Tests.Catalog;
 
 public sealed class MappingTests(IndexCatalog shared) : IClassFixture<IndexCatalog>
@@ -35,7 +37,6 @@ public sealed class MappingTests(IndexCatalog shared) : IClassFixture<IndexCatal
     [InlineData("'type':'integer_range'", """{ "gte": 1 }""", "string", """ "{\"gte\":1}" """)]
     [InlineData("'type':'flat_object'", """{"a":{"b":"c"}}""", "string", """ "{\"a\":{\"b\":\"c\"}}" """)]
     [InlineData("'type':'object','enabled':false", "[1,{}]", "string", "\"[1,{}]\"")]
-    [InlineData("'type':'knn_vector','dimension':2", "[1.5,2.5]", "array<float>", "[1.5,2.5]")]
     [InlineData("'type':'nested','properties':{'n':{'type':'long'}}", """{"n":1}""", "array<struct<n:bigint>>", """[{"n":1}]""")]
     public async Task Every_mapping_type_reads_as_something_useful(string mapping, string value, string type, string expected)
     {
@@ -47,6 +48,47 @@ public sealed class MappingTests(IndexCatalog shared) : IClassFixture<IndexCatal
         Assert.Equal([$"v {type}"], answer.Columns);
         Assert.Equal([$"[{expected.Trim()}]"], answer.Sorted);
         Assert.Empty(answer.Warnings);
+    }
+
+    [SkippableFact]
+    public Task A_vector_reads_as_an_array()
+    {
+        Skip.If(TestStore.IsReal, "A real server has this type only with the k-NN plugin.");
+        return Every_mapping_type_reads_as_something_useful(
+            "'type':'knn_vector','dimension':2", "[1.5,2.5]", "array<float>", "[1.5,2.5]");
+    }
+
+    [Theory]
+    [InlineData("'type':'keyword'", "STRING", "1.10", "\"1.10\"")]
+    [InlineData("'type':'keyword'", "ARRAY<STRING>", "[1e3,7]", """["1e3","7"]""")]
+    [InlineData("'type':'double'", "DECIMAL(22,2)", "12345678901234567890.12", "12345678901234567890.12")]
+    [InlineData(
+        "'type':'object'", "STRUCT<m: DECIMAL(20,19)>", """{"m":0.1234567890123456789}""", """{"m":0.1234567890123456789}""")]
+    [InlineData("'type':'flat_object'", "STRING", """{"b":1,"a":2}""", """ "{\"b\":1,\"a\":2}" """)]
+    [InlineData("'type':'flat_object'", "MAP<STRING, INT>", """{"b":1,"a":2}""", """{"b":1,"a":2}""")]
+    public async Task A_value_that_a_source_filter_would_respell_is_read_as_it_was_written(
+        string mapping, string type, string value, string expected)
+    {
+        var dev = await shared.AfreshAsync();
+        await dev.IndexAsync("{db}", $"'v': {{{mapping}}}", ["{}", $$"""{"v":{{value}} }"""]);
+        await dev.SqlAsync($"CREATE TABLE t (v {type}) USING opensearch OPTIONS (resource '{{db}}', scroll.size '1')");
+
+        var rows = await dev.RowsAsync("SELECT v FROM t");
+
+        Assert.Equal(new[] { $"[{expected.Trim()}]", "[null]" }.Order(StringComparer.Ordinal), rows);
+    }
+
+    [Fact]
+    public async Task The_server_respells_a_filtered_source()
+    {
+        const string Written = """{"o":[1.10,1e3,1e22,12345678.9,0.00012,-2.50e-9,0.0,12345678901234567890],"n":1,"other":2}""";
+        var dev = await shared.AfreshAsync();
+        await dev.IndexAsync("{db}", "'o': {'type':'keyword'}", [Written]);
+
+        var (_, filtered) = await dev.Flint.OpenSearchAsync(HttpMethod.Get, $"{dev.Flint.Database}/_source/0?_source=o,n");
+
+        Assert.Equal(
+            """{"n":1,"o":[1.1,1000.0,1.0E22,1.23456789E7,1.2E-4,-2.5E-9,0.0,12345678901234567890]}""", filtered.ToJsonString());
     }
 
     [Fact]

@@ -5,11 +5,13 @@ namespace Flint.Tests.Service;
 /// <summary>The OpenSearch that service tests share: the embedded store, or the server in FLINT_TEST_OPENSEARCH_URL.</summary>
 internal static class TestStore
 {
+    private static readonly string RealUrl = Environment.GetEnvironmentVariable("FLINT_TEST_OPENSEARCH_URL");
+
     private static readonly Lazy<Task<Uri>> Started = new(async () =>
     {
-        if (Environment.GetEnvironmentVariable("FLINT_TEST_OPENSEARCH_URL") is { Length: > 0 } real)
+        if (IsReal)
         {
-            return new Uri(real);
+            return new Uri(RealUrl);
         }
 
         var folder = Directory.CreateTempSubdirectory("flint-store-").FullName;
@@ -17,6 +19,8 @@ internal static class TestStore
         AppDomain.CurrentDomain.ProcessExit += (_, _) => Directory.Delete(folder, recursive: true);
         return server.Url;
     });
+
+    public static bool IsReal => !string.IsNullOrEmpty(RealUrl);
 
     public static Task<Uri> UrlAsync() => Started.Value;
 }

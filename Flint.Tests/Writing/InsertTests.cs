@@ -126,7 +126,7 @@ public sealed class InsertTests(ProxiedService shared) : WritingTest(shared)
 
         await Flint.SqlAsync("INSERT INTO t VALUES (named_struct('tenant', 'ops', 'secret', 1), NULL)");
 
-        Assert.Equal(["ops {'o':{'tenant':'ops'},'n':null,'via':'pipe'}"], await FindAsync("{db}", "_routing"));
+        Assert.Equal(["ops {'n':null,'o':{'tenant':'ops'},'via':'pipe'}"], await FindAsync("{db}", "_routing"));
     }
 
     [Fact]

@@ -19,6 +19,8 @@ internal sealed record ScanRequest(IReadOnlyList<Column> Columns, JsonObject? Ta
     /// <summary>So many rows that satisfy the only scan's conditions are enough.</summary>
     public long? Limit { get; private init; }
 
+    public bool FiltersSource => Fetch[TableSchema.Source] is JsonArray;
+
     public JsonObject? Query => Dsl.All(TableQuery, Filter);
 
     public JsonObject Search => OnlyCounts ? Dsl.Count(Query) : Dsl.Search(Query, Fetch);
@@ -57,6 +59,13 @@ internal sealed record ScanRequest(IReadOnlyList<Column> Columns, JsonObject? Ta
             OnlyCounts = columns.Count == 0,
             Limit = scans is [var only] && columns.Count > 0 ? only.Limit : null,
         };
+    }
+
+    public ScanRequest ForWholeDocuments()
+    {
+        var fetch = Fetch.DeepClone().AsObject();
+        fetch.Remove(TableSchema.Source);
+        return this with { Fetch = fetch };
     }
 
     private static IEnumerable<string> PathsOf(string path, SqlType needed, SqlType declared, TableMapping mapping)

@@ -10,8 +10,10 @@ namespace Flint.OpenSearch.Tables.Rows;
 internal delegate void FieldWriter(Utf8JsonWriter row);
 
 /// <summary>Makes, for one index, the writers that give its fields the types of the table's columns.</summary>
+/// <param name="isFiltered">Whether the server has cut the documents down.</param>
 /// <param name="note">Told what could not be read as it stands.</param>
-internal sealed class FieldWriters(TableMapping mapping, IndexMapping index, ReadOptions options, Action<string> note)
+internal sealed class FieldWriters(
+    TableMapping mapping, IndexMapping index, ReadOptions options, bool isFiltered, Action<string> note)
 {
     private static readonly JsonSerializerOptions Compact =
         new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping, MaxDepth = 1024 };
@@ -36,16 +38,24 @@ internal sealed class FieldWriters(TableMapping mapping, IndexMapping index, Rea
         }
 
         slot.KeepsValues = true;
-        return type switch
+        var write = type switch
         {
             ArrayType array => Array(slot, place, array, field),
             MapType map => Map(slot, place, map),
             _ when type == SqlType.String => Text(slot, path, field),
             _ => Scalar(slot, path, type, field),
         };
+        var needsSpelling = type is MapType or DecimalType || type == SqlType.String;
+        return isFiltered && needsSpelling ? Unchanged(slot, path, write) : write;
     }
 
     public static string JsonOf<T>(T value) => JsonSerializer.Serialize(value, Compact);
+
+    private static FieldWriter Unchanged(ValueSlot slot, string path, FieldWriter write) => row =>
+    {
+        RespelledValueException.ThrowIfAny(slot.Values, path);
+        write(row);
+    };
 
     private FieldWriter Struct(ValueSlot slot, string path, (string Name, FieldWriter Write)[] fields) => row =>
     {

@@ -1,23 +1,25 @@
 using System.Text.Json;
 using Flint.OpenSearch.Scans;
+using Flint.OpenSearch.Tables.Pushdown;
 using Flint.OpenSearch.Tables.Schema;
 using Flint.Sql.Errors;
 using Flint.Sql.Types;
 
 namespace Flint.OpenSearch.Tables.Rows;
 
-/// <summary>Turns hits into JSON objects that fit the given columns, each by the mapping of its own index.</summary>
+/// <summary>Turns hits into JSON objects that fit the request's columns, each by the mapping of its own index.</summary>
 /// <param name="constants">Timestamp columns that no document holds, in microseconds.</param>
 internal sealed class HitDecoder(
     SearchTable table,
     TableMapping mapping,
-    IReadOnlyList<Column> columns,
+    ScanRequest request,
     IReadOnlyDictionary<string, long> constants,
     ReadFindings findings)
 {
     private static readonly string[] MetadataKeys =
         [TableSchema.Index, TableSchema.Id, "_score", TableSchema.Routing, "_version"];
 
+    private readonly IReadOnlyList<Column> _columns = request.Columns;
     private readonly Dictionary<string, (ValueSlot Source, FieldWriter[] Writers)> _indices = [];
     private JsonElement _hit;
 
@@ -32,9 +34,9 @@ internal sealed class HitDecoder(
 
         index.Source.Load(hit.TryGetProperty(TableSchema.Source, out var source) ? source : default);
         row.WriteStartObject();
-        for (var column = 0; column < columns.Count; column++)
+        for (var column = 0; column < _columns.Count; column++)
         {
-            row.WritePropertyName(columns[column].Name);
+            row.WritePropertyName(_columns[column].Name);
             index.Writers[column](row);
         }
 
@@ -44,15 +46,15 @@ internal sealed class HitDecoder(
     private (ValueSlot Source, FieldWriter[] Writers) Bind(IndexMapping index)
     {
         var options = table.Reading;
-        if (!index.KeepsSource && columns.Any(column => !TableSchema.IsOfHit(column.Name, options)))
+        if (!index.KeepsSource && _columns.Any(column => !TableSchema.IsOfHit(column.Name, options)))
         {
             throw new FlintException(ErrorKind.Invalid, "SOURCE_DISABLED",
                 $"The fields of '{index.Name}' cannot be read, because its mapping disables _source. Search it in OpenSearch.");
         }
 
         var source = new ValueSlot();
-        var fields = new FieldWriters(mapping, index, options, Note);
-        return (source, [.. columns.Select(WriterOf)]);
+        var fields = new FieldWriters(mapping, index, options, request.FiltersSource, Note);
+        return (source, [.. _columns.Select(WriterOf)]);
 
         void Note(string finding) => findings.Note(finding, $"{index.Name}, document {_hit.GetProperty(TableSchema.Id)}");
 

@@ -28,28 +28,13 @@ internal sealed record SearchReading(
     {
         await using var scan = await ParallelScan.OpenAsync(Table, Mapping, cancellation);
         var (request, total) = await CountAsync(scan, cancellation);
-        var conditions = ConditionsOf(first);
-
-        // The server's matches may be more than the rows that count, so those are counted here.
-        for (var wanted = conditions is null ? null : request.Limit; ; wanted *= Growth)
+        try
         {
-            var spool = new RowSpool(Runtime.Scratch.NewFolder(), request.Columns);
-            try
-            {
-                await FillAsync(spool, scan, request, total, wanted < total ? wanted : null, cancellation);
-                if (!(wanted < total) || conditions is []
-                    || await CountSatisfyingAsync(spool, first, conditions!, cancellation) >= request.Limit)
-                {
-                    return spool;
-                }
-            }
-            catch
-            {
-                spool.Dispose();
-                throw;
-            }
-
-            spool.Dispose();
+            return await CopyAsync(scan, request, total, first, cancellation);
+        }
+        catch (RespelledValueException)
+        {
+            return await CopyAsync(scan, request.ForWholeDocuments(), total, first, cancellation);
         }
     }
 
@@ -104,6 +89,34 @@ internal sealed record SearchReading(
         }
     }
 
+    private async Task<RowSpool> CopyAsync(
+        ParallelScan scan, ScanRequest request, long total, TableScan first, CancellationToken cancellation)
+    {
+        var conditions = ConditionsOf(first);
+
+        // The server's matches may be more than the rows that count, so those are counted here.
+        for (var wanted = conditions is null ? null : request.Limit; ; wanted *= Growth)
+        {
+            var spool = new RowSpool(Runtime.Scratch.NewFolder(), request.Columns);
+            try
+            {
+                await FillAsync(spool, scan, request, total, wanted < total ? wanted : null, cancellation);
+                if (!(wanted < total) || conditions is []
+                    || await CountSatisfyingAsync(spool, first, conditions!, cancellation) >= request.Limit)
+                {
+                    return spool;
+                }
+            }
+            catch
+            {
+                spool.Dispose();
+                throw;
+            }
+
+            spool.Dispose();
+        }
+    }
+
     private async Task FillAsync(
         RowSpool spool, ParallelScan scan, ScanRequest request, long total, long? wanted, CancellationToken cancellation)
     {
@@ -121,7 +134,7 @@ internal sealed record SearchReading(
         }
 
         IHitSink OpenSink(int partition) =>
-            spool.Add(partition, new HitDecoder(Table, Mapping, request.Columns, Constants, spool.Findings));
+            spool.Add(partition, new HitDecoder(Table, Mapping, request, Constants, spool.Findings));
     }
 
     private Task<long> CountSatisfyingAsync(
