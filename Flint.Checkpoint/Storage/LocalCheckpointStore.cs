@@ -9,16 +9,21 @@ internal sealed class LocalCheckpointStore(string folder) : ICheckpointStore
     {
         var isNewFolder = !Directory.Exists(folder);
         Directory.CreateDirectory(folder);
+        var draft = PathOf($"{name}.{Guid.NewGuid():N}");
         try
         {
-            File.Move(localFile, PathOf(name));
-            using var file = File.OpenHandle(PathOf(name), FileMode.Open, FileAccess.Write);
-            RandomAccess.FlushToDisk(file);
+            File.Move(localFile, draft);
+            using (var file = File.OpenHandle(draft, FileMode.Open, FileAccess.Write))
+            {
+                RandomAccess.FlushToDisk(file);
+            }
+
+            File.Move(draft, PathOf(name), overwrite: true);
         }
-        catch (IOException) when (File.Exists(PathOf(name)))
+        catch (IOException) when (File.Exists(draft))
         {
-            // The move is a copy between disks. The remains of each attempt would take what room an operator frees.
-            File.Delete(PathOf(name));
+            // The first move is a copy between disks. The remains of each attempt would take what room an operator frees.
+            File.Delete(draft);
             throw;
         }
 

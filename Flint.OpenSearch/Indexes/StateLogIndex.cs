@@ -29,7 +29,14 @@ internal sealed class StateLogIndex(OpenSearchClient client, string dataSource)
             await CreateAsync(ct);
         }
 
-        var reply = await client.SendAsync(HttpMethod.Put, PathOf(openSearchName), document, ct);
+        Reply reply;
+        do
+        {
+            var condition = await ReadConditionAsync(openSearchName, ct) ?? "op_type=create";
+            reply = await client.SendAsync(HttpMethod.Put, $"{PathOf(openSearchName)}?{condition}", document, ct);
+        }
+        while (reply.Status == 409);
+
         reply.Require($"record the state of '{openSearchName}' in '{Name}'");
         await client.RefreshAsync(Name, ct);
     }
@@ -43,12 +50,26 @@ internal sealed class StateLogIndex(OpenSearchClient client, string dataSource)
 
     public async Task DeleteAsync(string openSearchName, CancellationToken ct)
     {
-        var reply = await client.SendAsync(HttpMethod.Delete, PathOf(openSearchName), ct);
-        if (reply.Status != 404)
+        while (await ReadConditionAsync(openSearchName, ct) is { } condition)
         {
-            reply.Require($"remove the state of '{openSearchName}' from '{Name}'");
-            await client.RefreshAsync(Name, ct);
+            var reply = await client.SendAsync(HttpMethod.Delete, $"{PathOf(openSearchName)}?{condition}", ct);
+            if (reply.Status is not (404 or 409))
+            {
+                reply.Require($"remove the state of '{openSearchName}' from '{Name}'");
+                await client.RefreshAsync(Name, ct);
+                return;
+            }
         }
+    }
+
+    /// <summary>Makes a change depend on the document as it is now, so that a deposed owner's late one is refused.</summary>
+    /// <returns>Null if there is no document.</returns>
+    private async Task<string?> ReadConditionAsync(string openSearchName, CancellationToken ct)
+    {
+        var reply = await client.SendAsync(HttpMethod.Get, PathOf(openSearchName), ct);
+        return reply.Status != 404 && reply.Require($"read '{Name}'").Json() is var found
+            ? $"if_seq_no={found["_seq_no"]}&if_primary_term={found["_primary_term"]}"
+            : null;
     }
 
     private string PathOf(string openSearchName) => $"/{Segment(Name)}/_doc/{Segment(IdOf(openSearchName))}";

@@ -32,6 +32,9 @@ internal sealed class IndexContext(FlintRuntime runtime, string key, IndexState 
     /// <summary>Start no further batch. It is also set with <see cref="Cancellation"/>.</summary>
     public required CancellationToken Draining { get; init; }
 
+    /// <summary>The index may have another owner by now, so even tidying up must stop.</summary>
+    public CancellationToken OwnerGone { get; init; }
+
     /// <summary>For the caller, if there is one.</summary>
     public List<string> Warnings { get; } = [];
 

@@ -47,6 +47,7 @@ internal sealed class Operation : IDisposable
             },
             Cancellation = _cancellation.Token,
             Draining = _draining.Token,
+            OwnerGone = _ownerGone.Token,
         };
         return Settled.OfAsync(Task.Run(() =>
         {

@@ -59,7 +59,7 @@ internal sealed class Alteration(IndexContext context)
             throw Invalid($"'{to.Definition.Checkpoint}' is another name of the checkpoint's folder. Keep the one that it has.");
         }
 
-        await target.DeleteAsync(context.Cancellation);
+        // The target is not emptied first: if this owner has been deposed, its successor may live there by now.
         foreach (var file in from.Progress.NeededFiles())
         {
             await source.CopyAsync(file, target, scratch.NewPath(), context.Cancellation);

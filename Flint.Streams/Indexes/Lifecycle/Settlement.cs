@@ -1,5 +1,7 @@
+using System.Text.Json.Nodes;
 using Flint.Catalog;
 using Flint.Catalog.Indexes;
+using Flint.OpenSearch.Indexes;
 using Flint.Sql.Errors;
 using Flint.Streams.Indexes.Metadata;
 using Flint.Streams.Runtime;
@@ -87,6 +89,7 @@ internal sealed class Settlement(IndexContext context)
                 await Runtime.Generations.DeleteAsync(context.GenerationOf(discarded), cancellation);
             }
 
+            await Runtime.Journal.RequireWriterAsync(cancellation);
             try
             {
                 await context.CheckpointOf(discarded).DeleteAsync(cancellation);
@@ -136,13 +139,19 @@ internal sealed class Settlement(IndexContext context)
         try
         {
             await (Runtime.Metadata?.WriteAsync(context.Key, meta, cancellation)
-                ?? Runtime.Generations.PutMetaAsync(context.GenerationOf(live.Address()), meta, cancellation));
+                ?? PutMetaAsync(context.GenerationOf(live.Address()), meta, cancellation));
         }
         catch (FlintException lost) when (lost.Code == "INDEX_MISSING")
         {
             // The monitor and the next refresh report it. It must not stand in the way of DROP.
         }
     }
+
+    // The lock on a data directory outlasts a frozen process. The lease on a journal in PostgreSQL does not.
+    private Task PutMetaAsync(Generation generation, JsonObject meta, CancellationToken cancellation) =>
+        Runtime.Options.Postgres is null
+            ? Runtime.Generations.PutMetaAsync(generation, meta, cancellation)
+            : Runtime.OpenSearch.PutFencedMetaAsync(generation, meta, cancellation);
 
     private Task MirrorAsync(CancellationToken cancellation) => (Runtime.StateLog, State.Live) switch
     {
@@ -173,7 +182,8 @@ internal sealed class Settlement(IndexContext context)
 
     private async Task TryAsync(Func<CancellationToken, Task> step)
     {
-        using var limit = new CancellationTokenSource(OneTry);
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(context.OwnerGone);
+        limit.CancelAfter(OneTry);
         try
         {
             await step(limit.Token);
