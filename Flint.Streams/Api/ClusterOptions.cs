@@ -18,7 +18,7 @@ public sealed record ClusterOptions
     /// <summary>Lets whoever can reach the port join the cluster, and so read and change all that Flint can.</summary>
     public bool AllowUnauthenticated { get; init; }
 
-    /// <summary>How long a node may be silent before it is suspected. Its jobs move after about four times as long.</summary>
+    /// <summary>How long a node may be silent before it is suspected. Its jobs move after about three times as long.</summary>
     public TimeSpan FailureTimeout { get; init; } = TimeSpan.FromSeconds(5);
 }
 

@@ -32,7 +32,8 @@ public static class FlintHosting
             akka.ConfigureLoggers(loggers =>
             {
                 loggers.LogLevel = Akka.Event.LogLevel.WarningLevel;
-                loggers.ClearLoggers().AddLoggerFactory();
+                var logs = provider.GetRequiredService<ILoggerFactory>();
+                loggers.ClearLoggers().AddLoggerFactory(options.IsClusterNode ? new QuietAkkaLog(logs) : logs);
             });
             akka.AddHocon(OwnSystemSettings, HoconAddMode.Prepend).WithFlint(provider);
             if (options.IsClusterNode)

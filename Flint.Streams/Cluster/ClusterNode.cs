@@ -37,15 +37,19 @@ internal static class ClusterNode
         var cluster = AkkaCluster.Get(system);
         var lease = journal.Lease;
 
+        ClusterLog.Named(log, runtime.Nodes!.Self);
+        SharedSettings.Serve(runtime);
         SharedStorage.Serve(runtime);
-        ShareWorker.Serve(runtime, runtime.Nodes!);
+        ShareWorker.Serve(runtime, runtime.Nodes);
         system.ActorOf(Props.Create(() => new MembershipWatch(lease, log)));
+        system.ActorOf(Props.Create(() => new DeadNodeWatch(lease)));
         SoleWriter.ReleaseOnShutdown(system, lease);
         _ = StopWhenDeposedAsync(runtime, cluster, indexes, lease);
 
-        var joining = new Joining(cluster, (ClusterNodes)runtime.Nodes!, lease, wait);
+        var joining = new Joining(cluster, (ClusterNodes)runtime.Nodes, lease, wait);
         await wait.RunAsync(() => journal.OpenAsync(createsTables: true, wait.Stopping));
         await joining.JoinAsync();
+        await wait.RunAsync(() => SharedSettings.RequireAsync(runtime, wait.Stopping));
         await wait.RunAsync(() => RequireSharedRootAsync(runtime, wait.Stopping));
         await joining.EnrolAsync();
 

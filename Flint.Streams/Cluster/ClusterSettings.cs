@@ -72,12 +72,16 @@ internal static class ClusterSettings
                 stable-after = {{timeout}}
                 down-all-when-unstable = off
               }
-              singleton-proxy.singleton-identification-interval = 250ms
+              singleton-proxy {
+                singleton-identification-interval = 250ms
+                log-singleton-identification-failure = off
+              }
               sharding {
                 state-store-mode = ddata
                 distributed-data.durable.keys = []
                 passivate-idle-entity-after = off
                 retry-interval = 500ms
+                updating-state-timeout = 2s
                 rebalance-interval = 2s
               }
             }

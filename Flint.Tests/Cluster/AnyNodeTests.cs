@@ -76,7 +76,7 @@ public sealed class AnyNodeTests(SharedCluster shared) : IClassFixture<SharedClu
         var plans = await Task.WhenAll(cluster.Nodes.Select(node => node.RowsAsync("EXPLAIN SELECT n FROM t WHERE n = 50")));
 
         Assert.Equal(plans[0], plans[1]);
-        Assert.Contains("1 of 2 files", string.Concat(plans[0]));
+        Assert.Contains("Files read: 1 of 2", string.Concat(plans[0]));
     }
 
     [SkippableTheory]
@@ -105,8 +105,10 @@ public sealed class AnyNodeTests(SharedCluster shared) : IClassFixture<SharedClu
         await InSessionAsync(other, "CREATE TEMPORARY VIEW files USING json OPTIONS (path '{dir}/t')");
         await InSessionAsync(one, "CREATE TEMPORARY VIEW Doubled (m) AS SELECT 2 * n FROM files");
         await InSessionAsync(other, "SET spark.flint.optimizer.enabled = false");
+        await InSessionAsync(other, "CREATE TABLE t (n INT) USING json LOCATION '{dir}/t'");
 
-        Assert.Equal($"[14,\"{one.Database}\"]", await InSessionAsync(other, "SELECT m, current_database() FROM doubled"));
+        Assert.Equal("[14]", await InSessionAsync(other, "SELECT m FROM doubled"));
+        Assert.Equal(["[7]"], await one.RowsAsync("SELECT n FROM {db}.t"));
         Assert.Contains("false", await InSessionAsync(one, "SET spark.flint.optimizer.enabled"));
         Assert.Equal("TABLE_OR_VIEW_NOT_FOUND", (await one.RefusalAsync("SELECT * FROM doubled")).Code);
         await InSessionAsync(one, "DROP VIEW DOUBLED");
@@ -188,15 +190,17 @@ public sealed class AnyNodeTests(SharedCluster shared) : IClassFixture<SharedClu
         await cluster.First.CreateViewAsync("incremental_refresh = true");
         var own = Path.Combine((await cluster.OwnerOfAsync("v")).Options.DataDirectory, "mine");
 
-        var refusal = await cluster.First.RefusalAsync(
-            $"CREATE OR REPLACE MATERIALIZED VIEW v AS SELECT n FROM t WITH (auto_refresh = true, checkpoint_location = '{own}')");
+        var refusal = await cluster.First.RefusalAsync($"""
+            CREATE OR REPLACE MATERIALIZED VIEW v AS SELECT n FROM t WITH (auto_refresh = true, checkpoint_location = '{own}')
+            """);
 
         Assert.Equal("CHECKPOINT_NOT_SHARED", refusal.Code);
     }
 
     private async Task<(IClusterNodes Caller, IClusterNodes Callee)> NodesAsync()
     {
-        var nodes = (await shared.InNewDatabaseAsync()).Nodes.ConvertAll(node => node.Services.GetRequiredService<FlintRuntime>());
+        var cluster = await shared.InNewDatabaseAsync();
+        var nodes = cluster.Nodes.ConvertAll(node => node.Services.GetRequiredService<FlintRuntime>());
         return (nodes[0].Nodes, nodes[1].Nodes);
     }
 }

@@ -62,10 +62,10 @@ public sealed class FailoverTests(PostgresServer postgres, SearchServer search, 
         {
             await Task.WhenAll(Launch("a").UrlAsync(), Launch("b").UrlAsync(), Launch("c").UrlAsync());
             await SpreadOverAllAsync();
+            await EveryNodeAnswersEveryRouteAsync();
             Assert.Equal((1, 4), (await EventsAsync("table-defined"), await EventsAsync("build-started")));
 
             await KillTheCatalogsNodeAsync();
-            await Launch("d").UrlAsync();
             await SpreadOverAllAsync();
             await FreezeANodeAsync();
         }
@@ -82,6 +82,35 @@ public sealed class FailoverTests(PostgresServer postgres, SearchServer search, 
         }
     }
 
+    private async Task EveryNodeAnswersEveryRouteAsync()
+    {
+        var measured = new List<string>();
+        foreach (var url in await Task.WhenAll(_running.Select(node => node.UrlAsync())))
+        {
+            var routes = JsonElement.Parse(await _http.GetStringAsync($"{url}/openapi.json")).GetProperty("paths");
+            var paths = routes.EnumerateObject()
+                .Where(route => route.Value.TryGetProperty("get", out _))
+                .Select(route => route.Name.Replace("{catalog}", _catalog).Replace("{database}", "default"))
+                .Select(path => path.Replace("{table}", "logs").Replace("{name}", IndexName("per_status")));
+            foreach (var path in paths.Append("/"))
+            {
+                using var answer = await _http.GetAsync(url + path);
+                Assert.True(answer.IsSuccessStatusCode, $"{path}: {await answer.Content.ReadAsStringAsync()}");
+            }
+
+            foreach (var command in new[] { "pause", "resume" })
+            {
+                using var answer = await _http.PostAsJsonAsync($"{url}/v1/indexes/{IndexName("per_status")}/{command}", new { });
+                Assert.True(answer.IsSuccessStatusCode, $"{command}: {await answer.Content.ReadAsStringAsync()}");
+            }
+
+            var metrics = (await _http.GetStringAsync($"{url}/metrics")).Split('\n');
+            measured.AddRange(metrics.Where(line => line.StartsWith("flint_batches_total{", StringComparison.Ordinal)));
+        }
+
+        Assert.Equal(4, measured.Count);
+    }
+
     private async Task KillTheCatalogsNodeAsync()
     {
         var oldest = _running.Single(node => node.Log.Contains("The catalog runs on this node."));
@@ -90,9 +119,12 @@ public sealed class FailoverTests(PostgresServer postgres, SearchServer search, 
         await ResumedAsync(_running[0], failure, "SIGKILL");
     }
 
+    // Of two nodes, the split-brain resolver would keep the one with the lower address. That is the one to freeze.
     private async Task FreezeANodeAsync()
     {
-        var (frozen, witness) = (_running[0], _running[1]);
+        var lower = await PostgresServer.ExecuteAsync(_journal, "SELECT min(address) FROM flint_writers");
+        var frozen = _running.Single(node => node.Log.Contains($"This node is {lower}."));
+        var witness = _running.Single(node => node != frozen);
         var failure = Stopwatch.StartNew();
         frozen.Freeze();
         await ResumedAsync(witness, failure, "SIGSTOP");
@@ -190,6 +222,8 @@ public sealed class FailoverTests(PostgresServer postgres, SearchServer search, 
 
     private static string Written(DateTime time) => $"{time:s}.000000+0000";
 
+    private string IndexName(string name) => $"flint_{_catalog}_default_{name}";
+
     private async Task<IndexStatus[]> StatusesAsync(FlintProcess node) =>
         await _http.GetFromJsonAsync<IndexStatus[]>($"{await node.UrlAsync()}/v1/indexes", JsonSerializerOptions.Web);
 
@@ -203,7 +237,7 @@ public sealed class FailoverTests(PostgresServer postgres, SearchServer search, 
 
     private async Task<List<string>> DocumentsAsync(string name)
     {
-        var index = $"flint_{_catalog}_default_{name}";
+        var index = IndexName(name);
         using var client = new OpenSearchClient(new OpenSearchOptions { Url = search.Url });
         await client.RefreshAsync(index, default);
         var hits = await new IndexScan(client).ReadAsync(index, default).ToListAsync();

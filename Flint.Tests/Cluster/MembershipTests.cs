@@ -71,6 +71,59 @@ public sealed class MembershipTests(PostgresServer postgres) : IClassFixture<Pos
     }
 
     [SkippableFact]
+    public async Task A_node_that_does_not_share_the_checkpoint_folder_is_refused()
+    {
+        Skip.IfNot(OperatingSystem.IsLinux(), "It needs /proc.");
+        var journal = await postgres.NewDatabaseAsync();
+        await using var cluster = new TestCluster(journal, TestCluster.NeverSuspecting);
+        var member = await cluster.AddAsync();
+
+        // Like a disk that is not mounted, this path leads to another folder in each process.
+        var configuration = _files.Write("flint.conf", $$"""
+            flint {
+              cluster.port = 0
+              journal.postgres = "{{journal.ConnectionString}}"
+              opensearch.url = "{{member.Options.OpenSearch.Url}}"
+              checkpoint.root = "/proc/self/cwd/checkpoints"
+            }
+            """);
+        await using var apart = new FlintProcess(_files, ["run", "--config", configuration, .. _files.SharedArguments]);
+        var outcome = await apart.ExitAsync();
+
+        Assert.NotEqual(0, outcome.ExitCode);
+        Assert.Contains($"The node {TestCluster.AddressOf(member)} does not see what", outcome.Error);
+        await IsAloneAsync(member, journal);
+    }
+
+    [SkippableFact]
+    public async Task A_node_with_another_OpenSearch_or_default_catalog_is_refused()
+    {
+        var (journal, store) = (await postgres.NewDatabaseAsync(), await TestStore.UrlAsync());
+        await using var ours = await IdentifiedAsync("ours");
+        await using var theirs = await IdentifiedAsync("theirs");
+        await using var cluster = new TestCluster(
+            journal, options => TestCluster.NeverSuspecting(options) with { OpenSearch = new() { Url = ours.Url } });
+        var member = await cluster.AddAsync();
+
+        var elsewhere = await Assert.ThrowsAsync<FlintException>(
+            () => cluster.AddAsync(options => options with { OpenSearch = new() { Url = theirs.Url } }));
+        var renamed = await Assert.ThrowsAsync<FlintException>(
+            () => cluster.AddAsync(options => options with { DefaultCatalog = "lake" }));
+
+        Assert.Contains("leads to another OpenSearch", elsewhere.Message);
+        Assert.Contains("flint.default-catalog is 'lake' here", renamed.Message);
+        await IsAloneAsync(member, journal);
+
+        async Task<FaultProxy> IdentifiedAsync(string id)
+        {
+            var proxy = await FaultProxy.StartAsync(store);
+            Fault identify = (_, _) => Task.FromResult(new ProxiedReply(200, $$"""{"cluster_uuid": "{{id}}"}"""));
+            proxy.Choose = request => request.Target.Contains("cluster_uuid") ? identify : null;
+            return proxy;
+        }
+    }
+
+    [SkippableFact]
     public async Task Only_nodes_with_a_certificate_of_the_clusters_authority_join()
     {
         var journal = await postgres.NewDatabaseAsync();
@@ -98,6 +151,14 @@ public sealed class MembershipTests(PostgresServer postgres) : IClassFixture<Pos
             host.Services.GetRequiredService<IHostApplicationLifetime>().StopApplication();
             await Assert.ThrowsAnyAsync<OperationCanceledException>(() => starting.WaitAsync(Patiently.Limit));
         }
+    }
+
+    // A refused node must leave: one that vanished would count against the majority.
+    private static async Task IsAloneAsync(TestFlint member, PostgresOptions journal)
+    {
+        var membership = AkkaCluster.Get(member.Actors);
+        await TestFlint.EventuallyAsync(() => Task.FromResult(Assert.Single(membership.State.Members)));
+        Assert.Equal(1L, await PostgresServer.ExecuteAsync(journal, "SELECT count(*) FROM flint_writers"));
     }
 
     private static Action<IServiceCollection> LoggingTo(Transcript log) => services =>

@@ -6,6 +6,11 @@ using Flint.Sql.Errors;
 namespace Flint.Checkpoint.Journal.Postgres;
 
 /// <summary>The journal and its snapshots, in tables of a PostgreSQL database that several processes may share.</summary>
+/// <remarks>
+/// Akka.Persistence.Sql, which keeps the SQLite journal, does not suit writers that can be deposed. It holds a transaction open
+/// between round trips, so a frozen node would block its successor; it writes many actors' events in one, so fencing one would
+/// fail all; and it cannot make a write depend on the writer's lease.
+/// </remarks>
 internal sealed class PostgresJournal : Setup, IJournal, IDisposable
 {
     private const int Format = 1;

@@ -21,8 +21,9 @@ internal sealed record Writer(string Id, string Place, string? Address)
 internal sealed class WriterLease(PostgresDatabase database, TimeSpan term) : IDisposable
 {
     // Nobody could renew while the server was down, so that time does not count.
-    private const string LiveOthers =
-        "flint_writers WHERE place <> @place AND greatest(seen_at, pg_postmaster_start_time()) + 2 * lease > now()";
+    private const string IsAlive = "greatest(seen_at, pg_postmaster_start_time()) + 1.5 * lease > now()";
+    private const string LiveOthers = $"flint_writers WHERE place <> @place AND {IsAlive}";
+    private const string MayStrike = "EXISTS (SELECT FROM flint_writers WHERE id = @id)";
 
     private readonly CancellationTokenSource _ended = new();
     private readonly TaskCompletionSource _lost = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -63,7 +64,15 @@ internal sealed class WriterLease(PostgresDatabase database, TimeSpan term) : ID
 
     /// <summary>Does nothing if this process has been struck off itself.</summary>
     public Task StrikeAsync(string writer, CancellationToken cancellation) => database.ExecuteAsync(
-        "DELETE FROM flint_writers WHERE id = @other AND EXISTS (SELECT FROM flint_writers WHERE id = @id)",
+        $"DELETE FROM flint_writers WHERE id = @other AND {MayStrike}", cancellation, ("other", writer), ("id", Holder));
+
+    /// <summary>Strikes off a writer whose lease has run out.</summary>
+    /// <returns>Whether that one is no writer now, and this process still is.</returns>
+    public Task<bool> TryStrikeDeadAsync(string writer, CancellationToken cancellation) => database.AnyAsync(
+        $"""
+        DELETE FROM flint_writers WHERE id = @other AND NOT ({IsAlive}) AND {MayStrike};
+        SELECT WHERE {MayStrike} AND NOT EXISTS (SELECT FROM flint_writers WHERE id = @other)
+        """,
         cancellation,
         ("other", writer), ("id", Holder));
 

@@ -7,6 +7,9 @@ internal static partial class ClusterLog
     [LoggerMessage(LogLevel.Warning, "Waiting to start. {Cause}")]
     public static partial void Waiting(ILogger log, string cause);
 
+    [LoggerMessage(LogLevel.Information, "This node is {Node}.")]
+    public static partial void Named(ILogger log, string node);
+
     [LoggerMessage(LogLevel.Information, "The node {Node} is in the cluster.")]
     public static partial void Joined(ILogger log, string node);
 
