@@ -1,8 +1,8 @@
-using Akka.Actor;
 using Flint.Tests.Cluster;
 using Flint.Tests.Hosting;
 using Flint.Tests.OpenSearch;
 using Flint.Tests.Service;
+using AkkaCluster = Akka.Cluster.Cluster;
 
 namespace Flint.Tests.Spreading;
 
@@ -13,7 +13,7 @@ public sealed class SpreadClusterTests(PostgresServer postgres) : IClassFixture<
     private const int Ids = 100;
 
     [SkippableFact]
-    public async Task Other_nodes_do_part_of_a_batch_and_killing_one_in_the_midst_changes_nothing()
+    public async Task Other_nodes_do_part_of_a_batch_and_losing_one_in_the_midst_changes_nothing()
     {
         var (journal, store) = (await postgres.NewDatabaseAsync(), await TestStore.UrlAsync());
         await using var first = await FaultProxy.StartAsync(store);
@@ -28,7 +28,7 @@ public sealed class SpreadClusterTests(PostgresServer postgres) : IClassFixture<
         }
 
         var flint = cluster.First;
-        await Patiently.UntilAsync(() => Task.FromResult(cluster.Nodes.TrueForAll(SeesAllUp)));
+        await Patiently.UntilAsync(() => cluster.Nodes.TrueForAll(SeesAllUp));
         flint.Write("t/1.csv", Enumerable.Range(0, Rows).Select(row => $"{row % Ids},{row}"));
         await flint.SqlAsync("CREATE TABLE t (id INT, n INT) USING csv LOCATION '{dir}/t'");
 
@@ -50,9 +50,9 @@ public sealed class SpreadClusterTests(PostgresServer postgres) : IClassFixture<
         var earlier = proxies[victim].Requests.Count;
         proxies[victim].FailNext(ProxyFaults.HoldUntil(release.Task, delivered));
         var refresh = flint.SqlAsync("REFRESH MATERIALIZED VIEW latest");
-        await Patiently.UntilAsync(() => Task.FromResult(proxies[victim].Requests.Skip(earlier).Any(request => request.IsBulk)));
+        await Patiently.UntilAsync(() => proxies[victim].Requests.Skip(earlier).Any(request => request.IsBulk));
 
-        ((ExtendedActorSystem)victim.Actors).Guardian.Stop();
+        AkkaCluster.Get(owner.Actors).Down(AkkaCluster.Get(victim.Actors).SelfAddress);
         await refresh.WaitAsync(Patiently.Limit);
         release.SetResult();
         await delivered.Task.WaitAsync(Patiently.Limit);
@@ -68,5 +68,5 @@ public sealed class SpreadClusterTests(PostgresServer postgres) : IClassFixture<
     }
 
     private static bool SeesAllUp(TestFlint node) =>
-        Akka.Cluster.Cluster.Get(node.Actors).State.Members.Count(member => member.Status == Akka.Cluster.MemberStatus.Up) == 3;
+        AkkaCluster.Get(node.Actors).State.Members.Count(member => member.Status == Akka.Cluster.MemberStatus.Up) == 3;
 }
