@@ -42,10 +42,11 @@ internal sealed class TestFlint : IAsyncDisposable
 
     public string Folder => Path.Combine(_root, Database);
 
+    /// <param name="store">In place of the one that tests share.</param>
     public static async Task<TestFlint> StartAsync(
-        Func<FlintOptions, FlintOptions> configure = null, Action<IServiceCollection> services = null)
+        Func<FlintOptions, FlintOptions> configure = null, Action<IServiceCollection> services = null, Uri store = null)
     {
-        var flint = new TestFlint { _services = services, _store = await TestStore.UrlAsync() };
+        var flint = new TestFlint { _services = services, _store = store ?? await TestStore.UrlAsync() };
         var options = new FlintOptions
         {
             DataDirectory = Path.Combine(flint._root, "data"),
