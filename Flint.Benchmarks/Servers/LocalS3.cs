@@ -8,10 +8,12 @@ using Flint.Streams.Sources;
 
 namespace Flint.Benchmarks.Servers;
 
-/// <summary>The S3 server at FLINT_TEST_S3_URL, or else a moto_server or s3rver started on loopback. Tests use it too.</summary>
+/// <summary>The S3 server at FLINT_TEST_S3_URL, or else a minio or moto_server started on loopback. Tests use it too.</summary>
 internal sealed class LocalS3 : IAsyncDisposable
 {
-    public const string Absence = "No S3 server: set FLINT_TEST_S3_URL, or install moto_server or s3rver.";
+    public const string Absence = "No S3 server: set FLINT_TEST_S3_URL, or install minio or moto_server.";
+
+    private const string Key = "flint-tests";
 
     private readonly Process? _process;
     private readonly string? _folder;
@@ -20,13 +22,11 @@ internal sealed class LocalS3 : IAsyncDisposable
     {
         _process = process;
         _folder = folder;
-
-        // s3rver knows only these keys, and moto takes any.
         Options = new()
         {
             Endpoint = new(url),
-            AccessKey = Environment.GetEnvironmentVariable("FLINT_TEST_S3_ACCESS_KEY") ?? "S3RVER",
-            SecretKey = Environment.GetEnvironmentVariable("FLINT_TEST_S3_SECRET_KEY") ?? "S3RVER",
+            AccessKey = Environment.GetEnvironmentVariable("FLINT_TEST_S3_ACCESS_KEY") ?? Key,
+            SecretKey = Environment.GetEnvironmentVariable("FLINT_TEST_S3_SECRET_KEY") ?? Key,
         };
         Client = new(Options.AccessKey, Options.SecretKey, new AmazonS3Config
         {
@@ -63,8 +63,9 @@ internal sealed class LocalS3 : IAsyncDisposable
         var process = Process.Start(start)!;
         process.BeginOutputReadLine();
         process.BeginErrorReadLine();
-        await UntilListeningAsync(process, port);
-        return new($"http://127.0.0.1:{port}", process, folder);
+        var server = new LocalS3($"http://127.0.0.1:{port}", process, folder);
+        await server.UntilReadyAsync();
+        return server;
     }
 
     public async Task<string> NewBucketAsync()
@@ -90,14 +91,19 @@ internal sealed class LocalS3 : IAsyncDisposable
     }
 
     private static ProcessStartInfo? InstalledServer(int port, string folder) =>
-        (Installed("moto_server"), Installed("s3rver")) switch
+        (Installed("minio"), Installed("moto_server")) switch
         {
-            ({ } moto, _) => new(moto, ["-H", "127.0.0.1", "-p", $"{port}"]),
-            (_, { } s3rver) => new(s3rver, ["-a", "127.0.0.1", "-p", $"{port}", "-d", folder, "--silent"])
+            ({ } minio, _) => new(minio, ["server", "--quiet", "--address", $"127.0.0.1:{port}", folder])
             {
-                // Its page tokens use a cipher that newer versions of Node have retired.
-                Environment = { ["NODE_OPTIONS"] = "--openssl-legacy-provider" },
+                Environment =
+                {
+                    ["MINIO_ROOT_USER"] = Key,
+                    ["MINIO_ROOT_PASSWORD"] = Key,
+                    ["MINIO_BROWSER"] = "off",
+                    ["MINIO_UPDATE"] = "off",
+                },
             },
+            (_, { } moto) => new(moto, ["-H", "127.0.0.1", "-p", $"{port}"]),
             _ => null,
         };
 
@@ -111,18 +117,18 @@ internal sealed class LocalS3 : IAsyncDisposable
         return ((IPEndPoint)listener.LocalEndpoint).Port;
     }
 
-    private static async Task UntilListeningAsync(Process process, int port)
+    // MinIO listens before it serves.
+    private async Task UntilReadyAsync()
     {
         using var deadline = new CancellationTokenSource(TimeSpan.FromMinutes(2));
         while (true)
         {
             try
             {
-                using var probe = new TcpClient();
-                await probe.ConnectAsync(IPAddress.Loopback, port, deadline.Token);
+                await Client.ListBucketsAsync(deadline.Token);
                 return;
             }
-            catch (SocketException) when (!process.HasExited)
+            catch (Exception fault) when (fault is HttpRequestException or AmazonServiceException && !_process!.HasExited)
             {
                 await Task.Delay(100, deadline.Token);
             }
