@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Flint.Checkpoint.Batches;
 
 internal sealed record RowCounts
@@ -9,6 +11,10 @@ internal sealed record RowCounts
     public long Undecodable { get; init; }
 
     public long FailedInExpression { get; init; }
+
+    /// <summary>Results of an aggregate on which an expression failed. Their rows count as processed.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public long FailedGroups { get; init; }
 
     public long NoEventTime { get; init; }
 
@@ -29,13 +35,14 @@ internal sealed record RowCounts
     /// <summary>Rows that point to a fault in the data or the schema. Lateness does not.</summary>
     public long CountBad() => Undecodable + FailedInExpression + NoEventTime + RejectedRows;
 
-    public long CountLetters() => Undecodable + FailedInExpression + NoEventTime + Late + Rejected;
+    public long CountLetters() => Undecodable + FailedInExpression + FailedGroups + NoEventTime + Late + Rejected;
 
     public static RowCounts operator +(RowCounts left, RowCounts right) => new()
     {
         Read = left.Read + right.Read,
         Undecodable = left.Undecodable + right.Undecodable,
         FailedInExpression = left.FailedInExpression + right.FailedInExpression,
+        FailedGroups = left.FailedGroups + right.FailedGroups,
         NoEventTime = left.NoEventTime + right.NoEventTime,
         Late = left.Late + right.Late,
         Rejected = left.Rejected + right.Rejected,

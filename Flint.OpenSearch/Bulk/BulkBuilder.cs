@@ -35,13 +35,17 @@ internal sealed class BulkBuilder(OpenSearchOptions options)
     // Stopping a little early lets the last document fit in a pooled array of BatchBytes, rather than one of twice that.
     private int FlushBytes => options.BatchBytes - (options.BatchBytes / 64);
 
+    private static ReadOnlySpan<byte> External => ",\"version_type\":\"external\"}}\n"u8;
+
+    private static ReadOnlySpan<byte> ExternalOrEqual => ",\"version_type\":\"external_gte\"}}\n"u8;
+
     /// <param name="id">UTF-8.</param>
     /// <param name="document">One JSON object on one line.</param>
     public void Index(ReadOnlySpan<byte> id, long version, ReadOnlySpan<byte> document, long tag)
     {
         if (IsValid(id))
         {
-            Add(id, version, document, tag, isDelete: false);
+            Add(id, version, External, document, tag, isDelete: false);
             return;
         }
 
@@ -59,7 +63,16 @@ internal sealed class BulkBuilder(OpenSearchOptions options)
     {
         if (IsValid(id))
         {
-            Add(id, version, [], tag: -1, isDelete: true);
+            Add(id, version, External, [], tag: -1, isDelete: true);
+        }
+    }
+
+    /// <summary>Deletes any earlier version, and leaves this one free to be written.</summary>
+    public void DeleteBefore(ReadOnlySpan<byte> id, long version)
+    {
+        if (IsValid(id))
+        {
+            Add(id, version - 1, ExternalOrEqual, [], tag: -1, isDelete: true);
         }
     }
 
@@ -79,7 +92,8 @@ internal sealed class BulkBuilder(OpenSearchOptions options)
 
     private static bool IsValid(ReadOnlySpan<byte> id) => id.Length is > 0 and <= MaxIdBytes;
 
-    private void Add(ReadOnlySpan<byte> id, long version, ReadOnlySpan<byte> document, long tag, bool isDelete)
+    private void Add(
+        ReadOnlySpan<byte> id, long version, ReadOnlySpan<byte> ending, ReadOnlySpan<byte> document, long tag, bool isDelete)
     {
         if (id.ContainsAny(NeedEscaping))
         {
@@ -103,7 +117,7 @@ internal sealed class BulkBuilder(OpenSearchOptions options)
         Append("\",\"version\":"u8);
         Utf8Formatter.TryFormat(version, _body.AsSpan(_length), out var digits);
         _length += digits;
-        Append(",\"version_type\":\"external\"}}\n"u8);
+        Append(ending);
         if (!isDelete)
         {
             Append(document);

@@ -79,7 +79,7 @@ public sealed record IndexCounters
     /// <summary>The rows read that gave no dead letter.</summary>
     public long RowsProcessed { get; init; }
 
-    /// <summary>One for each other row, except that each rejected document is one, however many rows made it.</summary>
+    /// <summary>One for each other row, except that each rejected document or failed group is one, whatever its rows.</summary>
     public long DeadLetters { get; init; }
 
     public long Undecodable { get; init; }

@@ -9,12 +9,19 @@ internal static class BadRowLimit
     public static void Check(RowCounts sample, double maxRatio, IReadOnlyList<KeptLetter> letters)
     {
         CheckRows(sample, maxRatio, TypicalExample(sample, letters));
-        Check("documents", sample.Rejected, sample.Rejected + sample.Written, maxRatio, RejectedExample(letters));
+        CheckDocuments(sample, maxRatio, RejectedExample(letters) ?? TypicalExample(sample, letters));
     }
 
     /// <param name="example">Why one of them is bad.</param>
     public static void CheckRows(RowCounts sample, double maxRatio, string? example) =>
         Check("rows", sample.CountBad(), sample.Read - sample.Late, maxRatio, example);
+
+    /// <param name="example">Why one of them is bad.</param>
+    public static void CheckDocuments(RowCounts sample, double maxRatio, string? example)
+    {
+        var bad = sample.Rejected + sample.FailedGroups;
+        Check("documents", bad, bad + sample.Written, maxRatio, example);
+    }
 
     /// <summary>From the stage with the most bad rows, so that one stray line is not blamed for a wrong column.</summary>
     public static string? TypicalExample(RowCounts counts, IReadOnlyList<KeptLetter> letters) => Describe(letters
@@ -24,7 +31,7 @@ internal static class BadRowLimit
         .MaxBy(letter => letter.Stage switch
         {
             DeadLetterStage.Undecodable => counts.Undecodable,
-            DeadLetterStage.Expression => counts.FailedInExpression,
+            DeadLetterStage.Expression => counts.FailedInExpression + counts.FailedGroups,
             DeadLetterStage.NoEventTime => counts.NoEventTime,
             _ => counts.Rejected,
         }));

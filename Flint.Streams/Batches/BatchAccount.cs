@@ -24,6 +24,7 @@ internal sealed class BatchAccount(BatchInput input, BatchFindings findings, Bul
         Read = _scans.Sum(scan => scan.RowsRead) + input.Tombstones.Count(),
         Undecodable = _scans.Sum(scan => (long)scan.Rejected.Count),
         FailedInExpression = findings.Failed.Count,
+        FailedGroups = findings.Evaluated.FailedGroups.Count,
         NoEventTime = findings.Evaluated.Timeless.Count,
         Late = findings.Evaluated.Late.Count,
         Rejected = delivery.RejectedCount,
@@ -51,7 +52,9 @@ internal sealed class BatchAccount(BatchInput input, BatchFindings findings, Bul
                 .OrderBy(record => (record.At.Split, record.At.Position))
                 .TakeLast(most)
                 .Select(record => Letter(stage, record.At, record.Reason, record.Payload)),
-            DeadLetterStage.Expression => Reread(findings.Failed.Keys.TakeLast(most), stage, at => findings.Failed[at]),
+            DeadLetterStage.Expression => Reread(findings.Failed.Keys.TakeLast(most), stage, at => findings.Failed[at])
+                .Concat(findings.Evaluated.FailedGroups.Select(group => Letter(stage, at: null, group.Reason, group.Key)))
+                .TakeLast(most),
             _ => delivery.Rejected.OrderBy(document => document.Tag).Select(Letter),
         };
     }

@@ -29,6 +29,7 @@ internal sealed class BatchEvaluation(
     private static readonly ILookup<string, ScanReport> NoScans = Array.Empty<ScanReport>().ToLookup(_ => "");
 
     private int _passes = 1;
+    private bool _sparesFailingGroups;
     private volatile ILookup<string, ScanReport>? _scans;
     private volatile SkippingEvaluator? _skipping;
 
@@ -56,22 +57,37 @@ internal sealed class BatchEvaluation(
     {
         var plan = IsShare || Contributions is not null ? query.TryPlanForShares(input.Plan.Now)! : query.Plan(input.Plan.Now);
         IReadOnlyDictionary<RecordPosition, string> failed = ImmutableDictionary<RecordPosition, string>.Empty;
-        try
+
+        // Documents that an attempt has sent are sent again by the next, under the same ids and versions.
+        for (var mayBlameRows = Contributions is null; ; mayBlameRows = false)
         {
-            return await AttemptAsync(target, plan, failed, cancellation);
-        }
-        catch (RowEvaluationException) when (Contributions is null)
-        {
-            failed = await EngineThread.RunAsync(() => FindFailingRows(plan, cancellation));
-            if (failed.Count == 0)
+            try
             {
-                throw;
+                return await AttemptAsync(target, plan, failed, cancellation);
+            }
+            catch (RowEvaluationException)
+            {
+                if (mayBlameRows && await EngineThread.RunAsync(() => FindFailingRows(plan, cancellation)) is { Count: > 0 } rows)
+                {
+                    failed = rows;
+                }
+                else if (!_sparesFailingGroups && !IsShare && WithSeparateGroups(plan) is { } grouped)
+                {
+                    (plan, _sparesFailingGroups) = (grouped, true);
+                }
+                else
+                {
+                    throw;
+                }
             }
         }
-
-        // Documents that the first attempt sent are sent again, under the same ids and versions.
-        return await AttemptAsync(target, plan, failed, cancellation);
     }
+
+    /// <summary>The form in which each group's result is worked out alone, if there is one.</summary>
+    private AggregatePlan? WithSeparateGroups(IndexPlan plan) =>
+        (plan is WholePlan ? query.TryPlanForShares(input.Plan.Now) : plan) is AggregatePlan { Ranked: false } grouped
+            ? grouped
+            : null;
 
     private async Task<BatchFindings> AttemptAsync(
         IDocumentTarget target, IndexPlan plan, IReadOnlyDictionary<RecordPosition, string> failed,
@@ -101,6 +117,7 @@ internal sealed class BatchEvaluation(
         {
             FinalTime = FinalTime,
             Passes = _passes,
+            SparesFailingGroups = _sparesFailingGroups,
         };
         if (build.Definition.Name.Kind == IndexKind.Skipping)
         {
@@ -139,10 +156,14 @@ internal sealed class BatchEvaluation(
             return build.Streamed ? evaluator.Conclude(Contributions) : WholeEvaluator.Conclude(plan, Contributions, work);
         }
 
+        if (build.Streamed)
+        {
+            return IsShare ? evaluator.Contribute() : evaluator.Run();
+        }
+
         // A full refresh passes over rows without a time, as a query does.
-        return !IsShare ? evaluator.Run()
-            : build.Streamed ? evaluator.Contribute()
-            : evaluator.Contribute() with { Timeless = [] };
+        var own = evaluator.Contribute() with { Timeless = [] };
+        return IsShare ? own : WholeEvaluator.Conclude(plan, [own.Added!.Path], work);
     }
 
     private Evaluated EvaluateRows(RowPlan plan, BatchWork work)

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Threading.Channels;
 using Akka.Streams.Dsl;
 using Flint.OpenSearch.Bulk;
@@ -18,8 +19,7 @@ internal sealed class BulkDelivery(
     private readonly HashSet<long> _rejectedOrigins = [];
 
     public BulkDelivery(FlintRuntime runtime, Generation generation, Action acknowledged)
-        : this(
-            runtime, (request, token) => new BulkWriter(runtime.OpenSearch).WriteAsync(generation, request, token), acknowledged)
+        : this(runtime, (request, token) => WriteAsync(runtime, generation, request, token), acknowledged)
     {
     }
 
@@ -58,6 +58,26 @@ internal sealed class BulkDelivery(
         }
 
         return await evaluation;
+    }
+
+    // A group whose new value is refused must not go on showing its old one. Nothing precedes the first version.
+    private static async Task<BulkReceipt> WriteAsync(
+        FlintRuntime runtime, Generation generation, BulkRequest request, CancellationToken cancellation)
+    {
+        var writer = new BulkWriter(runtime.OpenSearch);
+        var receipt = await writer.WriteAsync(generation, request, cancellation);
+        var outdated = new BulkBuilder(runtime.Options.OpenSearch);
+        foreach (var group in receipt.Rejected.Where(document => document is { Tag: RowKey.None, Version: > 1 }))
+        {
+            outdated.DeleteBefore(Encoding.UTF8.GetBytes(group.Id), group.Version);
+        }
+
+        if (outdated.Count > 0)
+        {
+            await writer.WriteAsync(generation, outdated.Take(), cancellation);
+        }
+
+        return receipt;
     }
 
     private T Produce<T>(

@@ -72,7 +72,7 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
         }
 
         var (kept, added) = _state.Add(Fresh, time.Watermark);
-        return new Evaluated(time, kept, added) { AheadOfClock = ahead };
+        return new Evaluated(time, kept, added) { AheadOfClock = ahead, FailedGroups = _documents.Failed };
     }
 
     private Evaluated WithSetAside(Evaluated evaluated)

@@ -30,6 +30,9 @@ internal sealed record BatchWork(
 
     /// <summary>In how many parts an aggregate's groups are worked through. A power of two.</summary>
     public int Passes { get; init; } = 1;
+
+    /// <summary>An earlier attempt failed on some group's result. Looking for those costs too much to be done always.</summary>
+    public bool SparesFailingGroups { get; init; }
 }
 
 /// <summary>Partial aggregates, or summaries of files, in a scratch file.</summary>
@@ -49,6 +52,8 @@ internal sealed record Evaluated(StreamTime Time, IReadOnlyList<StateFile> Kept,
     public IReadOnlyList<RecordPosition> Late { get; init; } = [];
 
     public IReadOnlyList<RecordPosition> Timeless { get; init; } = [];
+
+    public IReadOnlyList<FailedGroup> FailedGroups { get; init; } = [];
 
     public long AheadOfClock { get; init; }
 }

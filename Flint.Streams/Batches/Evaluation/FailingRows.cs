@@ -6,10 +6,7 @@ using Flint.Streams.Batches.Documents;
 
 namespace Flint.Streams.Batches.Evaluation;
 
-/// <summary>
-/// Finds the rows on which an expression fails. The engine stops at the first without saying which it was, so the batch is
-/// decoded once into tables and then halved until single rows remain.
-/// </summary>
+/// <summary>Finds the rows on which an expression fails. The batch is decoded once, into tables that are searched.</summary>
 /// <param name="plan">With its streams and lookups bound in the session.</param>
 internal sealed class FailingRows(EngineSession session, IndexPlan plan, double maxBadRatio, CancellationToken cancellation)
 {
@@ -30,52 +27,33 @@ internal sealed class FailingRows(EngineSession session, IndexPlan plan, double 
             $"SELECT DISTINCT _key FROM ({allKeys}) ORDER BY _key",
             (rows, row) => _keys.Add(rows.GetInt64(0, row)),
             cancellation);
-        if (_keys.Count > 0 && Probe("false") is null)
+        if (session.Probe(Over("false"), cancellation) is not null)
         {
-            Search(0, _keys.Count - 1);
+            return _reasons;
+        }
+
+        var failing = session.FindFailing(
+            _keys.Count, (first, last) => Over($"_key BETWEEN {_keys[first]} AND {_keys[last]}"), cancellation);
+        foreach (var (place, reason) in failing)
+        {
+            _reasons[RowKey.Position(_keys[place])] = reason;
+
+            // Each find costs queries, so a query that fails on most rows is given up as soon as that shows.
+            if (_reasons.Count >= Progress.SampleRows)
+            {
+                var sample = new RowCounts { Read = place + 1, FailedInExpression = _reasons.Count };
+                BadRowLimit.CheckRows(sample, maxBadRatio, reason);
+            }
         }
 
         return _reasons;
     }
 
-    private void Search(int first, int last)
-    {
-        if (Probe($"_key BETWEEN {_keys[first]} AND {_keys[last]}") is not { } reason)
-        {
-            return;
-        }
-
-        if (first < last)
-        {
-            var middle = first + ((last - first) / 2);
-            Search(first, middle);
-            Search(middle + 1, last);
-            return;
-        }
-
-        _reasons[RowKey.Position(_keys[first])] = reason;
-
-        // Each find costs queries, so a query that fails on most rows is given up as soon as that shows.
-        if (_reasons.Count >= Progress.SampleRows)
-        {
-            BadRowLimit.CheckRows(new RowCounts { Read = last + 1, FailedInExpression = _reasons.Count }, maxBadRatio, reason);
-        }
-    }
-
-    private string? Probe(string chosen)
+    private string Over(string chosen)
     {
         var streams = plan.Streams.Select(
             scan => $"{scan.Relation} AS (SELECT * EXCLUDE (_key) FROM staged_{scan.Relation} WHERE {chosen})");
         var query = plan is AggregatePlan aggregate ? aggregate.Partials(null, 0, bySplit: false) : ((RowPlan)plan).Sql;
-        try
-        {
-            session.Execute(
-                $"CREATE OR REPLACE TEMP TABLE probe AS WITH {string.Join(", ", streams)} SELECT * FROM ({query})", cancellation);
-            return null;
-        }
-        catch (RowEvaluationException failure)
-        {
-            return failure.Message;
-        }
+        return $"WITH {string.Join(", ", streams)} SELECT * FROM ({query})";
     }
 }

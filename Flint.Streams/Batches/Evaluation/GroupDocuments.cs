@@ -9,14 +9,20 @@ internal sealed class GroupDocuments(AggregatePlan plan, BatchWork work)
 {
     private readonly DocumentIds _ids = new();
     private readonly GroupPasses _passes = new(plan, work);
+    private readonly FailingGroups _failing = new(plan, work);
+
+    /// <summary>Those that were to be written, and gave no document.</summary>
+    public List<FailedGroup> Failed { get; } = [];
 
     public void Write(string partials)
     {
+        var (groups, failed) = _failing.Separate(_passes.Merge(partials));
+        Failed.AddRange(failed);
         var json = new RowJsonWriter(plan.Columns, 0, JsonStyle.Document);
         var idColumn = plan.Columns.Count;
         var keys = KeyWriter(idColumn);
         work.Session.ForEachRow(
-            Results(partials),
+            Results(groups),
             (rows, row) => work.Documents.Write(
                 IdOf(rows, row, idColumn, keys), work.Progress.NextVersion, json.Format(rows, row), RowKey.None),
             work.Cancellation);
@@ -33,15 +39,17 @@ internal sealed class GroupDocuments(AggregatePlan plan, BatchWork work)
         var identity = $"SELECT _id, {string.Join(", ", unlessNamed)}";
         var keys = KeyWriter(idColumn: 0);
         work.Session.ForEachRow(
-            $"{identity} FROM ({Results(before)}) EXCEPT {identity} FROM ({Results(after)})",
+            $"{identity} FROM ({Results(Sound(before))}) EXCEPT {identity} FROM ({Results(Sound(after))})",
             (rows, row) => work.Documents.Delete(IdOf(rows, row, idColumn: 0, keys), work.Progress.NextVersion, RowKey.None),
             work.Cancellation);
     }
 
+    private string Sound(string partials) => _failing.Separate(_passes.Merge(partials)).Sound;
+
     // Of the groups that id_expression gives one id, that of the latest window wins.
-    private string Results(string partials)
+    private string Results(string groups)
     {
-        var results = plan.Finish(_passes.Merge(partials));
+        var results = plan.Finish(groups);
         var order = plan.Keys.Select(key => key.Name).Prepend(plan.WindowKey).Append("_part").OfType<string>();
         return plan.HasId
             ? $"FROM ({results}) QUALIFY _id IS NULL " +

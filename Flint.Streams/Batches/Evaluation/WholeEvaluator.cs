@@ -32,7 +32,9 @@ internal static class WholeEvaluator
     public static Evaluated Conclude(AggregatePlan plan, IReadOnlyList<string> contributions, BatchWork work)
     {
         work.Session.BindParquet("shared_partials", contributions);
-        var results = plan.Finish($"({plan.Merge("(FROM shared_partials WHERE _aside IS NULL)")})");
+        var (groups, failed) =
+            new FailingGroups(plan, work).Separate($"({plan.Merge("(FROM shared_partials WHERE _aside IS NULL)")})");
+        var results = plan.Finish(groups);
         var values = string.Join(", ", plan.Columns.Select((_, column) => $"o{column}"));
         var whole = new WholePlan($"SELECT {values}, _id, row_number() OVER (PARTITION BY {values}) AS _copy FROM ({results})")
         {
@@ -41,6 +43,6 @@ internal static class WholeEvaluator
             Lookups = [],
             HasId = plan.HasId,
         };
-        return Run(whole, work);
+        return Run(whole, work) with { FailedGroups = failed };
     }
 }

@@ -122,7 +122,7 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
             RowsProcessed = counts.Read - counts.CountBad() - counts.Late,
             DeadLetters = counts.CountLetters(),
             Undecodable = counts.Undecodable,
-            FailedInExpression = counts.FailedInExpression,
+            FailedInExpression = counts.FailedInExpression + counts.FailedGroups,
             NoEventTime = counts.NoEventTime,
             Late = counts.Late,
             Rejected = counts.Rejected,
