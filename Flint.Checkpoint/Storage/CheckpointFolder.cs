@@ -87,7 +87,16 @@ internal sealed partial class CheckpointFolder(ICheckpointStore store, string lo
     {
         var file = new StoredFile(name, new FileInfo(localFile).Length, await ChecksumAsync(localFile, cancellation));
         var look = LookOf(localFile);
-        await store.PutAsync(name, localFile, cancellation);
+        try
+        {
+            await store.PutAsync(name, localFile, cancellation);
+        }
+        catch (IOException fault) when (!fault.Message.Contains(location, StringComparison.Ordinal))
+        {
+            // The system's message for a move does not say which of the two disks is at fault.
+            throw new IOException($"{fault.Message.TrimEnd('.')}, in the checkpoint '{location}'.", fault);
+        }
+
         _verified[name] = look;
         return file;
     }

@@ -1,12 +1,13 @@
 using System.Data.Common;
 using System.Net.Sockets;
+using System.Text.RegularExpressions;
 using Flint.Sql.Errors;
 using Microsoft.Extensions.Logging;
 
 namespace Flint.Host.Hosting;
 
 /// <summary>Logs one line for each event. Libraries are heard only when something is wrong, or at the debug level.</summary>
-internal sealed class TerminalLog(Terminal terminal, LogLevel level) : ILoggerProvider
+internal sealed partial class TerminalLog(Terminal terminal, LogLevel level) : ILoggerProvider
 {
     public ILogger CreateLogger(string categoryName) => new Logger(terminal, categoryName, categoryName switch
     {
@@ -21,6 +22,10 @@ internal sealed class TerminalLog(Terminal terminal, LogLevel level) : ILoggerPr
     {
         // The writer belongs to the terminal.
     }
+
+    /// <summary>Akka puts the level, the time and the thread before each of its messages.</summary>
+    [GeneratedRegex(@"\A\[[A-Z]+\]\[[^\]]+\]\[Thread \d+\](\[ActorSystem\(\w+\)\] )?")]
+    private static partial Regex AkkasHeading();
 
     private sealed class Logger(Terminal terminal, string category, LogLevel least) : ILogger
     {
@@ -44,7 +49,7 @@ internal sealed class TerminalLog(Terminal terminal, LogLevel level) : ILoggerPr
                 LogLevel.Warning => "warning",
                 _ => "error",
             };
-            var message = formatter(state, exception);
+            var message = AkkasHeading().Replace(formatter(state, exception), "");
             var trace = exception is not null && (least <= LogLevel.Debug || IsBug(exception)) ? exception.ToString() : null;
             if (exception is not null && trace is null)
             {

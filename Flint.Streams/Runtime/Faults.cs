@@ -10,7 +10,7 @@ internal static class Faults
         FlintException explained => explained,
         AggregateException { InnerException: { } inner } => Explain(inner),
         IOException => new(ErrorKind.Unavailable, "STORAGE_UNAVAILABLE",
-            $"A file could not be read or written: {fault.Message} Check the disk and its free space.", fault),
+            $"A file could not be read or written: {fault.Message.TrimEnd('.')}. Check the disk and its free space.", fault),
         UnauthorizedAccessException => new(ErrorKind.Failed, "STORAGE_DENIED",
             $"{fault.Message} Give the service's user access to it.", fault),
         _ => new(ErrorKind.Failed, "INTERNAL_ERROR", $"Flint met a fault of its own. Please report it: {fault.Message}", fault),

@@ -60,6 +60,19 @@ public sealed class DamagedStorageTests
         await TestFlint.EventuallyAsync(async () => Assert.Equal(2, (await flint.DocumentsAsync("v")).Count));
     }
 
+    [Fact]
+    public async Task The_log_names_a_fault_of_the_journal_in_one_plain_line()
+    {
+        using var workspace = new Workspace();
+        (await workspace.RunAsync("sql", "-e", "CREATE DATABASE kept")).Success();
+        using var fault = StorageFaults.RefuseJournalWrites(workspace.DataDirectory);
+        await using var service = new FlintProcess(workspace, ["run", .. workspace.SharedArguments]);
+        await workspace.RunAsync("sql", "--server", await service.UrlAsync(), "-e", "CREATE DATABASE more");
+
+        await TestFlint.EventuallyAsync(
+            () => Task.Run(() => Assert.Matches("error: The journal of .* failed: .*disk I/O error", service.Log)));
+    }
+
     [Theory]
     [InlineData("DELETE FROM journal WHERE {v} AND sequence_number > 200 AND manifest LIKE 'batch-%'", "JOURNAL_DAMAGED")]
     [InlineData("DELETE FROM snapshot WHERE {v}; DELETE FROM journal WHERE {v} AND sequence_number > 200", "JOURNAL_DAMAGED")]

@@ -21,6 +21,7 @@ public sealed class FullDiskTests
         disk.Fill();
         flint.Deliver(2);
         await ShowsAsync(flint, "No space left");
+        await ShowsAsync(flint, $"{disk.Root}/checkpoint");
         disk.Free();
 
         await FinishesAsync(flint);
