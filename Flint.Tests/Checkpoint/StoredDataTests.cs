@@ -3,6 +3,8 @@ using System.IO.Hashing;
 using System.Text;
 using Flint.LocalStore;
 using Flint.OpenSearch;
+using Flint.Sql.Errors;
+using Flint.Streams;
 using Flint.Tests.Service;
 using Flint.Tests.Streaming;
 using Microsoft.Data.Sqlite;
@@ -15,6 +17,8 @@ namespace Flint.Tests.Checkpoint;
 public sealed class StoredDataTests : IDisposable
 {
     private const string RootMark = "{root}";
+    private const string FirstRelease = "0.1.zip";
+    private const string Paused = "flint_spark_catalog_kept_paused";
 
     private static readonly string Recordings = Path.Combine(AppContext.BaseDirectory, "Recordings", "Data");
 
@@ -30,12 +34,14 @@ public sealed class StoredDataTests : IDisposable
         MoveJournal(RootMark, _root);
 
         await RunAsync(GoOnAsync);
+        await (release == FirstRelease ? Task.CompletedTask : RunAsync(GoOnWithAdditionsAsync));
     }
 
     [Fact]
     public async Task Indexes_go_on_from_what_this_release_stores()
     {
         await RunAsync(FillAsync);
+        await RunAsync(FillAdditionsAsync);
         if (Environment.GetEnvironmentVariable("FLINT_TEST_RECORD_DATA") is { } zip)
         {
             MoveJournal(_root, RootMark);
@@ -44,6 +50,7 @@ public sealed class StoredDataTests : IDisposable
         }
 
         await RunAsync(GoOnAsync);
+        await RunAsync(GoOnWithAdditionsAsync);
     }
 
     public void Dispose() => Directory.Delete(_root, recursive: true);
@@ -100,6 +107,38 @@ public sealed class StoredDataTests : IDisposable
         Assert.Equal("deleted", (await flint.Service.GetIndexAsync("flint_spark_catalog_kept_gone")).State);
         var letters = await flint.Service.GetDeadLettersAsync("flint_spark_catalog_kept_windows", 10);
         Assert.Equal([new LogRow(5, "b", 8).ToString(), "broken"], letters.Select(letter => letter.Payload));
+    }
+
+    /// <summary>What the first release could not store: a pause, a table that is confined, and a group that failed.</summary>
+    private async Task FillAdditionsAsync(TestFlint flint)
+    {
+        var logs = $"{_root}/logs";
+        await flint.Service.ExecuteAsync(
+            new SqlRequest($"CREATE TABLE kept.confined {LogRow.Table} LOCATION '{logs}'") { AllowedRoots = [logs] });
+        await flint.SqlAsync("""
+            CREATE MATERIALIZED VIEW kept.paused AS
+            SELECT host, CASE WHEN sum(n) = 3 THEN raise_error('three') ELSE sum(n) END AS total FROM kept.confined GROUP BY host
+            WITH (auto_refresh = true, output_mode = 'update')
+            """);
+        var index = await flint.Service.OpenIndexAsync(Paused);
+        await TestFlint.EventuallyAsync(async () => Assert.Equal(3, (await index.GetStatusAsync()).Counters.RowsRead));
+        await index.PauseAsync();
+        await index.ResumeAsync();
+        await index.PauseAsync();
+    }
+
+    private async Task GoOnWithAdditionsAsync(TestFlint flint)
+    {
+        var index = await flint.Service.OpenIndexAsync(Paused);
+        var status = await index.GetStatusAsync();
+        Assert.Equal((true, 3, 1), (status.Paused, status.Counters.RowsRead, status.Counters.FailedInExpression));
+        await index.ResumeAsync();
+        await TestFlint.EventuallyAsync(
+            async () => Assert.Equal(["""["a",23]""", """["b",8]"""], await flint.RowsAsync("SELECT * FROM kept.paused")));
+
+        await File.WriteAllTextAsync(Path.Combine(_root, "outside.json"), "{}");
+        File.CreateSymbolicLink(Path.Combine(_root, "logs", "link.json"), "../outside.json");
+        Assert.Equal(ErrorKind.Forbidden, (await flint.RefusalAsync("SELECT * FROM kept.confined")).Kind);
     }
 
     private void Deliver(string name, params object[] rows) => File.WriteAllLines(
