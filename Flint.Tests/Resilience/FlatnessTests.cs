@@ -57,7 +57,10 @@ public sealed class FlatnessTests(ITestOutputHelper log)
             Assert.InRange(footprints[^1].DataDirectoryBytes, 1, footprints[rounds / 4].DataDirectoryBytes + (1 << 20));
         }
 
+        var restarted = Stopwatch.GetTimestamp();
         await flint.RestartAsync();
+        await flint.StatusAsync("v");
+        log.WriteLine($"Restarted in {Stopwatch.GetElapsedTime(restarted).TotalSeconds:F2} s");
         Deliver(flint, rounds * BatchesPerRound);
         await TestFlint.EventuallyAsync(async () =>
             Assert.Equal([$"[{(rounds * BatchesPerRound) + 1}]"], await flint.RowsAsync("SELECT sum(total) FROM v")));

@@ -95,7 +95,8 @@ public sealed class KafkaReadAheadTests : IDisposable
 
     private static string Value(int partition, long offset) => $$"""{"id":"{{partition}}@{{offset}}"}""";
 
-    private static InputRange Range(int partition, long start, long end) => new("", $"t-{partition}", start, end, "", end - start);
+    private static InputRange Range(int partition, long start, long end) =>
+        new("", $"t-{partition}", start, end, "", end - start);
 
     private static IEnumerable<string> IdsOf(IEnumerable<InputRange> batch) =>
         from range in batch
@@ -111,7 +112,7 @@ public sealed class KafkaReadAheadTests : IDisposable
     private Task<TableReader> ReaderAsync(KafkaBroker kafka, params string[] options) =>
         _bench.ReaderAsync(SourceBench.Declare("kafka", null, "id STRING", kafka.TableOptions), options);
 
-    /// <summary>A consumer of partitions that lack a third of their offsets. It serves those assigned in a random order.</summary>
+    /// <summary>A consumer of partitions that lack a third of their offsets. Those assigned take random turns.</summary>
     public class CompactedTopic : DispatchProxy
     {
         private readonly Dictionary<int, long> _positions = [];
@@ -122,7 +123,8 @@ public sealed class KafkaReadAheadTests : IDisposable
         internal static CompactedTopic Of(long[] ends, Random random)
         {
             var topic = (CompactedTopic)Create<IConsumer<byte[], ArraySegment<byte>>, CompactedTopic>();
-            topic._records = [.. ends.Select(end => Enumerable.Range(0, (int)end).Where(Survives).Select(long (n) => n).ToList())];
+            topic._records =
+                [.. ends.Select(end => Enumerable.Range(0, (int)end).Where(Survives).Select(long (n) => n).ToList())];
             (topic._ends, topic._random) = (ends, random);
             return topic;
 
