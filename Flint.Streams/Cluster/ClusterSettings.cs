@@ -1,9 +1,12 @@
+using System.Net;
+using System.Net.Sockets;
 using System.Text.Json;
 using Akka.Actor;
 using Akka.Cluster.Sharding;
 using Akka.Cluster.Tools.Singleton;
 using Akka.DistributedData;
 using Akka.Hosting;
+using Flint.Sql.Errors;
 using Flint.Streams.Cluster.Calls;
 using Flint.Streams.Cluster.Membership;
 using Flint.Streams.Indexes;
@@ -18,6 +21,7 @@ internal static class ClusterSettings
 
     public static void Apply(AkkaConfigurationBuilder akka, ClusterOptions options, ILogger log)
     {
+        RequireFreePort(options.BindHost ?? options.Host, options.Port);
         akka.WithActorRefProvider(ProviderSelection.Cluster.Instance)
             .WithCustomSerializer("flint-cluster", ClusterSerializer.Messages, system => new ClusterSerializer(system))
             .AddHocon(Remoting(options) + Membership(options.FailureTimeout), HoconAddMode.Prepend)
@@ -34,6 +38,26 @@ internal static class ClusterSettings
     public static void RefuseUnknownMessages(AkkaConfigurationBuilder akka) => akka.AddHocon(
         $"akka.actor.serializers.json = \"{typeof(RefusingSerializer).AssemblyQualifiedName}\"", HoconAddMode.Prepend);
 
+    // Akka would report it as a stack trace.
+    private static void RequireFreePort(string host, int port)
+    {
+        try
+        {
+            var addresses = IPAddress.TryParse(host, out var literal) ? [literal] : Dns.GetHostAddresses(host);
+            using var listener = new TcpListener(
+                Array.Find(addresses, address => address.AddressFamily == AddressFamily.InterNetwork) ?? addresses[0], port);
+            listener.Start();
+        }
+        catch (SocketException fault)
+        {
+            throw new FlintException(ErrorKind.Conflict, "PORT_UNAVAILABLE",
+                $"Cannot listen for other nodes on {host}:{port}: {fault.Message}. "
+                + "Give this node its own flint.cluster.port, and a host or bind-host that is this machine's.",
+                fault);
+        }
+    }
+
+    // Reusing the address would, on Linux, let a second process share the port and oust the node that has it.
     private static string Remoting(ClusterOptions options) => $$"""
         akka.remote {
           log-remote-lifecycle-events = off
@@ -48,6 +72,7 @@ internal static class ClusterSettings
             send-buffer-size = {{4 * Frame.LargestPiece}}b
             receive-buffer-size = {{4 * Frame.LargestPiece}}b
             batching.enabled = off
+            tcp-reuse-addr = off
           }
         }
 

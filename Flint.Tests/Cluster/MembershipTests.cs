@@ -124,6 +124,21 @@ public sealed class MembershipTests(PostgresServer postgres) : IClassFixture<Pos
     }
 
     [SkippableFact]
+    public async Task A_node_cannot_take_the_port_of_one_that_runs()
+    {
+        var journal = await postgres.NewDatabaseAsync();
+        await using var cluster = new TestCluster(journal, TestCluster.NeverSuspecting);
+        var member = await cluster.AddAsync();
+        var port = AkkaCluster.Get(member.Actors).SelfAddress.Port.Value;
+
+        var refusal = await Assert.ThrowsAsync<FlintException>(
+            () => cluster.AddAsync(options => options with { Cluster = options.Cluster with { Port = port } }));
+
+        Assert.Equal("PORT_UNAVAILABLE", refusal.Code);
+        await IsAloneAsync(member, journal);
+    }
+
+    [SkippableFact]
     public async Task Only_nodes_with_a_certificate_of_the_clusters_authority_join()
     {
         var journal = await postgres.NewDatabaseAsync();
