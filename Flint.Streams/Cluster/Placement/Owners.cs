@@ -60,6 +60,10 @@ internal sealed class Owners(ClusterNodes nodes, IActorRef locator, TimeSpan pat
                     waiting.Start();
                     await Task.Delay(Pause, cancellation);
                 }
+                catch (FlintException stopped) when (stopped.Code == "SERVICE_STOPPING" && owner.Node != nodes.Self)
+                {
+                    throw OutgoingCall.Lost(owner.Node);
+                }
             }
 
             if (waiting.Elapsed > patience || (owner is null && onMove == OnMove.Hurry && nodes.SuspectsAny))
