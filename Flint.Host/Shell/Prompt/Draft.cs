@@ -7,8 +7,6 @@ internal readonly record struct Draft(string Text, int Caret)
 {
     public static readonly Draft Empty = Of("");
 
-    public bool IsAtEnd => Caret == Text.Length;
-
     public int LineStart => StartOfLine(Caret);
 
     public int LineEnd => EndOfLine(Caret);
