@@ -162,12 +162,8 @@ internal static class OpenSearchSection
             IncreaseStep = limit.Get("increase-step", Size(1), defaults.IncreaseStep),
             DecreaseRatio = limit.Get("decrease-ratio", Fraction, defaults.DecreaseRatio),
             RequestsPerSecond = limit.Get("requests-per-second", Whole(0), defaults.RequestsPerSecond),
+            BytesPerSecond = limit.Get("bytes-per-second", Size(0), defaults.BytesPerSecond),
         };
-        if (limit.Find("max") is not null && limit.Find("adaptive") is null)
-        {
-            options = options with { BytesPerSecond = options.MaxBytesPerSecond };
-        }
-
         if (limit.Find("min") is null)
         {
             options = options with { MinBytesPerSecond = Math.Min(options.MinBytesPerSecond, options.MaxBytesPerSecond) };
