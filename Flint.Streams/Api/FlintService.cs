@@ -130,7 +130,8 @@ public sealed class FlintService
     /// <summary>Changes nothing.</summary>
     internal async Task CheckAsync(IReadOnlyList<Declaration> declarations, CancellationToken cancellation)
     {
-        await TryAsync(declarations, cancellation);
+        var trial = await TryAsync(declarations, cancellation);
+        await trial.ReachSourcesAsync();
         await _runtime.OpenSearch.IdentifyAsync(cancellation);
         foreach (var name in _runtime.Catalogs.Names(await _runtime.Catalog.ReadAsync(cancellation), SessionSettings.None))
         {

@@ -55,6 +55,13 @@ internal sealed class TableSources(
             : OpenFiles(table, layered, extraOptions.Count == 0 ? _listings.GetOrCreateValue(table) : null);
     }
 
+    /// <summary>Fails if the table's brokers or its location cannot be asked what they hold. Reads no row.</summary>
+    public async Task ReachAsync(TableDefinition table, CancellationToken cancellation)
+    {
+        using var source = Open(table, new Dictionary<string, string>(), KafkaTable.FormatName);
+        await (source is IFileSource files ? files.ListAsync(enough: 1, cancellation) : (Task)source.StartAsync(cancellation));
+    }
+
     /// <param name="boundPlan">Gives the table's columns, and its scans are bound in the session.</param>
     /// <param name="partition">The statement's PARTITION clause. A column without a value takes it from the rows.</param>
     public async Task InsertAsync(

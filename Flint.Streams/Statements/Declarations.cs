@@ -8,6 +8,7 @@ using Flint.Sql.Syntax;
 using Flint.Streams.Indexes;
 using Flint.Streams.Names;
 using Flint.Streams.Runtime;
+using Flint.Streams.Sources.OpenSearch;
 
 namespace Flint.Streams.Statements;
 
@@ -20,6 +21,7 @@ internal sealed class Declarations(
 {
     private readonly List<CatalogEvent> _changes = [];
     private readonly List<(string Origin, IndexCommand Command)> _commands = [];
+    private readonly List<(string Origin, TableDefinition Table)> _tables = [];
     private readonly CatalogState _before = catalog;
     private CatalogState _trial = catalog;
 
@@ -39,7 +41,7 @@ internal sealed class Declarations(
                 foreach (var statement in SqlParser.ParseScript(declaration.Sql))
                 {
                     scope = statement is UseStatement use ? SessionStatements.ScopeOf(use, NamesIn(scope)) : scope;
-                    await TryTablesAsync(statement, NamesIn(scope));
+                    await TryTablesAsync(declaration.Origin, statement, NamesIn(scope));
                     later.Add((declaration.Origin, statement, scope));
                 }
             });
@@ -52,6 +54,15 @@ internal sealed class Declarations(
                 TryIndexes(origin, statement, new NameScope(runtime.Options, known, scope));
                 return Task.FromResult(true);
             }));
+        }
+    }
+
+    /// <summary>Not a part of applying: a service starts although a broker or a bucket is away, and its jobs wait.</summary>
+    public async Task ReachSourcesAsync()
+    {
+        foreach (var (origin, table) in _tables.Where(declared => !SearchTables.Is(declared.Table)))
+        {
+            await AtAsync(origin, () => runtime.Sources.ReachAsync(table, cancellation));
         }
     }
 
@@ -91,7 +102,7 @@ internal sealed class Declarations(
         }
     }
 
-    private async Task TryTablesAsync(Statement statement, NameScope names)
+    private async Task TryTablesAsync(string origin, Statement statement, NameScope names)
     {
         if (statement is CreateDatabase database)
         {
@@ -111,6 +122,7 @@ internal sealed class Declarations(
 
             var existing = _trial.FindTable(name);
             var table = await DefineAsync(create, names, existing);
+            _tables.Add((origin, table));
             if (existing is null || !existing.IsSameAs(table))
             {
                 Try(new TableDefined(table, Replaces: true));

@@ -161,6 +161,22 @@ public sealed class CommandTests(SearchServer search) : IClassFixture<SearchServ
     }
 
     [Fact]
+    public async Task Check_fails_if_the_brokers_of_a_table_do_not_answer()
+    {
+        using var silent = new TcpListener(IPAddress.Loopback, 0);
+        silent.Start();
+        var script = _workspace.Write("orders.sql", $"""
+            CREATE TABLE orders (id INT) USING kafka
+            OPTIONS (kafka.bootstrap.servers '{silent.LocalEndpoint}', subscribe 'orders', kafkaConsumer.pollTimeoutMs '200')
+            """);
+
+        var outcome = await _workspace.RunAsync("check", "--set", $"flint.scripts={script}");
+
+        Assert.Equal(1, outcome.ExitCode);
+        Assert.Matches($"^error: .*orders.sql.*{silent.LocalEndpoint}", outcome.Error);
+    }
+
+    [Fact]
     public async Task A_service_that_starts_before_OpenSearch_waits_for_it()
     {
         await using var proxy = await FaultProxy.StartAsync(search.Url);
