@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 using Amazon.Runtime;
 using Amazon.S3;
 using Amazon.S3.Model;
@@ -51,7 +49,7 @@ internal sealed class LocalS3 : IAsyncDisposable
             return new(outside);
         }
 
-        var port = FreePort();
+        var port = SparePort.Find();
         var folder = Path.Join(Path.GetTempPath(), $"flint-s3-{Guid.NewGuid():N}");
         if (InstalledServer(port, folder) is not { } start)
         {
@@ -109,13 +107,6 @@ internal sealed class LocalS3 : IAsyncDisposable
 
     private static string? Installed(string program) => (Environment.GetEnvironmentVariable("PATH") ?? "")
         .Split(Path.PathSeparator).Select(folder => Path.Join(folder, program)).FirstOrDefault(File.Exists);
-
-    private static int FreePort()
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
-    }
 
     // MinIO listens before it serves.
     private async Task UntilReadyAsync()

@@ -22,6 +22,8 @@ public sealed class PostgresJournalTests(PostgresServer postgres) : IClassFixtur
             await flint.SqlAsync($"CREATE DATABASE d{number}");
         }
 
+        await TestFlint.EventuallyAsync(async () =>
+            Assert.InRange((long)await PostgresServer.ExecuteAsync(journal, "SELECT count(*) FROM flint_events"), 1, 100));
         await flint.CrashAsync();
         flint.Deliver(2);
         await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
@@ -29,7 +31,6 @@ public sealed class PostgresJournalTests(PostgresServer postgres) : IClassFixtur
         Assert.Equal(new[] { 1, 2 }, await flint.NumbersAsync());
         Assert.Equal(2, (await flint.StatusAsync("v")).Counters.RowsRead);
         Assert.Equal(212, (await flint.RowsAsync("SHOW DATABASES")).Length);
-        Assert.InRange((long)await PostgresServer.ExecuteAsync(journal, "SELECT count(*) FROM flint_events"), 1, 100);
         Assert.False(File.Exists(Path.Combine(flint.Options.DataDirectory, "journal.db")));
     }
 

@@ -1,6 +1,5 @@
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
+using Flint.Benchmarks.Servers;
 using Flint.Streams;
 using Npgsql;
 
@@ -22,12 +21,7 @@ public sealed class PostgresServer : IAsyncLifetime
             return;
         }
 
-        using (var listener = new TcpListener(IPAddress.Loopback, 0))
-        {
-            listener.Start();
-            _port = ((IPEndPoint)listener.LocalEndpoint).Port;
-        }
-
+        _port = SparePort.Find();
         await RunAsync("initdb", "--no-sync", "--auth=trust", "--username=flint", "--encoding=UTF8", "--locale=C");
         await StartAsync();
         _connection = $"Host=127.0.0.1;Port={_port};Username=flint;Database=postgres";
@@ -110,7 +104,8 @@ public sealed class PostgresServer : IAsyncLifetime
         await process.WaitForExitAsync();
         if (process.ExitCode != 0)
         {
-            Assert.Fail($"{program} failed: {await process.StandardError.ReadToEndAsync()}");
+            var log = File.Exists($"{_folder}/log") ? await File.ReadAllTextAsync($"{_folder}/log") : "";
+            Assert.Fail($"{program} failed: {await process.StandardError.ReadToEndAsync()}{log}");
         }
     }
 }

@@ -220,6 +220,7 @@ public sealed class FileReadingTests
         {
             Messages =
                 [At(7, "{\n\"id\": 1\n}"), At(8, "[{\"id\":2}]"), At(9, ""), At(10, "?", "No such schema."), At(11, "{'id':3}")],
+            UnpackEnvelope = (message, json) => json.WriteRawValue(message.Envelope.Span),
         };
 
         var scanned = Scan(new ScanInput(Format("json", "id INT"), [split]), SqlParser.ParseColumns("id INT, offset BIGINT"));

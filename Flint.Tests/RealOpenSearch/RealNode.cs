@@ -1,6 +1,5 @@
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
+using Flint.Benchmarks.Servers;
 using Flint.OpenSearch.Snapshots.Builders;
 using Flint.Streams;
 using Flint.Tests.Service;
@@ -41,7 +40,7 @@ public sealed class RealNode : IAsyncLifetime
 
         _home = Environment.IsPrivilegedProcess ? HomeThatRunsAsNobody(Path.GetFullPath(home)) : home;
         var files = new NodeFolder(_home, _folder);
-        (Url, Repositories) = (new Uri($"http://127.0.0.1:{FreePort()}"), files.Repositories);
+        (Url, Repositories) = (new Uri($"http://127.0.0.1:{SparePort.Find()}"), files.Repositories);
         _start = files.Prepare(Heap);
         _start.RedirectStandardOutput = _start.RedirectStandardError = true;
         _start.Environment["OPENSEARCH_JAVA_OPTS"] += " -XX:TieredStopAtLevel=1";
@@ -83,13 +82,6 @@ public sealed class RealNode : IAsyncLifetime
     {
         _ = Home;
         return TestFlint.StartAsync(configure, store: Url);
-    }
-
-    private static int FreePort()
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
     }
 
     // OpenSearch refuses to run as root.
