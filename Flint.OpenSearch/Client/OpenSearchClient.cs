@@ -46,7 +46,7 @@ internal sealed class OpenSearchClient : IDisposable
     public string Address { get; }
 
     /// <summary>Shared by every writer to this cluster.</summary>
-    public BulkLanes Lanes { get; }
+    public BulkLanes Lanes { get; init; }
 
     /// <summary>Awaited before each request that may change something. It throws once this process may no longer write.</summary>
     public Func<CancellationToken, Task>? BeforeChange { get; init; }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Amazon.Runtime;
+using Flint.OpenSearch.Bulk;
 using Flint.OpenSearch.Client;
 using Flint.OpenSearch.Tables.Options;
 
@@ -34,11 +35,7 @@ internal sealed class Clusters(OpenSearchClient service, AWSCredentials? credent
                     _clients.Clear();
                 }
 
-                client = new OpenSearchClient(ConnectionOptions.Read(options, service.Options), credentials)
-                {
-                    Measurements = service.Measurements,
-                };
-                _clients[identity] = client;
+                _clients[identity] = client = Open(ConnectionOptions.Read(options, service.Options));
             }
 
             return client;
@@ -56,10 +53,17 @@ internal sealed class Clusters(OpenSearchClient service, AWSCredentials? credent
         }
     }
 
+    private OpenSearchClient Open(OpenSearchOptions connection) => new(connection, credentials)
+    {
+        Measurements = service.Measurements,
+        BeforeChange = service.BeforeChange,
+        Lanes = connection.Address == service.Address ? service.Lanes : new BulkLanes(connection.RateLimit, TimeProvider.System),
+    };
+
     private static string[] ConnectionSettings(TableOptions layer) =>
     [
         .. layer.Keys.Where(key => OptionKeys.IsIdentity(key) || OptionKeys.IsIn(key, OptionKeys.Transport))
             .Order(StringComparer.Ordinal)
-            .Select(key => $"{layer.IsConfigured} {key}={layer.Text(key)}"),
+            .Select(key => $"{layer.IsConfigured} {layer.IsRemote} {key}={layer.Text(key)}"),
     ];
 }
