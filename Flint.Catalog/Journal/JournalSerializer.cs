@@ -7,23 +7,27 @@ using Flint.Checkpoint.Journal;
 namespace Flint.Catalog.Journal;
 
 /// <summary>
-/// Every stored event and snapshot. Property names are part of the format. To change one, add a manifest with the next
-/// version and keep reading the old one.
+/// Every stored event and snapshot. Property names are part of the format. To add or change one, add a manifest with the
+/// next version, so that an earlier release refuses it, and keep reading the old one. The highest version is written.
 /// </summary>
 internal sealed class JournalSerializer(ExtendedActorSystem system) : VersionedSerializer(system, JournalJson.Default, Manifests)
 {
     public static readonly IReadOnlyDictionary<string, Type> Manifests = new Dictionary<string, Type>
     {
         ["catalog/1"] = typeof(CatalogState),
+        ["catalog/2"] = typeof(CatalogState),
         ["catalog-created/1"] = typeof(CatalogCreated),
+        ["catalog-created/2"] = typeof(CatalogCreated),
         ["catalog-dropped/1"] = typeof(CatalogDropped),
         ["database-created/1"] = typeof(DatabaseCreated),
         ["database-dropped/1"] = typeof(DatabaseDropped),
         ["table-defined/1"] = typeof(TableDefined),
+        ["table-defined/2"] = typeof(TableDefined),
         ["table-dropped/1"] = typeof(TableDropped),
         ["index-listed/1"] = typeof(IndexListed),
         ["index-unlisted/1"] = typeof(IndexUnlisted),
         ["index/1"] = typeof(IndexState),
+        ["index/2"] = typeof(IndexState),
         ["owner-claimed/1"] = typeof(OwnerClaimed),
         ["build-started/1"] = typeof(BuildStarted),
         ["build-abandoned/1"] = typeof(BuildAbandoned),
@@ -31,6 +35,7 @@ internal sealed class JournalSerializer(ExtendedActorSystem system) : VersionedS
         ["definition-altered/1"] = typeof(DefinitionAltered),
         ["batch-planned/1"] = typeof(BatchPlanned),
         ["batch-committed/1"] = typeof(BatchCommitted),
+        ["batch-committed/2"] = typeof(BatchCommitted),
         ["batch-abandoned/1"] = typeof(BatchAbandoned),
         ["dead-letters-resent/1"] = typeof(DeadLettersResent),
         ["refresh-finished/1"] = typeof(RefreshFinished),

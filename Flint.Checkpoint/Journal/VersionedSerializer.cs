@@ -18,7 +18,8 @@ internal abstract class VersionedSerializer(
     ExtendedActorSystem system, JsonSerializerContext json, IReadOnlyDictionary<string, Type> types)
     : SerializerWithStringManifest(system)
 {
-    private readonly Dictionary<Type, string> _manifests = types.ToDictionary(entry => entry.Value, entry => entry.Key);
+    private readonly Dictionary<Type, string> _manifests = types.GroupBy(entry => entry.Value, entry => entry.Key)
+        .ToDictionary(versions => versions.Key, versions => versions.MaxBy(VersionOf)!);
 
     public override string Manifest(object o) => _manifests[o.GetType()];
 
@@ -46,4 +47,6 @@ internal abstract class VersionedSerializer(
 
         return JsonSerializer.Deserialize(content, type, json)!;
     }
+
+    private static int VersionOf(string manifest) => int.Parse(manifest.AsSpan(manifest.LastIndexOf('/') + 1));
 }

@@ -19,7 +19,16 @@ public sealed class JournalTests(SharedFlint shared) : IClassFixture<SharedFlint
             .Where(type => !type.IsAbstract && type.IsAssignableTo(typeof(IJournaled)));
 
         Assert.Equal(
-            stored.Select(type => type.Name).Order(), JournalSerializer.Manifests.Values.Select(type => type.Name).Order());
+            stored.Select(type => type.Name).Order(),
+            JournalSerializer.Manifests.Values.Distinct().Select(type => type.Name).Order());
+    }
+
+    [Fact]
+    public async Task A_type_that_has_gained_fields_is_written_under_its_newest_version()
+    {
+        var serializer = new JournalSerializer((ExtendedActorSystem)(await shared.InNewDatabaseAsync()).Actors);
+
+        Assert.Equal("catalog/2", serializer.Manifest(CatalogState.Empty));
     }
 
     [Fact]
