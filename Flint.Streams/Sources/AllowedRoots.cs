@@ -18,6 +18,13 @@ internal static class AllowedRoots
         {
             Check(path, roots);
         }
+
+        // Clients open their files by the path as it was written, in which ".." may follow a link.
+        var files = table.Options.Where(option => NamesFile(option.Key)).Select(option => option.Value);
+        if (files.FirstOrDefault(file => !IsInside(Path.Combine(Environment.CurrentDirectory, file), roots)) is { } outside)
+        {
+            throw NotAllowed(outside, roots);
+        }
     }
 
     public static void Check(string location, IReadOnlyList<string> roots)
@@ -30,10 +37,7 @@ internal static class AllowedRoots
 
         if (!IsInside(path, roots) || !IsInside(Glob.SplitAtFirstWildcard(path).Folder, roots))
         {
-            var allowed = roots.Count == 0 ? "none is allowed" : $"allowed are {string.Join(", ", roots)}";
-            throw new FlintException(ErrorKind.Forbidden, "LOCATION_NOT_ALLOWED",
-                $"'{location}' is outside the folders that remote statements may use ({allowed}). " +
-                "Add its folder to flint.files.allowed-roots.");
+            throw NotAllowed(location, roots);
         }
     }
 
@@ -48,10 +52,19 @@ internal static class AllowedRoots
         }
     }
 
-    public static bool NamesPath(string option) => option.Equals("path", StringComparison.OrdinalIgnoreCase)
-        || option.EndsWith(".location", StringComparison.OrdinalIgnoreCase)
+    public static bool NamesPath(string option) => option.Equals("path", StringComparison.OrdinalIgnoreCase) || NamesFile(option);
+
+    private static bool NamesFile(string option) => option.EndsWith(".location", StringComparison.OrdinalIgnoreCase)
         || option.EndsWith(".file", StringComparison.OrdinalIgnoreCase)
         || option.EndsWith(".keytab", StringComparison.OrdinalIgnoreCase);
+
+    private static FlintException NotAllowed(string location, IReadOnlyList<string> roots)
+    {
+        var allowed = roots.Count == 0 ? "none is allowed" : $"allowed are {string.Join(", ", roots)}";
+        return new FlintException(ErrorKind.Forbidden, "LOCATION_NOT_ALLOWED",
+            $"'{location}' is outside the folders that remote statements may use ({allowed}). " +
+            "Add its folder to flint.files.allowed-roots.");
+    }
 
     private static bool IsInside(string path, IReadOnlyList<string> roots)
     {

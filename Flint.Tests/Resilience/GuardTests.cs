@@ -1,6 +1,11 @@
 using Amazon.Runtime;
+using Flint.OpenSearch;
+using Flint.OpenSearch.Client;
+using Flint.OpenSearch.Tables;
+using Flint.OpenSearch.Tables.Options;
 using Flint.Sql.Errors;
 using Flint.Streams;
+using Flint.Streams.Sources;
 using Flint.Streams.Sources.Kafka;
 using Flint.Tests.OpenSearch;
 using Flint.Tests.Service;
@@ -119,14 +124,58 @@ public sealed class GuardTests(SharedFlint shared) : IClassFixture<SharedFlint>
         Assert.Contains("credentials elsewhere", refusal.Message);
     }
 
-    [Fact]
-    public void A_statement_cannot_have_a_client_log_in_as_the_machine()
+    [Theory]
+    [InlineData("kafka.sasl.oauthbearer.metadata.authentication.type", "azure_imds")]
+    [InlineData("kafka.security.protocol", "SASL_SSL")]
+    public void A_statement_cannot_have_a_client_log_in_as_the_machine(string option, string value)
     {
-        var options = new Dictionary<string, string> { ["kafka.sasl.oauthbearer.metadata.authentication.type"] = "azure_imds" };
+        var options = new OptionReader(new Dictionary<string, string> { [option] = value });
+        var none = new OptionReader(new Dictionary<string, string>());
 
-        var refusal = Assert.Throws<FlintException>(() => KafkaCredentials.RefuseMachineIdentity(new(options)));
+        var refusal = Assert.Throws<FlintException>(() => KafkaCredentials.RefuseMachineIdentity(options));
 
         Assert.Contains("logs in as the service's machine", refusal.Message);
+        Assert.Equal(refusal.Message, Assert.Throws<FlintException>(() => KafkaCredentials.RefuseRedirection(none, options)).Message);
+        KafkaCredentials.RefuseRedirection(options, none);
+    }
+
+    [Fact]
+    public async Task A_key_file_cannot_leave_the_roots_through_the_parent_of_a_link()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        flint.Write("private/a.json", "{}");
+        Link(flint, "open/link", "private");
+
+        await AssertForbiddenAsync(flint, "CREATE TABLE k USING kafka OPTIONS (kafka.ssl.key.location '{dir}/open/link/../key')");
+    }
+
+    [Fact]
+    public async Task A_client_that_was_opened_for_a_local_statement_is_not_lent_to_a_remote_one()
+    {
+        await using var named = await FaultProxy.StartAsync(await TestStore.UrlAsync());
+        using var service = new OpenSearchClient(new OpenSearchOptions { Url = await TestStore.UrlAsync() });
+        using var clusters = new Clusters(service, new BasicAWSCredentials("id", "key"));
+        var signed = new Dictionary<string, string> { ["url"] = $"{named.Url}", ["auth"] = "sigv4", ["region"] = "eu-west-1" };
+
+        clusters.ClientFor(TableOptions.None.With(signed));
+
+        Assert.Throws<FlintException>(() => clusters.ClientFor(TableOptions.None.With(signed, isRemote: true)));
+    }
+
+    [Fact]
+    public async Task A_table_with_connection_options_of_its_own_stays_under_the_lease_and_the_ceilings()
+    {
+        using var service = new OpenSearchClient(new OpenSearchOptions { Url = await TestStore.UrlAsync() })
+        {
+            BeforeChange = _ => throw new InvalidOperationException("The lease has run out."),
+        };
+        using var clusters = new Clusters(service);
+
+        var own = clusters.ClientFor(TableOptions.None.With(new Dictionary<string, string> { ["write.batch_size"] = "7" }));
+
+        Assert.NotSame(service, own);
+        Assert.Same(service.Lanes, own.Lanes);
+        await Assert.ThrowsAsync<InvalidOperationException>(() => own.SendAsync(HttpMethod.Delete, "/absent", default));
     }
 
     private static async Task<string[]> RemoteAsync(TestFlint flint, string sql)

@@ -3,6 +3,8 @@ namespace Flint.Streams.Sources.Kafka;
 /// <summary>Keeps credentials that a statement did not give from an address that it names.</summary>
 internal static class KafkaCredentials
 {
+    private const string Kerberos = "GSSAPI";
+
     private static readonly string[] BrokerAddresses =
         ["kafka.bootstrap.servers", "kafka.metadata.broker.list", "kafka.sasl.oauthbearer.token.endpoint.url"];
 
@@ -19,7 +21,11 @@ internal static class KafkaCredentials
     {
         Check(BrokerAddresses, BrokerCredentials);
         Check(RegistryAddresses, RegistryCredentials);
-        RefuseMachineIdentity(extra);
+        RefuseTokenFetching(extra);
+        if (!UsesKerberos(table) || Array.Exists(BrokerAddresses, name => extra.Text(name) is not null))
+        {
+            RefuseKerberos(new OptionReader(table.All, extra.All));
+        }
 
         void Check(string[] addresses, string[] credentials)
         {
@@ -33,8 +39,30 @@ internal static class KafkaCredentials
         }
     }
 
-    /// <summary>The clients can fetch a token for the identity of the machine that they run on.</summary>
+    /// <summary>The clients can log in with the identity of the machine that they run on.</summary>
     public static void RefuseMachineIdentity(OptionReader options)
+    {
+        RefuseTokenFetching(options);
+        RefuseKerberos(options);
+    }
+
+    // It is the clients' default mechanism.
+    private static bool UsesKerberos(OptionReader options) =>
+        options.Text("kafka.security.protocol")?.StartsWith("sasl", StringComparison.OrdinalIgnoreCase) == true
+        && (options.Text("kafka.sasl.mechanism") ?? options.Text("kafka.sasl.mechanisms") ?? Kerberos)
+            .Equals(Kerberos, StringComparison.OrdinalIgnoreCase);
+
+    private static void RefuseKerberos(OptionReader options)
+    {
+        if (UsesKerberos(options))
+        {
+            throw OptionReader.Invalid(
+                "Kerberos logs in as the service's machine, so it belongs to a table in the configuration. " +
+                "For another way to log in, set kafka.sasl.mechanism.");
+        }
+    }
+
+    private static void RefuseTokenFetching(OptionReader options)
     {
         var fetching = options.All.FirstOrDefault(option =>
             option.Key.Equals("kafka.sasl.oauthbearer.metadata.authentication.type", StringComparison.OrdinalIgnoreCase)
