@@ -102,7 +102,10 @@ internal sealed class CatalogCommand(SharedOptions shared, Terminal terminal)
 
     private void Print(JsonNode answer)
     {
-        foreach (var line in answer is JsonArray names ? names.Select(name => $"{name}") : [answer.ToJsonString(Readable)])
+        var lines = answer is JsonArray names
+            ? names.Select(name => Terminal.Printable($"{name}"))
+            : [answer.ToJsonString(Readable)];
+        foreach (var line in lines)
         {
             terminal.Output.WriteLine(line);
         }

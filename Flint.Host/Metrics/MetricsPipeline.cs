@@ -13,6 +13,7 @@ internal sealed class MetricsPipeline : IDisposable
 {
     private const string RuntimeMeter = "System.Runtime";
     private const string Route = "/metrics";
+    private const string OffSwitch = "OTEL_SDK_DISABLED";
 
     // The provider sets room aside for this many indexes.
     private const int MostIndexes = 5000;
@@ -34,14 +35,25 @@ internal sealed class MetricsPipeline : IDisposable
                 prometheus.ScrapeResponseCacheDurationMilliseconds = 0;
             });
         _provider = (otlp is null ? builder : builder.AddReader(OtlpPush.ReaderFor(otlp, log))).Build();
-        _scrape = new ApplicationBuilder(new ServiceCollection().BuildServiceProvider())
-            .UseOpenTelemetryPrometheusScrapingEndpoint(_provider, _ => true, Route, null, null)
-            .Build();
+        _scrape = IsSwitchedOff
+            ? SayItIsOffAsync
+            : new ApplicationBuilder(new ServiceCollection().BuildServiceProvider())
+                .UseOpenTelemetryPrometheusScrapingEndpoint(_provider, _ => true, Route, null, null)
+                .Build();
     }
+
+    // The provider then has no exporters.
+    private static bool IsSwitchedOff => bool.TryParse(Environment.GetEnvironmentVariable(OffSwitch), out var isOff) && isOff;
 
     public Task ScrapeAsync(HttpContext context) => _scrape(context);
 
     public void Dispose() => _provider.Dispose();
+
+    private static Task SayItIsOffAsync(HttpContext context)
+    {
+        context.Response.ContentType = "text/plain; version=0.0.4; charset=utf-8";
+        return context.Response.WriteAsync($"# There are no metrics, because {OffSwitch} is true.\n", context.RequestAborted);
+    }
 
     // Meters are chosen by name, which another service in this process would share.
     private static MetricStreamConfiguration? ViewOf(Instrument instrument, Meter own) => instrument.Name switch

@@ -208,6 +208,13 @@ public sealed class ConfigurationTests : IDisposable
         Assert.Equal(defaults.Http, loaded.Http with { Port = null, AllowedHosts = [], AllowedRoots = [] });
     }
 
+    [Fact]
+    public void Only_its_own_key_sets_a_fixed_ceiling_on_bytes()
+    {
+        Assert.Equal(0, Load("flint.opensearch.rate-limit.max = 1mb").Service.OpenSearch.RateLimit.BytesPerSecond);
+        Assert.Equal(1 << 20, Load("flint.opensearch.rate-limit.bytes-per-second = 1mb").Service.OpenSearch.RateLimit.BytesPerSecond);
+    }
+
     private static IReadOnlyCollection<string> KnownKeys()
     {
         var reader = new SettingsReader();

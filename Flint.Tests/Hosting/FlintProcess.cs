@@ -6,6 +6,7 @@ namespace Flint.Tests.Hosting;
 /// <summary>The real executable, for what only a process of its own can show: signals, locks and its streams.</summary>
 internal sealed partial class FlintProcess : IAsyncDisposable
 {
+    private const int SigInt = 2;
     private const int SigTerm = 15;
 
     private readonly Process _process;
@@ -21,14 +22,24 @@ internal sealed partial class FlintProcess : IAsyncDisposable
     public FlintProcess(Workspace workspace, string[] arguments, bool readsOneLine)
     {
         var dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
-        _process = Process.Start(new ProcessStartInfo(dotnet, [Path.Combine(AppContext.BaseDirectory, "flint.dll"), .. arguments])
+
+        // Tests that run in the background inherit an ignored SIGINT.
+        string[] launcher = OperatingSystem.IsLinux() ? ["env", "--default-signal=INT"] : [];
+        string[] command = [.. launcher, dotnet, Path.Combine(AppContext.BaseDirectory, "flint.dll"), .. arguments];
+        var start = new ProcessStartInfo(command[0], command[1..])
         {
             WorkingDirectory = workspace.Root,
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
             Environment = { ["AWS_EC2_METADATA_DISABLED"] = "true", ["FLINT_TOKEN"] = null, ["TMPDIR"] = workspace.Root },
-        })!;
+        };
+        foreach (var (name, value) in workspace.Variables)
+        {
+            start.Environment[name] = value;
+        }
+
+        _process = Process.Start(start)!;
         _process.StandardInput.Close();
         _outcome = WatchAsync(readsOneLine ? ReadOneLineAsync() : _process.StandardOutput.ReadToEndAsync());
     }
@@ -44,6 +55,12 @@ internal sealed partial class FlintProcess : IAsyncDisposable
     public Task<Outcome> TerminateAsync()
     {
         Assert.Equal(0, SendSignal(_process.Id, SigTerm));
+        return ExitAsync();
+    }
+
+    public Task<Outcome> InterruptAsync()
+    {
+        Assert.Equal(0, SendSignal(_process.Id, SigInt));
         return ExitAsync();
     }
 

@@ -72,4 +72,37 @@ public sealed class ProcessTests : IDisposable
         Assert.DoesNotMatch("warning: |error: |: 0 documents", outcome.Error);
         Assert.Empty(Directory.GetDirectories(_workspace.Root, "*flint*"));
     }
+
+    [SkippableFact]
+    public async Task SIGINT_cancels_a_statement_and_skips_those_after_it()
+    {
+        Skip.If(OperatingSystem.IsWindows(), "Windows has no SIGINT.");
+        const string Statements = """
+            CREATE TABLE begun (n INT) USING json LOCATION 'begun';
+            INSERT INTO begun VALUES (1);
+            SELECT count(*) FROM range(1000000000000) WHERE id % 7 = 9;
+            DROP TABLE begun
+            """;
+        await using var sql = new FlintProcess(_workspace, ["sql", "-e", Statements, .. _workspace.SharedArguments]);
+        var folder = Path.Combine(_workspace.Root, "begun");
+        await Patiently.UntilAsync(() => Directory.Exists(folder) && Directory.GetFiles(folder).Length > 0);
+
+        var outcome = await sql.InterruptAsync();
+
+        Assert.Equal(1, outcome.ExitCode);
+        Assert.DoesNotContain("   at ", outcome.Error);
+        Assert.Contains("begun", (await _workspace.RunAsync("sql", "-e", "SHOW TABLES")).Success());
+    }
+
+    [SkippableFact]
+    public async Task With_OpenTelemetry_switched_off_the_metrics_say_so()
+    {
+        Skip.If(OperatingSystem.IsWindows(), "Windows has no SIGTERM.");
+        _workspace.Variables["OTEL_SDK_DISABLED"] = "true";
+        await using var service = new FlintProcess(_workspace, ["run", .. _workspace.SharedArguments]);
+        using var http = new HttpClient();
+
+        Assert.Matches("^# .*OTEL_SDK_DISABLED.*\n$", await http.GetStringAsync($"{await service.UrlAsync()}/metrics"));
+        (await service.TerminateAsync()).Success();
+    }
 }

@@ -10,9 +10,10 @@ public sealed class JobTests
     private static readonly TimeSpan Soon = TimeSpan.FromMilliseconds(100);
 
     [Fact]
-    public async Task A_job_waits_out_an_outage_says_why_and_resumes_unaided()
+    public async Task A_job_waits_out_an_outage_that_no_statement_would_says_why_and_resumes_unaided()
     {
-        await using var proxied = await ProxiedFlint.StartAsync();
+        await using var proxied = await ProxiedFlint.StartAsync(
+            options => options with { StatementPatience = TimeSpan.FromMilliseconds(1) });
         var (flint, proxy) = proxied;
         await flint.CreateViewAsync("auto_refresh = true");
         await flint.HoldsEventuallyAsync(1);
@@ -20,6 +21,7 @@ public sealed class JobTests
         proxy.Choose = _ => ProxyFaults.Status(503);
         flint.Deliver(2);
         await TestFlint.EventuallyAsync(async () => Assert.Contains("503", (await flint.StatusAsync("v")).LastError));
+        await TestFlint.EventuallyAsync(async () => Assert.InRange((await flint.StatusAsync("v")).Retries, 3, int.MaxValue));
         Assert.Equal("refreshing", Assert.Single((await flint.SqlAsync("SHOW FLINT INDEXES")).Rows)[6].GetString());
 
         proxy.Heal();

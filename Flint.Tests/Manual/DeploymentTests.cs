@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 using System.Text.RegularExpressions;
 using Flint.Host.Configuration;
 using Flint.Tests.Hosting;
@@ -45,6 +46,17 @@ public sealed class DeploymentTests : IDisposable
         var port = new Uri(await service.UrlAsync()).Port;
 
         Assert.Equal("ready\n", await ShellScript.RunAsync(Repository.Root, $"bash deploy/ready {port} && echo ready"));
+    }
+
+    [SkippableFact]
+    public async Task The_images_health_check_fails_while_OpenSearch_is_away()
+    {
+        using var silent = new TcpListener(IPAddress.Loopback, 0);
+        silent.Start();
+        await using var service = _workspace.Serve("--set", $"flint.opensearch.url=http://{silent.LocalEndpoint}");
+        var port = new Uri(await service.UrlAsync()).Port;
+
+        Assert.Equal("away\n", await ShellScript.RunAsync(Repository.Root, $"bash deploy/ready {port} || echo away"));
     }
 
     [Fact]

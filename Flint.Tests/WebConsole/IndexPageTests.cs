@@ -49,6 +49,10 @@ public sealed class IndexPageTests(ServedConsole console)
         await tab.Page.Keyboard.PressAsync("Enter");
         await tab.UseByKeyboardAsync(tab.Button("Drop"));
         await tab.ShowsAsync("Dropped, and keeps its data");
+        await tab.UseByKeyboardAsync(tab.Button("Vacuum minutes"));
+        await tab.UseByKeyboardAsync(tab.Button("Vacuum"));
+        await tab.ShowsAsync("Removed the view “minutes”.");
+        await Expect(tab.Page).ToHaveURLAsync(new Regex("#/indexes$"));
     }
 
     [SkippableFact]
@@ -75,10 +79,10 @@ public sealed class IndexPageTests(ServedConsole console)
     }
 
     [SkippableFact]
-    public async Task A_failed_job_gives_its_reason_in_a_sentence_and_its_error_apart()
+    public async Task A_failed_job_gives_its_reason_in_a_sentence_and_its_error_apart_and_is_recovered()
     {
         await using var tab = await console.NewTabAsync();
-        console.Workspace.Write("junk/1.json", string.Concat(Enumerable.Repeat("junk\n", 1000)));
+        var file = console.Workspace.Write("junk/1.json", string.Concat(Enumerable.Repeat("junk\n", 1000)));
         await console.SqlAsync(
             "CREATE TABLE junk (n INT) USING json LOCATION '{dir}/junk'",
             "CREATE MATERIALIZED VIEW stopped AS SELECT n FROM junk WITH (auto_refresh = true)");
@@ -87,6 +91,31 @@ public sealed class IndexPageTests(ServedConsole console)
 
         await Expect(tab.Page.Locator(".callout.bad > div")).ToHaveTextAsync(
             [new Regex("^Stopped by an error.* goes on.$"), new Regex("^1000 of 1000 rows")]);
+
+        await File.WriteAllTextAsync(file, """{"n": 1}""" + "\n");
+        await tab.Button("Recover stopped").ClickAsync();
+        await Expect(tab.Button("Pause stopped")).ToBeVisibleAsync();
+        await tab.Button("Full refresh stopped").ClickAsync();
+        await tab.Button("Full refresh").ClickAsync();
+        await tab.ShowsAsync("Rebuilt the view “stopped”.");
+    }
+
+    [SkippableFact]
+    public async Task A_chosen_theme_overrides_the_systems_and_is_remembered()
+    {
+        await using var tab = await console.NewTabAsync();
+        Task<string> BackgroundAsync() => tab.Page.EvaluateAsync<string>("getComputedStyle(document.body).backgroundColor");
+        await tab.Page.EmulateMediaAsync(new() { ColorScheme = ColorScheme.Dark });
+        await tab.OpenAsync("sql");
+        var dark = await BackgroundAsync();
+        await tab.Page.EmulateMediaAsync(new() { ColorScheme = ColorScheme.Light });
+        Assert.NotEqual(dark, await BackgroundAsync());
+
+        await tab.Page.GetByLabel("Theme").SelectOptionAsync("dark");
+        await tab.Page.ReloadAsync();
+
+        Assert.Equal(dark, await BackgroundAsync());
+        await tab.Page.GetByLabel("Theme").SelectOptionAsync("system");
     }
 
     [SkippableFact]

@@ -1,6 +1,6 @@
 // What can be done to an index, when it is offered, and what is asked first.
 
-import { pathOf } from '../shell/addresses.js';
+import { linkTo, pathOf } from '../shell/addresses.js';
 import { post } from '../shell/api.js';
 import { announceChange } from '../shell/changes.js';
 import { confirm } from '../shell/dialogs.js';
@@ -62,6 +62,9 @@ async function run(command, index, path) {
   try {
     const { warnings } = JSON.parse(await post(path));
     toast(warnings.length > 0 ? 'warn' : 'good', `${command.done} the ${subject}.`, ...warnings);
+    if (command.route === 'vacuum' && location.hash === linkTo('indexes', index.name)) {
+      location.hash = linkTo('indexes');
+    }
   } catch (problem) {
     toast('bad', `${command.label} of the ${subject} failed.`, problem.message);
   } finally {

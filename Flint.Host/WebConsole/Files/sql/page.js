@@ -4,6 +4,7 @@ import { linkTo } from '../shell/addresses.js';
 import { h, render } from '../shell/dom.js';
 import { counted, duration } from '../shell/format.js';
 import { callout } from '../shell/parts.js';
+import { toast } from '../shell/toasts.js';
 import { Editor } from './editor.js';
 import { historyMenu } from './history.js';
 import { offsetOf, positionOf } from './positions.js';
@@ -35,6 +36,11 @@ export const queryButton = path => h('button', {
   'data-key': 'query',
   onclick() {
     location.hash = linkTo('sql');
+    if (running) {
+      toast('warn', 'Another statement is running.', 'Wait for it or cancel it, then choose Query again.');
+      return;
+    }
+
     replaceText(`SELECT * FROM ${quoteName(path)} LIMIT 1000`);
     run();
   },
