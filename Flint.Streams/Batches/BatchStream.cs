@@ -46,20 +46,27 @@ internal sealed class BatchStream
     {
         await using var plans = Planner.PlanAsync(mode, _context.Cancellation).GetAsyncEnumerator();
 
+        // Most looks find nothing, and starting a stream costs more than they do.
+        InvariantCulture.Use();
+        if (!await plans.MoveNextAsync())
+        {
+            return;
+        }
+
         // Planning and running are one stage, which looks no element ahead: a plan builds on the commit before it.
         await Source.UnfoldAsync(true, StepAsync)
             .RunWith(Sink.LastOrDefault<Settled<bool>>(), Runtime.Materializer)
             .ThrowIfFailedAsync();
 
-        async Task<Option<(bool, Settled<bool>)>> StepAsync(bool mayHaveMore)
+        async Task<Option<(bool, Settled<bool>)>> StepAsync(bool hasPlan)
         {
-            if (!mayHaveMore)
+            if (!hasPlan)
             {
                 return Option<(bool, Settled<bool>)>.None;
             }
 
             InvariantCulture.Use();
-            var ran = await Settled.OfAsync(RunNextAsync(plans));
+            var ran = await Settled.OfAsync(RunAndPlanNextAsync(plans));
             return (ran.Value, ran);
         }
     }
@@ -80,15 +87,10 @@ internal sealed class BatchStream
         }
     }
 
-    private async Task<bool> RunNextAsync(IAsyncEnumerator<BatchInput> plans)
+    private async Task<bool> RunAndPlanNextAsync(IAsyncEnumerator<BatchInput> plans)
     {
-        if (!await plans.MoveNextAsync())
-        {
-            return false;
-        }
-
         await RunAsync(plans.Current);
-        return true;
+        return await plans.MoveNextAsync();
     }
 
     private async Task<BatchOutcome> WriteAsync(BatchInput input, CancellationToken cancellation)

@@ -3,6 +3,9 @@ namespace Flint.Streams.Sources;
 /// <summary>Tells a source's watchers when to look: soon after a nudge, and otherwise at an interval.</summary>
 internal sealed class Pulse : IDisposable
 {
+    /// <summary>Slow pulses beat together, on multiples of this. Waking the process costs more than a look at an idle table.</summary>
+    private static readonly TimeSpan Grid = TimeSpan.FromSeconds(5);
+
     private readonly Lock _gate = new();
     private readonly TimeProvider _time;
     private readonly Func<TimeSpan> _interval;
@@ -26,7 +29,7 @@ internal sealed class Pulse : IDisposable
             _watchers.Add(changed);
         }
 
-        Nudge(_interval());
+        Nudge(UntilNextBeat());
         return new Lease(() =>
         {
             companion?.Dispose();
@@ -61,6 +64,13 @@ internal sealed class Pulse : IDisposable
         }
     }
 
+    private TimeSpan UntilNextBeat()
+    {
+        var interval = _interval();
+        var pastGrid = (_time.GetUtcNow().UtcTicks + interval.Ticks) % Grid.Ticks;
+        return interval < 2 * Grid ? interval : interval - TimeSpan.FromTicks(pastGrid);
+    }
+
     private void Beat()
     {
         Action[] watchers;
@@ -70,7 +80,7 @@ internal sealed class Pulse : IDisposable
             watchers = [.. _watchers];
         }
 
-        Nudge(_interval());
+        Nudge(UntilNextBeat());
         foreach (var changed in watchers)
         {
             changed();
