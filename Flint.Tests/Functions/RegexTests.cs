@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.RegularExpressions;
 using Flint.Sql.Errors;
 using Flint.Sql.Runtime.Regexes;
@@ -74,5 +75,37 @@ public sealed class RegexTests
         var failure = Record.Exception(() => JavaRegex.Compile(pattern).All("ab1\n"));
 
         Assert.True(failure is null or FlintException { Code: "INVALID_REGEX" }, $"{pattern}: {failure}");
+    }
+
+    [Theory]
+    [InlineData(@"\[([^ ]+) ", "a [01/Mar:10 +0000]", "01/Mar:10")]
+    [InlineData(@"^\d.=(\d+|-)""$", "1a=200\"", "200")]
+    [InlineData(@"id=(\w*)", "none", "")]
+    [InlineData(@"a+(b)", "aab", null)]
+    [InlineData(@"a(b)?", "a", null)]
+    [InlineData(@"a(b)|c", "c", null)]
+    [InlineData(@"a(.)", "aé", null)]
+    public void A_group_between_single_characters_is_found_by_its_margins(string pattern, string line, string found) =>
+        Assert.Equal(found, JavaRegex.Compile(pattern).TryFindGroup(Encoding.UTF8.GetBytes(line), 1) is { } at ? line[at] : null);
+
+    [Property(Replay = "1,3", MaxTest = 5000, EndSize = 3)]
+    public void The_shortcut_to_a_group_agrees_with_the_whole_search(byte[] before, byte[] inside, byte[] after, byte[][] words)
+    {
+        string[] pieces =
+            ["a", "b", ".", @"\.", @"\w", @"\b", @"\\", "[ab]", "[)]", "*", "?", "|", "^", "$", " ", "#", @"\Q", "{2}"];
+        string Spelled(byte[] choices) => string.Concat(choices.Select(choice => pieces[choice % pieces.Length]));
+        var pattern = $"{Spelled(before)}({Spelled(inside)}){Spelled(after)}";
+        var line = string.Concat(words.SelectMany(word => word).Select(choice => @"aab. \"[choice % 6]));
+        if (Record.Exception(() => JavaRegex.Compile(pattern)) is not null)
+        {
+            return;
+        }
+
+        var regex = JavaRegex.Compile(pattern);
+        foreach (var group in (int[])[0, 1])
+        {
+            var expected = regex.First(line).Groups[group].Value;
+            Assert.Equal(expected, regex.TryFindGroup(Encoding.UTF8.GetBytes(line), group) is { } at ? line[at] : expected);
+        }
     }
 }

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Text;
 using System.Text.RegularExpressions;
 using Flint.Sql.Errors;
 
@@ -10,13 +11,17 @@ namespace Flint.Sql.Runtime.Regexes;
 internal sealed class JavaRegex
 {
     private const int MostCached = 512;
+    private const int LongestOnStack = 4096;
 
-    private static readonly TimeSpan TimeLimit = TimeSpan.FromSeconds(2);
     private static readonly SearchValues<char> LineEnds = SearchValues.Create("\n\r\u0085\u2028\u2029");
+    private static readonly SearchValues<byte> PlainAscii = SearchValues.Create(
+        [(byte)'\t', .. Enumerable.Range(' ', '~' - ' ' + 1).Select(printable => (byte)printable)]);
+
     private static readonly ConcurrentDictionary<string, JavaRegex> Cache = new(StringComparer.Ordinal);
 
     private readonly string _source;
     private readonly Matcher _plain;
+    private readonly GroupMargins? _firstGroup;
     private Matcher? _general;
 
     private JavaRegex(string source)
@@ -26,6 +31,7 @@ internal sealed class JavaRegex
         _plain = new(translator.Translate());
         GroupCount = translator.GroupCount;
         GroupNumbers = translator.GroupNumbers;
+        _firstGroup = GroupCount == 1 ? GroupMargins.OfFirstGroup(source) : null;
     }
 
     public int GroupCount { get; }
@@ -51,22 +57,50 @@ internal sealed class JavaRegex
 
     public Match First(string text) => Run(text, static (regex, text) => regex.Match(text));
 
+    /// <summary>
+    /// A shortcut to a group of the first match that allocates nothing, for a line of ASCII and a group whose place follows from
+    /// the match's. Null if it does not apply, and empty if nothing matches.
+    /// </summary>
+    public Range? TryFindGroup(ReadOnlySpan<byte> line, int group)
+    {
+        var margins = group switch { 0 => new GroupMargins(0, 0), 1 => _firstGroup, _ => null };
+        if (margins is null || line.Length > LongestOnStack || line.ContainsAnyExcept(PlainAscii))
+        {
+            return null;
+        }
+
+        Span<char> text = stackalloc char[line.Length];
+        Ascii.ToUtf16(line, text, out _);
+        try
+        {
+            var matches = _plain.Next().EnumerateMatches(text);
+            return matches.MoveNext() ? margins.Value.Within(matches.Current) : ..0;
+        }
+        catch (RegexMatchTimeoutException)
+        {
+            return null;
+        }
+    }
+
     public List<Match> All(string text) => Run(text, static (regex, text) =>
     {
         var started = Stopwatch.GetTimestamp();
         var matches = new List<Match>();
         for (var match = regex.Match(text); match.Success; match = match.NextMatch())
         {
-            matches.Add(Stopwatch.GetElapsedTime(started) < TimeLimit ? match : throw new RegexMatchTimeoutException());
+            matches.Add(Stopwatch.GetElapsedTime(started) < Matcher.TimeLimit ? match : throw new RegexMatchTimeoutException());
         }
 
         return matches;
     });
 
+    // Most text is printable ASCII, which one pass shows.
+    private static bool IsPlain(ReadOnlySpan<char> text) => !text.ContainsAnyExceptInRange(' ', '~')
+        || (!text.ContainsAny(LineEnds) && !text.ContainsAnyInRange('\uD800', '\uDFFF'));
+
     private T Run<T>(string text, Func<Regex, string, T> search)
     {
-        var isPlain = !text.AsSpan().ContainsAny(LineEnds) && !text.AsSpan().ContainsAnyInRange('\uD800', '\uDFFF');
-        var matcher = isPlain ? _plain : _general ??= new(new PatternTranslator(_source, forPlainText: false).Translate());
+        var matcher = IsPlain(text) ? _plain : _general ??= new(new PatternTranslator(_source, forPlainText: false).Translate());
         try
         {
             return search(matcher.Next(), text);
@@ -87,45 +121,6 @@ internal sealed class JavaRegex
 
     private FlintException TooSlow(string text) => KernelRow.Failure(
         "REGEX_TIMEOUT",
-        $"The regular expression {KernelRow.Quote(_source)} took over {TimeLimit.TotalSeconds} seconds " +
+        $"The regular expression {KernelRow.Quote(_source)} took over {Matcher.TimeLimit.TotalSeconds} seconds " +
         $"on {KernelRow.Quote(text)}. Avoid a repetition inside a repetition, such as (a+)+.");
-
-    /// <summary>
-    /// Starts interpreted, which is quick to make; is compiled once it is busy; and turns linear if it proves slow.
-    /// </summary>
-    private sealed class Matcher(string pattern)
-    {
-        private const int UsesBeforeCompiling = 20_000;
-
-        private static readonly TimeSpan FirstTry = TimeSpan.FromMilliseconds(250);
-
-        private Regex _quick = new(pattern, RegexOptions.CultureInvariant, FirstTry);
-        private Regex? _patient;
-        private int _uses;
-
-        public Regex Next()
-        {
-            if (_uses < UsesBeforeCompiling && Interlocked.Increment(ref _uses) == UsesBeforeCompiling)
-            {
-                _quick = new(pattern, RegexOptions.CultureInvariant | RegexOptions.Compiled, FirstTry);
-            }
-
-            return _patient ?? _quick;
-        }
-
-        /// <summary>
-        /// The linear engine, unless the pattern has look-arounds, references or atomic groups, which it lacks.
-        /// </summary>
-        public Regex Patient()
-        {
-            try
-            {
-                return _patient ??= new(pattern, RegexOptions.CultureInvariant | RegexOptions.NonBacktracking, TimeLimit);
-            }
-            catch (NotSupportedException)
-            {
-                return _patient = new(pattern, RegexOptions.CultureInvariant | RegexOptions.Compiled, TimeLimit);
-            }
-        }
-    }
 }

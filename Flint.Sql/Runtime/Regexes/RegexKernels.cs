@@ -14,8 +14,18 @@ internal static class RegexKernels
     public static void Position(KernelRow row) =>
         row.Return(RegexOf(row).First(row.Text(0)) is { Success: true } match ? match.Index + 1 : 0);
 
-    public static void Extract(KernelRow row) =>
-        row.Return(RegexOf(row).First(row.Text(0)) is { Success: true } match ? GroupOf(match, row.Int(2)).ValueSpan : "");
+    public static void Extract(KernelRow row)
+    {
+        var (regex, group) = (RegexOf(row), row.Int(2));
+        var line = row.Bytes(0);
+        if (regex.TryFindGroup(line, group) is { } place)
+        {
+            row.Return(line[place]);
+            return;
+        }
+
+        row.Return(regex.First(row.Text(0)) is { Success: true } match ? GroupOf(match, group).ValueSpan : "");
+    }
 
     public static void ExtractAll(KernelRow row) =>
         row.ReturnList(RegexOf(row).All(row.Text(0)).ConvertAll(match => GroupOf(match, row.Int(2)).Value));
