@@ -6,7 +6,7 @@ namespace Flint.Streams.Batches.Evaluation;
 internal readonly record struct WindowRange(long FirstEnd, long LastEnd)
 {
     /// <summary>So many partials merge within the processor's caches and the memory that a batch has used already.</summary>
-    public const long RowsAtOnce = 250_000;
+    public const long RowsAtOnce = 60_000;
 
     /// <summary>Each range reads the files that overlap it, which at worst are all.</summary>
     private const int MostRanges = 64;

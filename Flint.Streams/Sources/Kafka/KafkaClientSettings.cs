@@ -76,6 +76,10 @@ internal static partial class KafkaClientSettings
         return settings.Concat(Fixed).ToDictionary();
     }
 
+    /// <summary>Spares the client copying the headers of every record.</summary>
+    public static Dictionary<string, string> WithoutHeaders(Dictionary<string, string> settings) =>
+        new(settings) { ["dotnet.consumer.consume.result.fields"] = "topic,timestamp" };
+
     /// <summary>Has the client check the settings, without letting it connect.</summary>
     public static void Validate(IReadOnlyDictionary<string, string> settings) =>
         Build(new(settings.Where(setting => setting.Key is not ("bootstrap.servers" or "metadata.broker.list")))).Dispose();

@@ -27,7 +27,7 @@ internal sealed class KafkaTable
     public KafkaTable(TableDefinition definition, OptionReader options, string consumerName)
     {
         Options = options;
-        ClientSettings = KafkaClientSettings.From(options, consumerName);
+        var settings = KafkaClientSettings.From(options, consumerName);
         Subscription = new(options);
         Starting = new(options, "starting");
         Ending = new(options, "ending");
@@ -40,6 +40,7 @@ internal sealed class KafkaTable
             : throw options.Refuse("partitionIdleTimeout", "an interval such as '30 seconds'");
         Values = FormatOf(options, definition.Columns);
         Metadata = KafkaMetadata.For(definition.Columns, Values, options.Flag("includeHeaders"));
+        ClientSettings = Metadata.HasHeaders ? settings : KafkaClientSettings.WithoutHeaders(settings);
         Format = Values switch
         {
             ValueFormat.Raw => TableFormat.Documents([.. definition.Columns.Where(KafkaMetadata.IsValue)]),
