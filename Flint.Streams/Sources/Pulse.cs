@@ -3,7 +3,7 @@ namespace Flint.Streams.Sources;
 /// <summary>Tells a source's watchers when to look: soon after a nudge, and otherwise at an interval.</summary>
 internal sealed class Pulse : IDisposable
 {
-    /// <summary>Slow pulses beat together, on multiples of this. Waking the process costs more than a look at an idle table.</summary>
+    /// <summary>Slow pulses beat together, on multiples of this. Waking the process costs more than an idle look does.</summary>
     private static readonly TimeSpan Grid = TimeSpan.FromSeconds(5);
 
     private readonly Lock _gate = new();

@@ -5,7 +5,7 @@ using Npgsql;
 
 namespace Flint.Tests.Cluster;
 
-/// <summary>The PostgreSQL that the connection string in FLINT_TEST_POSTGRES names, or else a throwaway one on loopback.</summary>
+/// <summary>The PostgreSQL that FLINT_TEST_POSTGRES names, or else a throwaway one on loopback.</summary>
 public sealed class PostgresServer : IAsyncLifetime
 {
     private readonly string _folder = Path.Combine(Path.GetTempPath(), $"flint-postgres-{Guid.NewGuid():N}");

@@ -211,8 +211,10 @@ public sealed class ConfigurationTests : IDisposable
     [Fact]
     public void Only_its_own_key_sets_a_fixed_ceiling_on_bytes()
     {
-        Assert.Equal(0, Load("flint.opensearch.rate-limit.max = 1mb").Service.OpenSearch.RateLimit.BytesPerSecond);
-        Assert.Equal(1 << 20, Load("flint.opensearch.rate-limit.bytes-per-second = 1mb").Service.OpenSearch.RateLimit.BytesPerSecond);
+        long CeilingWith(string key) =>
+            Load($"flint.opensearch.rate-limit.{key} = 1mb").Service.OpenSearch.RateLimit.BytesPerSecond;
+
+        Assert.Equal((0, 1 << 20), (CeilingWith("max"), CeilingWith("bytes-per-second")));
     }
 
     private static IReadOnlyCollection<string> KnownKeys()

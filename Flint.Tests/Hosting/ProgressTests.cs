@@ -49,4 +49,19 @@ public sealed class ProgressTests
             (await WatchedService.Http.GetStringAsync($"{service.Url}/v1/indexes")).Contains("\"state\":\"active\""));
         released.SetResult(null);
     }
+
+    [Fact]
+    public void On_a_terminal_one_line_is_drawn_again_within_its_width_and_then_erased()
+    {
+        using var drawn = new StringWriter();
+        var terminal = new Terminal(TextReader.Null, TextWriter.Null, drawn) { Screen = new ScriptedScreen("") };
+
+        using (var display = new ProgressDisplay(terminal))
+        {
+            display.Show("v", "5%", TimeSpan.Zero);
+            display.Show("a_very_long_index_name", "50%", TimeSpan.Zero);
+        }
+
+        Assert.Equal("\r\e[Kv: 5%\r\r\e[K…ng_index_name: 50%\r\r\e[K", drawn.ToString());
+    }
 }

@@ -135,7 +135,8 @@ public sealed class GuardTests(SharedFlint shared) : IClassFixture<SharedFlint>
         var refusal = Assert.Throws<FlintException>(() => KafkaCredentials.RefuseMachineIdentity(options));
 
         Assert.Contains("logs in as the service's machine", refusal.Message);
-        Assert.Equal(refusal.Message, Assert.Throws<FlintException>(() => KafkaCredentials.RefuseRedirection(none, options)).Message);
+        Assert.Equal(
+            refusal.Message, Assert.Throws<FlintException>(() => KafkaCredentials.RefuseRedirection(none, options)).Message);
         KafkaCredentials.RefuseRedirection(options, none);
     }
 
