@@ -135,9 +135,9 @@ internal sealed class BulkBuilder(OpenSearchOptions options)
 
     private static void Grow<T>(ref T[] array, int used, int needed)
     {
-        var larger = ArrayPool<T>.Shared.Rent(Math.Max(needed, SmallestBuffer));
+        var larger = BulkMemory<T>.Pool.Rent(Math.Max(needed, SmallestBuffer));
         array.AsSpan(0, used).CopyTo(larger);
-        ArrayPool<T>.Shared.Return(array);
+        BulkMemory<T>.Pool.Return(array);
         array = larger;
     }
 }

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Text;
 using System.Text.Json;
 
@@ -42,7 +41,7 @@ internal sealed class BulkRequest(
 
     public void Release()
     {
-        ArrayPool<byte>.Shared.Return(Interlocked.Exchange(ref _body, []));
-        ArrayPool<BulkItem>.Shared.Return(Interlocked.Exchange(ref _items, []));
+        BulkMemory<byte>.Pool.Return(Interlocked.Exchange(ref _body, []));
+        BulkMemory<BulkItem>.Pool.Return(Interlocked.Exchange(ref _items, []));
     }
 }
