@@ -19,8 +19,9 @@ internal static class AllowedRoots
             Check(path, roots);
         }
 
-        // Clients open their files by the path as it was written, in which ".." may follow a link.
-        var files = table.Options.Where(option => NamesFile(option.Key)).Select(option => option.Value);
+        // Clients open their files by the path as it was written, in which ".." may follow a link. Some trim it first.
+        var files = table.Options.Where(option => NamesFile(option.Key))
+            .SelectMany(option => (string[])[option.Value, option.Value.TrimStart()]);
         if (files.FirstOrDefault(file => !IsInside(Path.Combine(Environment.CurrentDirectory, file), roots)) is { } outside)
         {
             throw NotAllowed(outside, roots);

@@ -48,7 +48,7 @@ internal sealed class TableSources(
             throw OptionReader.Invalid($"The option {path} names a file, so it belongs to the table and not in extra_options.");
         }
 
-        KafkaCredentials.RefuseRedirection(new(table.Options), new(extraOptions));
+        KafkaCredentials.RefuseRedirection(new(table.Options), new(extraOptions), isRemote: table.AllowedRoots is not null);
         var layered = new OptionReader(table.Options, extraOptions);
         return KafkaTable.Is(table)
             ? new KafkaSource(new(table, layered, consumerName), options, _scratch, time)
@@ -59,7 +59,14 @@ internal sealed class TableSources(
     public async Task ReachAsync(TableDefinition table, CancellationToken cancellation)
     {
         using var source = Open(table, new Dictionary<string, string>(), KafkaTable.FormatName);
-        await (source is IFileSource files ? files.ListAsync(enough: 1, cancellation) : (Task)source.StartAsync(cancellation));
+        if (source is KafkaSource topics)
+        {
+            await topics.ReachAsync(cancellation);
+        }
+        else
+        {
+            await ((IFileSource)source).ListAsync(enough: 1, cancellation);
+        }
     }
 
     /// <param name="boundPlan">Gives the table's columns, and its scans are bound in the session.</param>

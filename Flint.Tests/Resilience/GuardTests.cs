@@ -125,19 +125,44 @@ public sealed class GuardTests(SharedFlint shared) : IClassFixture<SharedFlint>
     }
 
     [Theory]
-    [InlineData("kafka.sasl.oauthbearer.metadata.authentication.type", "azure_imds")]
-    [InlineData("kafka.security.protocol", "SASL_SSL")]
-    public void A_statement_cannot_have_a_client_log_in_as_the_machine(string option, string value)
+    [InlineData("sasl.oauthbearer.metadata.authentication.type=azure_imds")]
+    [InlineData("security.protocol=SASL_SSL")]
+    [InlineData("security.protocol= sasl_plaintext", "sasl.mechanism= GSSAPI")]
+    [InlineData("security.protocol=sasl_ssl", "sasl.mechanism=PLAIN", "sasl.mechanisms=GSSAPI")]
+    public void A_statement_cannot_have_a_client_log_in_as_the_machine(params string[] settings)
     {
-        var options = new OptionReader(new Dictionary<string, string> { [option] = value });
-        var none = new OptionReader(new Dictionary<string, string>());
-
-        var refusal = Assert.Throws<FlintException>(() => KafkaCredentials.RefuseMachineIdentity(options));
+        var refusal = Assert.Throws<FlintException>(() => KafkaCredentials.RefuseMachineIdentity(KafkaOptions(settings)));
 
         Assert.Contains("logs in as the service's machine", refusal.Message);
-        Assert.Equal(
-            refusal.Message, Assert.Throws<FlintException>(() => KafkaCredentials.RefuseRedirection(none, options)).Message);
-        KafkaCredentials.RefuseRedirection(options, none);
+        Assert.Throws<FlintException>(
+            () => KafkaCredentials.RefuseRedirection(KafkaOptions(), KafkaOptions(settings), isRemote: true));
+    }
+
+    [Fact]
+    public void An_index_may_use_Kerberos_only_with_the_brokers_that_the_operator_named()
+    {
+        static Exception RefusalOf(string brokers) => Record.Exception(() => KafkaCredentials.RefuseRedirection(
+            KafkaOptions("bootstrap.servers=own"),
+            KafkaOptions($"bootstrap.servers={brokers}", "security.protocol=sasl_ssl"),
+            isRemote: false));
+
+        Assert.Null(RefusalOf("own"));
+        Assert.Contains("Kerberos", RefusalOf("other").Message);
+    }
+
+    [Fact]
+    public async Task A_key_file_cannot_leave_the_working_directory_behind_a_space()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        var request = new SqlRequest("CREATE TABLE k USING kafka OPTIONS (kafka.ssl.key.location ' /elsewhere/key')")
+        {
+            Database = flint.Database,
+            AllowedRoots = [Environment.CurrentDirectory],
+        };
+
+        var refusal = await Assert.ThrowsAnyAsync<FlintException>(() => flint.Service.ExecuteAsync(request));
+
+        Assert.Equal("LOCATION_NOT_ALLOWED", refusal.Code);
     }
 
     [Fact]
@@ -178,6 +203,9 @@ public sealed class GuardTests(SharedFlint shared) : IClassFixture<SharedFlint>
         Assert.Same(service.Lanes, own.Lanes);
         await Assert.ThrowsAsync<InvalidOperationException>(() => own.SendAsync(HttpMethod.Delete, "/absent", default));
     }
+
+    private static OptionReader KafkaOptions(params string[] settings) =>
+        new(settings.Select(setting => setting.Split('=')).ToDictionary(pair => $"kafka.{pair[0]}", pair => pair[1]));
 
     private static async Task<string[]> RemoteAsync(TestFlint flint, string sql)
     {

@@ -8,6 +8,8 @@ internal static class KafkaCredentials
     private static readonly string[] BrokerAddresses =
         ["kafka.bootstrap.servers", "kafka.metadata.broker.list", "kafka.sasl.oauthbearer.token.endpoint.url"];
 
+    private static readonly string[] MechanismNames = ["kafka.sasl.mechanism", "kafka.sasl.mechanisms"];
+
     private static readonly string[] BrokerCredentials = ["kafka.sasl.", "kafka.ssl.key", "kafka.ssl.certificate."];
 
     private static readonly string[] RegistryAddresses =
@@ -17,20 +19,23 @@ internal static class KafkaCredentials
         ["schema.registry.basic.", "schema.registry.bearer.", "schema.registry.ssl.key"];
 
     /// <summary>An index's options are laid over its table's, and would take the table's credentials along.</summary>
-    public static void RefuseRedirection(OptionReader table, OptionReader extra)
+    /// <param name="isRemote">Whether a caller of the API named the table's brokers.</param>
+    public static void RefuseRedirection(OptionReader table, OptionReader extra, bool isRemote)
     {
         Check(BrokerAddresses, BrokerCredentials);
         Check(RegistryAddresses, RegistryCredentials);
         RefuseTokenFetching(extra);
-        if (!UsesKerberos(table) || Array.Exists(BrokerAddresses, name => extra.Text(name) is not null))
+        if (isRemote || Array.Exists(BrokerAddresses, IsChanged))
         {
             RefuseKerberos(new OptionReader(table.All, extra.All));
         }
 
+        bool IsChanged(string option) => extra.Text(option) is { } value && value != table.Text(option);
+
         void Check(string[] addresses, string[] credentials)
         {
             if (credentials.Any(prefix => table.StartingWith(prefix).Any())
-                && Array.Find(addresses, name => extra.Text(name) is { } address && address != table.Text(name)) is { } option)
+                && Array.Find(addresses, IsChanged) is { } option)
             {
                 throw OptionReader.Invalid(
                     $"The option {option} cannot stand in extra_options, as it would send the table's credentials elsewhere. " +
@@ -46,11 +51,13 @@ internal static class KafkaCredentials
         RefuseKerberos(options);
     }
 
-    // It is the clients' default mechanism.
-    private static bool UsesKerberos(OptionReader options) =>
-        options.Text("kafka.security.protocol")?.StartsWith("sasl", StringComparison.OrdinalIgnoreCase) == true
-        && (options.Text("kafka.sasl.mechanism") ?? options.Text("kafka.sasl.mechanisms") ?? Kerberos)
-            .Equals(Kerberos, StringComparison.OrdinalIgnoreCase);
+    // It is the default mechanism. The client trims values, and takes whichever of the two names it meets last.
+    private static bool UsesKerberos(OptionReader options)
+    {
+        var mechanisms = MechanismNames.Select(name => options.Text(name)).OfType<string>().DefaultIfEmpty(Kerberos);
+        return options.Text("kafka.security.protocol")?.Contains("sasl", StringComparison.OrdinalIgnoreCase) == true
+            && mechanisms.Any(mechanism => mechanism.Contains(Kerberos, StringComparison.OrdinalIgnoreCase));
+    }
 
     private static void RefuseKerberos(OptionReader options)
     {

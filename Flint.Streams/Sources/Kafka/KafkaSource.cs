@@ -49,6 +49,8 @@ internal sealed class KafkaSource : IShareableSource
     /// <summary>Offsets say nothing of size, so this is that of a usual record.</summary>
     public int BytesPerStep => 512;
 
+    public Task ReachAsync(CancellationToken cancellation) => SpansAsync(fresh: true, [], cancellation);
+
     public async Task<InputProgress> StartAsync(CancellationToken cancellation)
     {
         var spans = await SpansAsync(fresh: true, [], cancellation);
