@@ -17,14 +17,6 @@ namespace Flint.Streams;
 
 public static class FlintHosting
 {
-    // Signals are the host's to handle, and a slower tick keeps an idle service off the processor.
-    private const string OwnSystemSettings = """
-        akka.stdout-loglevel = OFF
-        akka.log-dead-letters = off
-        akka.coordinated-shutdown.run-by-clr-shutdown-hook = off
-        akka.scheduler.tick-duration = 50ms
-        """;
-
     /// <summary>Runs Flint in an actor system of its own, and registers <see cref="FlintService"/>.</summary>
     public static IServiceCollection AddFlint(this IServiceCollection services, FlintOptions options) =>
         services.AddFlintServices(options).AddAkka("flint", (akka, provider) =>
@@ -35,7 +27,7 @@ public static class FlintHosting
                 var logs = provider.GetRequiredService<ILoggerFactory>();
                 loggers.ClearLoggers().AddLoggerFactory(options.IsClusterNode ? new QuietAkkaLog(logs) : logs);
             });
-            akka.AddHocon(OwnSystemSettings, HoconAddMode.Prepend).WithFlint(provider);
+            akka.AddHocon(OwnSystemSettings(options), HoconAddMode.Prepend).WithFlint(provider);
             if (options.IsClusterNode)
             {
                 ClusterSettings.RefuseUnknownMessages(akka);
@@ -124,4 +116,12 @@ public static class FlintHosting
             indexes.Wake(catalog.Indexes.Keys);
         }
     }
+
+    // Signals are the host's to handle. Only a cluster has short timers, and each tick wakes an idle service.
+    private static string OwnSystemSettings(FlintOptions options) => $"""
+        akka.stdout-loglevel = OFF
+        akka.log-dead-letters = off
+        akka.coordinated-shutdown.run-by-clr-shutdown-hook = off
+        akka.scheduler.tick-duration = {(options.IsClusterNode ? 50 : 250)}ms
+        """;
 }
