@@ -81,12 +81,12 @@ public sealed class RegexTests
     [InlineData(@"\[([^ ]+) ", "a [01/Mar:10 +0000]", "01/Mar:10")]
     [InlineData(@"^\d.=(\d+|-)""$", "1a=200\"", "200")]
     [InlineData(@"id=(\w*)", "none", "")]
-    [InlineData(@"a+(b)", "aab", null)]
-    [InlineData(@"a(b)?", "a", null)]
-    [InlineData(@"a(b)|c", "c", null)]
-    [InlineData(@"a(.)", "aé", null)]
+    [InlineData(@"a+(b)", "aab", "-")]
+    [InlineData(@"a(b)?", "a", "-")]
+    [InlineData(@"a(b)|c", "c", "-")]
+    [InlineData(@"a(.)", "aé", "-")]
     public void A_group_between_single_characters_is_found_by_its_margins(string pattern, string line, string found) =>
-        Assert.Equal(found, JavaRegex.Compile(pattern).TryFindGroup(Encoding.UTF8.GetBytes(line), 1) is { } at ? line[at] : null);
+        Assert.Equal(found, JavaRegex.Compile(pattern).TryFindGroup(Encoding.UTF8.GetBytes(line), 1) is { } at ? line[at] : "-");
 
     [Property(Replay = "1,3", MaxTest = 5000, EndSize = 3)]
     public void The_shortcut_to_a_group_agrees_with_the_whole_search(byte[] before, byte[] inside, byte[] after, byte[][] words)
