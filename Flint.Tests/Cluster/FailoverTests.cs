@@ -228,7 +228,7 @@ public sealed class FailoverTests(PostgresServer postgres, SearchServer search, 
         await _http.GetFromJsonAsync<IndexStatus[]>($"{await node.UrlAsync()}/v1/indexes", JsonSerializerOptions.Web);
 
     private async Task<long> EventsAsync(string kind) =>
-        (long)await PostgresServer.ExecuteAsync(_journal, $"SELECT count(*) FROM flint_events WHERE manifest = '{kind}/1'");
+        (long)await PostgresServer.ExecuteAsync(_journal, $"SELECT count(*) FROM flint_events WHERE manifest LIKE '{kind}/%'");
 
     private async Task<int> CountAsync(string name) => (await DocumentsAsync(name)).Count;
 
