@@ -69,6 +69,7 @@ public sealed class PrivateNodeTests : IDisposable
 
     [SkippableTheory]
     [InlineData("touch started; exec sleep 600")]
+    [InlineData("kill -9 $PPID; touch started; exec sleep 600")]
     [InlineData("sleep 600 & echo $! > pid; touch started; wait")]
     public async Task A_node_does_not_outlive_a_killed_build(string script)
     {

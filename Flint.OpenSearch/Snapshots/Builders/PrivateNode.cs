@@ -8,21 +8,12 @@ namespace Flint.OpenSearch.Snapshots.Builders;
 /// <summary>An OpenSearch node on loopback, with all its files in one temporary folder. Disposing removes both.</summary>
 internal sealed class PrivateNode : IAsyncDisposable
 {
-    // If Flint is killed, the pipe closes without a line, and this does what Flint no longer can.
-    // It ends the node's children too, as a start script need not replace itself with Java.
-    private const string WatchdogScript = """
-        trap '' HUP INT TERM PIPE
-        end() { kill -STOP "$1"; for child in $(pgrep -P "$1"); do end "$child"; done; kill -9 "$1"; }
-        read -r line || { end "$1"; sleep 1; rm -rf "$2"; }
-        """;
-
     private static readonly TimeSpan StartLimit = TimeSpan.FromMinutes(5);
     private static readonly TimeSpan PollPause = TimeSpan.FromMilliseconds(100);
 
     private readonly NodeFolder _folder;
     private readonly NodeOutput _output = new();
     private Process? _process;
-    private Process? _watchdog;
 
     private PrivateNode(NodeFolder folder) => _folder = folder;
 
@@ -62,14 +53,8 @@ internal sealed class PrivateNode : IAsyncDisposable
             // Nothing in it is worth an orderly stop.
             _process.Kill(entireProcessTree: true);
             await ExplainExitAsync();
+            Watchdog.Dismiss(_process);
             _process.Dispose();
-        }
-
-        if (_watchdog is not null)
-        {
-            _watchdog.Kill();
-            await _watchdog.WaitForExitAsync();
-            _watchdog.Dispose();
         }
 
         _folder.Delete();
@@ -78,7 +63,8 @@ internal sealed class PrivateNode : IAsyncDisposable
     private void Launch(string heap)
     {
         var start = _folder.Prepare(heap);
-        start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
+        start.RedirectStandardOutput = start.RedirectStandardError = true;
+        Watchdog.Guard(start, _folder.Root);
         try
         {
             _process = Process.Start(start)!;
@@ -93,17 +79,6 @@ internal sealed class PrivateNode : IAsyncDisposable
         _process.ErrorDataReceived += (_, line) => _output.Note(line.Data, isError: true);
         _process.BeginOutputReadLine();
         _process.BeginErrorReadLine();
-        if (!OperatingSystem.IsWindows())
-        {
-            var script = WatchdogScript.ReplaceLineEndings("\n");
-            _watchdog = Process.Start(
-                new ProcessStartInfo("/bin/sh", ["-c", script, "flint-watchdog", $"{_process.Id}", _folder.Root])
-                {
-                    RedirectStandardInput = true,
-                    RedirectStandardOutput = true,
-                    RedirectStandardError = true,
-                });
-        }
     }
 
     private async Task WaitUntilReadyAsync(CancellationToken ct)
