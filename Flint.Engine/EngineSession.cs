@@ -15,20 +15,32 @@ namespace Flint.Engine;
 /// A connection with temporary relations of its own. It serves one caller at a time, and its calls block.
 /// Any call ends the result that an earlier <see cref="Query"/> is still streaming.
 /// </summary>
-internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection connection) : IDisposable
+internal sealed unsafe class EngineSession : IDisposable
 {
     // Small row groups are written on every core, and small dictionaries cost little to try.
     private const string QuickParquet =
         "FORMAT parquet, USE_TMP_FILE false, ROW_GROUP_SIZE 32768, DICTIONARY_SIZE_LIMIT 2048, WRITE_BLOOM_FILTER false";
 
-    private readonly nint _handle = connection.NativeConnection.DangerousGetHandle();
+    private readonly DuckDBConnection _connection;
+    private readonly nint _handle;
     private readonly Dictionary<string, IDisposable> _leases = [];
-    private readonly SharedResources.Share _share = engine.Resources.Join();
+    private readonly SharedResources.Share _share;
+    private readonly IDisposable _asCaller;
     private ResultReader? _openResult;
     private string? _streamedSql;
     private bool _disposed;
 
-    internal QueryEngine Engine => engine;
+    /// <param name="database">The connection on which the engine's functions were registered.</param>
+    public EngineSession(QueryEngine engine, DuckDBConnection connection, nint database)
+    {
+        Engine = engine;
+        _connection = connection;
+        _handle = connection.NativeConnection.DangerousGetHandle();
+        _share = engine.Resources.Join();
+        _asCaller = CallingSessions.Enter(this, database, _handle);
+    }
+
+    internal QueryEngine Engine { get; }
 
     /// <summary>The token of the call in progress.</summary>
     internal CancellationToken Cancellation { get; private set; }
@@ -119,7 +131,8 @@ internal sealed unsafe class EngineSession(QueryEngine engine, DuckDBConnection 
     {
         _openResult?.Dispose();
         _disposed = true;
-        connection.Dispose();
+        _connection.Dispose();
+        _asCaller.Dispose();
         _share.Dispose();
         foreach (var lease in _leases.Values)
         {

@@ -29,7 +29,7 @@ internal sealed class QueryEngine(EngineOptions options) : IDisposable
             Resources.MeasureDiskAgainIfItWasFull(_database);
             var connection = _database.Duplicate();
             connection.Open();
-            return new EngineSession(this, connection);
+            return new EngineSession(this, connection, _database.NativeConnection.DangerousGetHandle());
         }
     }
 

@@ -40,7 +40,8 @@ internal static unsafe class ScalarFunctions
                 var columns = VariadicFunction.ArgumentsIn(chunk);
                 var kernel = Kernel.Named(Encoding.UTF8.GetString(columns[0].GetBytes(0)));
                 using var written = new UnmeteredVector(result, rowCount);
-                new VectorRow(columns[1..], new(written.Handle)).Run(kernel, rowCount);
+                var cancellation = CallingSessions.CancellationOf(call);
+                new VectorRow(columns[1..], new(written.Handle)) { Cancellation = cancellation }.Run(kernel, rowCount);
             }
         }
         catch (Exception failure)

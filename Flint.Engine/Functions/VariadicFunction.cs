@@ -21,6 +21,7 @@ internal static unsafe class VariadicFunction
         DuckDb.ScalarFunctionSetReturnType(function, type.Handle);
         DuckDb.ScalarFunctionPassNulls(function);
         DuckDb.ScalarFunctionSetFunction(function, execute);
+        CallingSessions.Enable(function, database: connection);
         if (hasEffects)
         {
             DuckDb.ScalarFunctionSetVolatile(function);

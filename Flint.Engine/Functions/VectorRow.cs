@@ -20,6 +20,7 @@ internal sealed class VectorRow(VectorReader[] arguments, ResultVector result) :
         var (run, seesNulls) = (kernel.Run, kernel.SeesNulls);
         for (_row = 0; _row < rowCount; _row++)
         {
+            Cancellation.ThrowIfCancellationRequested();
             _hasResult = false;
             if (seesNulls || !HasNull())
             {

@@ -247,6 +247,36 @@ internal static unsafe partial class DuckDb
     [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_set_function")]
     public static partial void ScalarFunctionSetFunction(nint function, delegate* unmanaged<nint, nint, nint, void> callback);
 
+    [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_set_extra_info")]
+    public static partial void ScalarFunctionSetExtraInfo(nint function, nint info, delegate* unmanaged<nint, void> destroy);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_get_extra_info")]
+    public static partial nint ScalarFunctionGetExtraInfo(nint call);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_set_bind")]
+    public static partial void ScalarFunctionSetBind(nint function, delegate* unmanaged<nint, void> bind);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_set_bind_data")]
+    public static partial void ScalarFunctionSetBindData(nint info, nint data, delegate* unmanaged<nint, void> destroy);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_set_bind_data_copy")]
+    public static partial void ScalarFunctionSetBindDataCopy(nint info, delegate* unmanaged<nint, nint> copy);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_get_bind_data")]
+    public static partial nint ScalarFunctionGetBindData(nint call);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_scalar_function_get_client_context")]
+    public static partial void ScalarFunctionGetClientContext(nint info, out nint context);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_connection_get_client_context")]
+    public static partial void ConnectionGetClientContext(nint connection, out nint context);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_client_context_get_connection_id")]
+    public static partial long ClientContextGetConnectionId(nint context);
+
+    [LibraryImport(Library, EntryPoint = "duckdb_destroy_client_context")]
+    public static partial void DestroyClientContext(ref nint context);
+
     [LibraryImport(Library, EntryPoint = "duckdb_register_scalar_function")]
     public static partial int RegisterScalarFunction(nint connection, nint function);
 

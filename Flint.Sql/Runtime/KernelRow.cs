@@ -17,6 +17,9 @@ internal abstract class KernelRow
 
     public abstract int Count { get; }
 
+    /// <summary>For a kernel that can take long over one row.</summary>
+    public CancellationToken Cancellation { get; init; }
+
     /// <summary>The width of an integer result. <see cref="Return(long)"/> keeps that many low bits.</summary>
     public abstract int ResultBits { get; }
 

@@ -116,7 +116,7 @@ internal static class TextKernels
 
     public static void Levenshtein(KernelRow row)
     {
-        var distance = EditDistance.Between<Rune>(RunesOf(row.Text(0)), RunesOf(row.Text(1)));
+        var distance = EditDistance.Between<Rune>(RunesOf(row.Text(0)), RunesOf(row.Text(1)), row.Cancellation);
         row.Return(row.Count > 2 && distance > row.Int(2) ? -1 : distance);
     }
 

@@ -48,6 +48,18 @@ public sealed class QueryLimitTests
         Assert.Equal("TABLE_OR_VIEW_NOT_FOUND", await CodeAsync(url, "DESCRIBE u"));
     }
 
+    // Left alone, each would spend hours inside one call from the engine.
+    [Theory]
+    [InlineData("SELECT max(levenshtein(repeat('a', 40000), concat(repeat('b', 40000), id))) FROM range(2048)")]
+    [InlineData("SELECT levenshtein(repeat('a', 1000000), repeat('b', 1000000))")]
+    public async Task The_time_limit_stops_a_slow_function(string query)
+    {
+        using var workspace = new Workspace();
+        await using var service = workspace.Serve("--set", "flint.http.query-timeout=500ms");
+
+        Assert.Equal("QUERY_TIMEOUT", await CodeAsync(await service.UrlAsync(), query));
+    }
+
     /// <summary>Null if the statement succeeds.</summary>
     private static async Task<string> CodeAsync(string url, string sql, CancellationToken cancellation = default)
     {
