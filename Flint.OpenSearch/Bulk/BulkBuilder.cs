@@ -33,7 +33,12 @@ internal sealed class BulkBuilder(OpenSearchOptions options)
     public bool IsFull => _length + _unsendableBytes >= FlushBytes || Count >= options.BatchCount;
 
     // Stopping a little early lets the last document fit in a pooled array of BatchBytes, rather than one of twice that.
-    private int FlushBytes => options.BatchBytes - (options.BatchBytes / 64);
+    private int FlushBytes => Math.Min(options.BatchBytes - (options.BatchBytes / 64), BytesInOneTurn);
+
+    // Indexes take turns under a ceiling, so one request should not use up much more than a second of it.
+    private int BytesInOneTurn => options.RateLimit.BytesPerSecond is > 0 and var ceiling
+        ? (int)Math.Clamp(ceiling, SmallestBuffer, int.MaxValue)
+        : int.MaxValue;
 
     private static ReadOnlySpan<byte> External => ",\"version_type\":\"external\"}}\n"u8;
 

@@ -33,7 +33,7 @@ internal sealed class BulkWriter(OpenSearchClient client)
         {
             var guarded = HasDelete(items.Span);
             var reply = await SendAsync(generation, BodyOf(request, items.Span, guarded), ct);
-            if (reply.Status == 413)
+            if (reply.Status == 413 || (!reply.Succeeded && reply.Error.TrippedBreaker && items.Length > 1))
             {
                 await SplitAsync(generation, request, items, rejected, ct);
                 return;

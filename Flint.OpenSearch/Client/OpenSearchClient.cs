@@ -93,6 +93,7 @@ internal sealed class OpenSearchClient : IDisposable
         var retry = Options.Retry;
         var payload = Options.Compression && !body.IsEmpty ? Compress(body.Span) : body;
         var repeated = false;
+        var asksFirst = false;
         var node = _nodes.Current;
         for (var attempt = 0; ; attempt++)
         {
@@ -102,10 +103,10 @@ internal sealed class OpenSearchClient : IDisposable
             var last = endsRound && round >= retry.MaxRetries;
             try
             {
-                var reply = await SendOnceAsync(method, _nodes[node], path, payload, mediaType, ct);
+                var reply = await SendOnceAsync(method, _nodes[node], path, payload, mediaType, asksFirst, ct);
                 if (_signer?.TryRenew(reply) == true)
                 {
-                    reply = await SendOnceAsync(method, _nodes[node], path, payload, mediaType, ct);
+                    reply = await SendOnceAsync(method, _nodes[node], path, payload, mediaType, asksFirst, ct);
                 }
 
                 if (reply is { Status: 429, Error.IsOverload: true })
@@ -134,6 +135,9 @@ internal sealed class OpenSearchClient : IDisposable
                 }
 
                 repeated |= fault is not HttpRequestException { HttpRequestError: HttpRequestError.ConnectionError };
+
+                // A server that refuses a large body may hang up while it is being sent, and its 413 is then never read.
+                asksFirst |= lane is not null && fault.InnerException is IOException;
             }
 
             node = _nodes.After(node);
@@ -212,7 +216,8 @@ internal sealed class OpenSearchClient : IDisposable
     }
 
     private async Task<Reply> SendOnceAsync(
-        HttpMethod method, string node, string path, ReadOnlyMemory<byte> body, string mediaType, CancellationToken ct)
+        HttpMethod method, string node, string path, ReadOnlyMemory<byte> body, string mediaType, bool asksFirst,
+        CancellationToken ct)
     {
         if (BeforeChange is not null
             && method != HttpMethod.Get
@@ -234,6 +239,7 @@ internal sealed class OpenSearchClient : IDisposable
         }
 
         var token = _signer is null ? null : await _signer.SignAsync(request, body, ct);
+        request.Headers.ExpectContinue = asksFirst ? true : null;
         using var response = await _http.SendAsync(request, ct);
         return new Reply(node, (int)response.StatusCode, await response.Content.ReadAsByteArrayAsync(ct))
         {

@@ -11,7 +11,12 @@ internal sealed record ServerError(int Status, string Type, string Reason)
     public bool IndexMissing => Type == "index_not_found_exception";
 
     /// <summary>Load, an outage, or a block that a disk or an operator will lift. The data is not at fault.</summary>
-    public bool Passing => Status is 408 or 429 or >= 500 || Type is "cluster_block_exception" or "index_closed_exception";
+    public bool Passing => Status is 408 or 429 or >= 500
+        || Type is "cluster_block_exception" or "index_closed_exception"
+        || (Status == 404 && Type.Contains("shard", StringComparison.Ordinal));
+
+    /// <summary>The node has no memory for this request. It may have enough for a smaller one.</summary>
+    public bool TrippedBreaker => Type == "circuit_breaking_exception";
 
     /// <summary>Sending less would help. It would not with the block of a full disk, which has the same status.</summary>
     public bool IsOverload => Status == 429 && Type != "cluster_block_exception";

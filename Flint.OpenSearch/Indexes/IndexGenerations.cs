@@ -82,7 +82,13 @@ internal sealed class IndexGenerations(OpenSearchClient client)
     public async Task<bool> ExistsAsync(Generation generation, CancellationToken ct)
     {
         var reply = await client.SendAsync(HttpMethod.Head, $"/{Segment(generation.WriteAlias)}", ct);
-        return reply.Status != 404 && reply.Require($"look for '{generation.Alias}'").Succeeded;
+        if (reply.Status == 404)
+        {
+            // A proxy that has lost its route says 404 too, and only a body tells the two apart.
+            reply = await client.SendAsync(HttpMethod.Get, $"/{Segment(generation.WriteAlias)}/_mapping", ct);
+        }
+
+        return (reply.Succeeded || !reply.Error.IndexMissing) && reply.Require($"look for '{generation.Alias}'").Succeeded;
     }
 
     /// <summary>Makes everything written so far visible to searches.</summary>

@@ -38,7 +38,7 @@ internal sealed class Patience(TimeProvider time, TimeSpan? limit, Action<FlintE
                 NoteProgress();
                 return result;
             }
-            catch (Exception fault) when (Faults.MayPass(fault) && HasTimeLeft())
+            catch (Exception fault) when (IsWorthWaiting(fault) && HasTimeLeft())
             {
                 waiting(Faults.Explain(fault));
             }
@@ -53,6 +53,10 @@ internal sealed class Patience(TimeProvider time, TimeSpan? limit, Action<FlintE
         await attempt();
         return true;
     });
+
+    // A caller can act on a refusal. To a job, whose requests were taken before, it is a change of roles or routes under way.
+    private bool IsWorthWaiting(Exception fault) => Faults.MayPass(fault)
+        || (limit is null && fault is FlintException { Code: "OPENSEARCH_UNAUTHORIZED" or "OPENSEARCH_FAILED" });
 
     private bool HasTimeLeft()
     {

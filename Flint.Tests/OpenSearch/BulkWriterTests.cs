@@ -63,6 +63,44 @@ public sealed class BulkWriterTests(SearchServer server) : ProxiedTest(server)
         Assert.Equal(30, (await DocumentsAsync(generation.PhysicalName)).Length);
     }
 
+    [Theory]
+    [InlineData(429, """{"error":{"type":"circuit_breaking_exception","reason":"Data too large"}}""")]
+    [InlineData(413, null)]
+    public async Task A_request_is_also_split_for_a_circuit_breaker_and_for_a_server_that_hangs_up_on_it(int status, string body)
+    {
+        var generation = await CreateAsync();
+        Proxy.Choose = request => !request.IsBulk || request.Body.Length <= 1500 ? null
+            : body is null && !request.Headers.ContainsKey("Expect") ? ProxyFaults.Reset
+            : ProxyFaults.Status(status, body ?? "");
+
+        await WriteAsync(generation, Numbered(30));
+
+        Assert.Equal(30, (await DocumentsAsync(generation.PhysicalName)).Length);
+    }
+
+    [Fact]
+    public async Task A_shard_that_has_moved_is_a_passing_fault_and_rejects_no_document()
+    {
+        var generation = await CreateAsync();
+        Proxy.FailNext(ProxyFaults.Items(_ => 404, "shard_not_found_exception"));
+
+        var fault = await Assert.ThrowsAsync<FlintException>(() => WriteAsync(generation, Numbered(3)));
+
+        Assert.Equal(ErrorKind.Unavailable, fault.Kind);
+    }
+
+    [Fact]
+    public void Under_a_ceiling_a_request_holds_a_second_of_it()
+    {
+        var builder = new BulkBuilder(new OpenSearchOptions { RateLimit = new() { BytesPerSecond = 10_000 } });
+        while (!builder.IsFull)
+        {
+            builder.Index("id"u8, version: 1, "{}"u8, tag: 0);
+        }
+
+        Assert.InRange(builder.Take().Body.Length, 10_000, 10_100);
+    }
+
     [Fact]
     public async Task Impossible_ids_are_rejected_and_odd_ones_survive()
     {

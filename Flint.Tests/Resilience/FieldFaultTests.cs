@@ -46,6 +46,22 @@ public sealed class FieldFaultTests : IAsyncLifetime
         await AssertOneOfEachAsync("""{"v":"5"}""", "five");
     }
 
+    [Theory]
+    [InlineData(401)]
+    [InlineData(404)]
+    public async Task A_job_outlasts_a_gateway_that_refuses_every_request_for_a_while(int status)
+    {
+        await Flint.CreateViewAsync("auto_refresh = true");
+        await Flint.HoldsEventuallyAsync(1);
+
+        Proxy.Choose = _ => ProxyFaults.Status(status);
+        await TestFlint.EventuallyAsync(async () => Assert.Contains($"{status}", (await Flint.StatusAsync("v")).LastError));
+        Proxy.Heal();
+        Flint.Deliver(2);
+
+        await Flint.HoldsEventuallyAsync(1, 2);
+    }
+
     [Fact]
     public async Task An_item_that_fails_with_status_400_and_an_unknown_error_is_a_dead_letter()
     {
