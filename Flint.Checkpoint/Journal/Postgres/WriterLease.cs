@@ -25,9 +25,14 @@ internal sealed class WriterLease(PostgresDatabase database, TimeSpan term) : ID
     private const string LiveOthers = $"flint_writers WHERE place <> @place AND {IsAlive}";
     private const string MayStrike = "EXISTS (SELECT FROM flint_writers WHERE id = @id)";
 
+    /// <summary>For how many terms others must fail to renew while this process can, before they count as cut off.</summary>
+    private const int TermsUntilCutOff = 3;
+
     private readonly CancellationTokenSource _ended = new();
     private readonly TaskCompletionSource _lost = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private long _renewedAt;
+    private long _steadySince;
+    private volatile string[] _cutOff = [];
 
     public TimeSpan Term => term;
 
@@ -36,6 +41,11 @@ internal sealed class WriterLease(PostgresDatabase database, TimeSpan term) : ID
 
     /// <summary>Ends if the lease is taken away.</summary>
     public Task Lost => _lost.Task;
+
+    /// <summary>The writers that have not reached the database for a long while, all through which this one has.</summary>
+    public IReadOnlyList<string> CutOff => IsCurrent ? _cutOff : [];
+
+    private bool IsCurrent => !Lost.IsCompleted && Stopwatch.GetElapsedTime(Volatile.Read(ref _renewedAt)) < term;
 
     public Task<List<Writer>> ListOthersAsync(Writer self, CancellationToken cancellation) => database.QueryAsync(
         $"SELECT id, place, address, seen_at FROM {LiveOthers} ORDER BY id",
@@ -77,16 +87,12 @@ internal sealed class WriterLease(PostgresDatabase database, TimeSpan term) : ID
         ("other", writer), ("id", Holder));
 
     /// <summary>Asks the database only if the last renewal is too old, as it is after the process was frozen.</summary>
-    public Task RequireAsync(CancellationToken cancellation) =>
-        !Lost.IsCompleted && Stopwatch.GetElapsedTime(Volatile.Read(ref _renewedAt)) < term
-            ? Task.CompletedTask
-            : RenewAsync(cancellation);
+    public Task RequireAsync(CancellationToken cancellation) => IsCurrent ? Task.CompletedTask : RenewAsync(cancellation);
 
     public async Task RenewAsync(CancellationToken cancellation)
     {
-        const string Renewal = "UPDATE flint_writers SET seen_at = now() WHERE id = @id RETURNING id";
         var askedAt = Stopwatch.GetTimestamp();
-        if (Lost.IsCompleted || !await database.AnyAsync(Renewal, cancellation, ("id", Holder)))
+        if (Lost.IsCompleted || await TryRenewAsync(cancellation) is not [var silent])
         {
             if (Holder.Length > 0)
             {
@@ -97,6 +103,12 @@ internal sealed class WriterLease(PostgresDatabase database, TimeSpan term) : ID
                 "This process may no longer write the journal, and is stopping. Use another node, or start it again.");
         }
 
+        if (!IsCurrent)
+        {
+            Volatile.Write(ref _steadySince, Stopwatch.GetTimestamp());
+        }
+
+        _cutOff = Stopwatch.GetElapsedTime(Volatile.Read(ref _steadySince)) > TermsUntilCutOff * term ? silent : [];
         Volatile.Write(ref _renewedAt, askedAt);
     }
 
@@ -110,6 +122,16 @@ internal sealed class WriterLease(PostgresDatabase database, TimeSpan term) : ID
     }
 
     public void Dispose() => _ended.Cancel();
+
+    /// <returns>One row with the writers that are long silent, or none if this one has been struck off.</returns>
+    private Task<List<string[]>> TryRenewAsync(CancellationToken cancellation) => database.QueryAsync(
+        $"""
+        UPDATE flint_writers SET seen_at = now() WHERE id = @id
+        RETURNING array(SELECT id FROM flint_writers WHERE id <> @id AND seen_at + {TermsUntilCutOff} * lease < now())
+        """,
+        row => row.GetFieldValue<string[]>(0),
+        cancellation,
+        ("id", Holder));
 
     private async Task<bool> TryTakeAsync(
         Writer self, string strikeIf, string takeIf, string[] fellows, CancellationToken cancellation)
@@ -128,6 +150,7 @@ internal sealed class WriterLease(PostgresDatabase database, TimeSpan term) : ID
         if (isTaken)
         {
             Holder = self.Id;
+            Volatile.Write(ref _steadySince, askedAt);
             Volatile.Write(ref _renewedAt, askedAt);
             _ = KeepAsync(_ended.Token);
         }
@@ -140,8 +163,12 @@ internal sealed class WriterLease(PostgresDatabase database, TimeSpan term) : ID
         using var timer = new PeriodicTimer(term / 3);
         while (!Lost.IsCompleted && await timer.WaitForNextTickAsync(ended))
         {
+            // A renewal that hangs on a dead connection must not hold up the next, or this process would seem cut off.
+            using var limit = CancellationTokenSource.CreateLinkedTokenSource(ended);
+            limit.CancelAfter(term);
+
             // Whoever needs the lease meets the same fault, and reports it.
-            await RenewAsync(ended).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await RenewAsync(limit.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 }

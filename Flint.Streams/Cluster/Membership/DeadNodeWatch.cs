@@ -9,7 +9,8 @@ namespace Flint.Streams.Cluster.Membership;
 
 /// <summary>
 /// Downs a silent node whose lease on the journal has run out too. The split-brain resolver cannot tell such a death from a
-/// partition, and would stop the survivors if they are no majority, as one of two is.
+/// partition, and would stop the survivors if they are no majority, as one of two is. It also downs a node that answers
+/// but is cut off from the journal, where it would hold jobs that it cannot run.
 /// </summary>
 internal sealed class DeadNodeWatch : ReceiveActor, IWithTimers
 {
@@ -28,6 +29,12 @@ internal sealed class DeadNodeWatch : ReceiveActor, IWithTimers
             {
                 _cluster.Down(silent.Address);
             }
+        }
+
+        foreach (var cutOff in _cluster.State.Members.Where(IsUndecided)
+            .Where(member => lease.CutOff.Contains(ClusterNodes.IncarnationOf(member.UniqueAddress))))
+        {
+            _cluster.Down(cutOff.Address);
         }
 
         Timers.StartSingleTimer(look, look, Pause);
