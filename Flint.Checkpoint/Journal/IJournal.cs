@@ -14,7 +14,13 @@ internal interface IJournal
         akka.persistence.snapshot-store.{Plugin}.circuit-breaker.max-failures = 2147483647
         """;
 
+    /// <summary>Null if the database itself notices a lost end.</summary>
+    JournalEnds? Ends => null;
+
     void Configure(AkkaConfigurationBuilder akka);
+
+    /// <summary>Deletes an actor's events and snapshots. Only for one that cannot recover from them.</summary>
+    Task DiscardAsync(string persistenceId, CancellationToken cancellation);
 
     /// <summary>Asks the database, and throws if it would not take a write now.</summary>
     Task ProbeAsync(CancellationToken cancellation);

@@ -60,6 +60,9 @@ internal abstract class JournaledActor<TState, TEvent> : ReceivePersistentActor
 
     protected TState State { get; private set; }
 
+    /// <summary>Set where going on from an earlier state would do harm that nobody sees.</summary>
+    protected JournalEnds? Ends { get; init; }
+
     /// <summary>Stores an event, and then goes on. One that does not fit throws at once and is never stored.</summary>
     protected void Record(TEvent change, Action then)
     {
@@ -69,6 +72,7 @@ internal abstract class JournaledActor<TState, TEvent> : ReceivePersistentActor
         {
             State = next;
             _lastApplied = LastSequenceNr;
+            Ends?.Write(PersistenceId, _lastApplied);
             if (_lastApplied >= _nextSnapshot)
             {
                 SaveSnapshot(State);
@@ -77,6 +81,15 @@ internal abstract class JournaledActor<TState, TEvent> : ReceivePersistentActor
 
             then();
         });
+    }
+
+    /// <summary>Call it when recovery is complete. Without any entry there is nothing wrong to go on from.</summary>
+    protected void RequireWholeJournal()
+    {
+        if (_lastApplied > 0)
+        {
+            RequireAppliedUpTo(Math.Max(_lastApplied, Ends?.Read(PersistenceId) ?? 0));
+        }
     }
 
     protected override void OnRecoveryFailure(Exception reason, object? message = null) => _reportFault(reason);

@@ -14,6 +14,8 @@ internal sealed class SqliteJournal(string dataDirectory) : IJournal
         DataSource = Path.Combine(dataDirectory, FileName),
     }.ToString();
 
+    public JournalEnds Ends { get; } = new(Path.Combine(dataDirectory, "journal-ends"));
+
     public void Configure(AkkaConfigurationBuilder akka)
     {
         Directory.CreateDirectory(dataDirectory);
@@ -35,6 +37,12 @@ internal sealed class SqliteJournal(string dataDirectory) : IJournal
         WHEN NEW.sequence_number <= (SELECT max(sequence_number) FROM journal WHERE persistence_id = NEW.persistence_id)
         BEGIN SELECT RAISE(ABORT, 'Another owner has written to this journal since.'); END
         """);
+
+    public Task DiscardAsync(string persistenceId, CancellationToken cancellation) => Task.Run(
+        () => Execute(
+            "BEGIN; DELETE FROM journal WHERE persistence_id = @id; DELETE FROM snapshot WHERE persistence_id = @id; COMMIT",
+            new SqliteParameter("id", persistenceId)),
+        cancellation);
 
     /// <summary>Throws unless the file is still there and takes a write, which changes nothing.</summary>
     public async Task ProbeAsync(CancellationToken cancellation)
@@ -60,12 +68,13 @@ internal sealed class SqliteJournal(string dataDirectory) : IJournal
         SqliteConnection.ClearPool(connection);
     }
 
-    private void Execute(string sql)
+    private void Execute(string sql, params SqliteParameter[] parameters)
     {
         using var connection = new SqliteConnection(_connectionString);
         connection.Open();
         using var command = connection.CreateCommand();
         command.CommandText = sql;
+        command.Parameters.AddRange(parameters);
         command.ExecuteNonQuery();
     }
 

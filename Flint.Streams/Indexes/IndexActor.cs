@@ -30,8 +30,13 @@ internal sealed class IndexActor : JournaledActor<IndexState, IndexEvent>
         _runtime = runtime;
         _key = key;
         _activity = new JobActivity(runtime.Time);
+        Ends = runtime.Journal.Ends;
 
-        Recover<RecoveryCompleted>(_ => Record(new OwnerClaimed(State.Epoch + 1), StartNext));
+        Recover<RecoveryCompleted>(_ =>
+        {
+            RequireWholeJournal();
+            Record(new OwnerClaimed(State.Epoch + 1), StartNext);
+        });
         Command<Inspect>(_ => Sender.Tell(new IndexSnapshot(State, _activity.Report) { Node = runtime.Nodes?.Self }));
         Command<Request>(request => Accept(request with { Caller = Sender }));
         Command<Append>(Store);
@@ -39,7 +44,9 @@ internal sealed class IndexActor : JournaledActor<IndexState, IndexEvent>
         Command<Drain>(BeginDraining);
     }
 
-    public override string PersistenceId => $"index-{IndexDirectory.ShortKey(_key)}";
+    public override string PersistenceId => PersistenceIdOf(_key);
+
+    public static string PersistenceIdOf(string key) => $"index-{IndexDirectory.ShortKey(key)}";
 
     protected override void PostStop()
     {

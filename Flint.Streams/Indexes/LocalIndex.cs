@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Flint.Checkpoint.Journal;
 using Flint.Sql.Errors;
+using Flint.Sql.Syntax;
 using Flint.Streams.Runtime;
 
 namespace Flint.Streams.Indexes;
@@ -11,11 +12,23 @@ internal sealed class LocalIndex(FlintRuntime runtime, string key)
     /// <summary>How long the running batch may take to finish when the index is drained.</summary>
     public static readonly TimeSpan BatchGrace = TimeSpan.FromSeconds(10);
 
-    private readonly JournaledActorHandle _actor = new(
-        runtime.Actors, key, report => Props.Create(() => new IndexActor(runtime, key, report)), new IndexActor.Inspect());
+    private const string Damaged = "JOURNAL_DAMAGED";
 
-    public Task<SqlResult> RunAsync(IndexCommand command, CancellationToken cancellation) =>
-        _actor.AskAsync<SqlResult>(new IndexActor.Request(command, cancellation), cancellation);
+    private readonly JournaledActorHandle _actor = new(
+        runtime.Actors, key, report => PropsOf(runtime, key, fault => report(WithRemedy(fault))), new IndexActor.Inspect());
+
+    public async Task<SqlResult> RunAsync(IndexCommand command, CancellationToken cancellation)
+    {
+        if (command is Refresh { Full: true }
+            && await Settled.OfAsync(InspectAsync(cancellation)) is { Fault: FlintException { Code: Damaged } }
+            && (await runtime.Catalog.ReadAsync(cancellation)).FindIndex(command.Name) is { } listed)
+        {
+            await runtime.Journal.DiscardAsync(IndexActor.PersistenceIdOf(key), cancellation);
+            command = new Create(listed, CreateMode.OrReplace);
+        }
+
+        return await _actor.AskAsync<SqlResult>(new IndexActor.Request(command, cancellation), cancellation);
+    }
 
     public Task<IndexSnapshot> InspectAsync(CancellationToken cancellation) =>
         _actor.AskAsync<IndexSnapshot>(new IndexActor.Inspect(), cancellation);
@@ -37,4 +50,11 @@ internal sealed class LocalIndex(FlintRuntime runtime, string key)
     }
 
     public void Stop() => _actor.Stop();
+
+    private static Props PropsOf(FlintRuntime runtime, string key, Action<Exception> report) =>
+        Props.Create(() => new IndexActor(runtime, key, report));
+
+    private static Exception WithRemedy(Exception fault) => fault.GetBaseException() is FlintException { Code: Damaged } damage
+        ? new FlintException(damage.Kind, Damaged, $"{damage.Message} Or rebuild this index from its input with REFRESH ... FULL.")
+        : fault;
 }

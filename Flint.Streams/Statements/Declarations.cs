@@ -76,22 +76,39 @@ internal sealed class Declarations(
             .ToHashSet();
         foreach (var removed in _before.AllIndexes().Where(index => index.Declared && !declared.Contains(index.Name.Key())))
         {
-            var snapshot = await indexes.InspectAsync(removed.Name.Key(), cancellation);
-            if (snapshot.State.Phase is IndexPhase.Active or IndexPhase.Failed)
+            await UnlessUnreadableAsync(removed.Name, async () =>
             {
-                await indexes.RunAsync(new Drop(removed.Name), cancellation);
-                warnings.Add(
-                    $"{removed.Name} is no longer in the configuration, so it has stopped. It keeps its data until VACUUM.");
-            }
+                var snapshot = await indexes.InspectAsync(removed.Name.Key(), cancellation);
+                if (snapshot.State.Phase is IndexPhase.Active or IndexPhase.Failed)
+                {
+                    await indexes.RunAsync(new Drop(removed.Name), cancellation);
+                    warnings.Add(
+                        $"{removed.Name} is no longer in the configuration, so it has stopped. It keeps its data until VACUUM.");
+                }
+            });
         }
 
         await ApplyTablesAsync();
         foreach (var (origin, command) in _commands)
         {
-            await AtAsync(origin, async () => warnings.AddRange((await indexes.RunAsync(command, cancellation)).Warnings));
+            await AtAsync(origin, () => UnlessUnreadableAsync(
+                command.Name, async () => warnings.AddRange((await indexes.RunAsync(command, cancellation)).Warnings)));
         }
 
         return warnings;
+
+        // One index's entries in the journal must not keep the service, and so every other index, from starting.
+        async Task UnlessUnreadableAsync(IndexName name, Func<Task> step)
+        {
+            try
+            {
+                await step();
+            }
+            catch (FlintException fault) when (fault.Code is "JOURNAL_DAMAGED" or "JOURNAL_TOO_NEW")
+            {
+                warnings.Add($"{name} cannot start. {fault.Message}");
+            }
+        }
     }
 
     public async Task ApplyTablesAsync()

@@ -71,6 +71,42 @@ public sealed class MembershipTests(PostgresServer postgres) : IClassFixture<Pos
     }
 
     [SkippableFact]
+    public async Task A_node_that_is_cut_off_from_the_journal_alone_is_put_out_and_its_work_moves()
+    {
+        var journal = await postgres.NewDatabaseAsync();
+        using var link = new CuttableLink(journal);
+        await using var cluster = new TestCluster(journal);
+        var isolated = await cluster.AddAsync(options => options with { Postgres = link.Journal });
+        await isolated.CreateViewAsync("auto_refresh = true");
+        await isolated.HoldsEventuallyAsync(1);
+        var staying = await cluster.AddAsync();
+
+        link.Dispose();
+        isolated.Deliver(2);
+
+        await isolated.Actors.WhenTerminated.WaitAsync(Patiently.Limit);
+        await TestFlint.EventuallyAsync(async () => Assert.Equal(2, (await staying.DocumentsAsync("v")).Count));
+        await staying.SqlAsync("CREATE DATABASE afterwards");
+        await IsAloneAsync(staying, journal);
+    }
+
+    [SkippableFact]
+    public async Task A_damaged_entry_in_PostgreSQL_is_left_behind_by_a_full_refresh()
+    {
+        var journal = await postgres.NewDatabaseAsync();
+        await using var cluster = new TestCluster(journal, TestCluster.NeverSuspecting);
+        var node = await cluster.AddAsync();
+        await node.CreateViewAsync("incremental_refresh = true");
+        await PostgresServer.ExecuteAsync(journal, "UPDATE flint_events SET payload = '' WHERE manifest LIKE 'build-started/%'");
+        await node.RestartAsync();
+        Assert.Equal("JOURNAL_DAMAGED", (await node.RefusalAsync("REFRESH MATERIALIZED VIEW v")).Code);
+
+        await node.SqlAsync("REFRESH MATERIALIZED VIEW v FULL");
+
+        Assert.Equal(new[] { 1 }, await node.NumbersAsync());
+    }
+
+    [SkippableFact]
     public async Task A_node_that_does_not_share_the_checkpoint_folder_is_refused()
     {
         Skip.IfNot(OperatingSystem.IsLinux(), "It needs /proc.");

@@ -1,5 +1,6 @@
 using Flint.Sql.Errors;
 using Flint.Streams;
+using Flint.Tests.Resilience;
 using Flint.Tests.Service;
 
 namespace Flint.Tests.Indexes;
@@ -79,6 +80,24 @@ public sealed class DeclarationTests
         Assert.StartsWith("entry 2: ", refusal.Message);
         Assert.Contains(cause, refusal.Message);
         Assert.Empty(await flint.RowsAsync("SHOW TABLES"));
+    }
+
+    [Fact]
+    public async Task A_job_with_a_damaged_journal_keeps_no_other_from_starting_and_can_be_rebuilt()
+    {
+        await using var flint = await StartAsync();
+        var other = Job.Replace("VIEW v", "VIEW w");
+        await flint.CrashAsync(whileDown: () => StorageFaults.ChangeJournal(
+            flint.Options.DataDirectory, "UPDATE journal SET message = x'0011223344' WHERE manifest LIKE 'build-started/%'"));
+
+        Assert.Contains("v cannot start", Assert.Single(await ApplyAsync(flint, Table, other)));
+        Assert.Contains("v cannot start", Assert.Single(await ApplyAsync(flint, Table, Job, other)));
+        await TestFlint.EventuallyAsync(async () => Assert.Single(await flint.DocumentsAsync("w")));
+
+        await flint.SqlAsync("REFRESH MATERIALIZED VIEW v FULL");
+        flint.Deliver(2);
+        await flint.HoldsEventuallyAsync(1, 2);
+        Assert.Single(await flint.PhysicalIndexesAsync("v"));
     }
 
     private static async Task<TestFlint> StartAsync()

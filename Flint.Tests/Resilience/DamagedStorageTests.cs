@@ -77,6 +77,7 @@ public sealed class DamagedStorageTests
     [InlineData("DELETE FROM journal WHERE {v} AND sequence_number > 200 AND manifest LIKE 'batch-%'", "JOURNAL_DAMAGED")]
     [InlineData("DELETE FROM snapshot WHERE {v}; DELETE FROM journal WHERE {v} AND sequence_number > 200", "JOURNAL_DAMAGED")]
     [InlineData("DELETE FROM snapshot WHERE {v}", "JOURNAL_DAMAGED")]
+    [InlineData("DELETE FROM journal WHERE ordering = (SELECT max(ordering) FROM journal WHERE {v})", "JOURNAL_DAMAGED")]
     [InlineData("UPDATE snapshot SET snapshot = substr(snapshot, 1, 100) WHERE {v}", "JOURNAL_DAMAGED")]
     [InlineData("UPDATE snapshot SET manifest = 'index-state/99' WHERE {v}", "JOURNAL_TOO_NEW")]
     public async Task An_index_whose_journal_is_not_whole_refuses_to_go_on_and_others_are_not_affected(string harm, string code)
@@ -103,6 +104,39 @@ public sealed class DamagedStorageTests
         await flint.SqlAsync("CREATE MATERIALIZED VIEW w AS SELECT n FROM t");
         await flint.SqlAsync("REFRESH MATERIALIZED VIEW w");
         Assert.Equal(["[1]", "[2]"], await flint.RowsAsync("SELECT * FROM w"));
+    }
+
+    [Fact]
+    public async Task A_journal_whose_log_is_cut_short_by_one_bad_bit_is_refused_until_the_index_is_rebuilt()
+    {
+        using var workspace = new Workspace();
+        const string Refresh = "REFRESH MATERIALIZED VIEW v";
+        var log = Path.Combine(workspace.DataDirectory, "journal.db-wal");
+        long intact;
+        await using (var service = new FlintProcess(
+            workspace, ["run", "--set", $"flint.files.allowed-roots={workspace.Root}", .. workspace.SharedArguments]))
+        {
+            string[] remote = ["sql", "--server", await service.UrlAsync(), "-e"];
+            workspace.Write("t/1.json", "{}\n");
+            (await workspace.RunAsync([.. remote, $"""
+                CREATE TABLE t (n INT) USING json LOCATION '{workspace.Root}/t';
+                CREATE MATERIALIZED VIEW v AS SELECT count(*) AS n FROM t
+                WITH (incremental_refresh = true, output_mode = 'complete'); {Refresh}
+                """])).Success();
+            intact = new FileInfo(log).Length;
+            workspace.Write("t/2.json", "{}\n");
+            (await workspace.RunAsync([.. remote, Refresh])).Success();
+        }
+
+        var bytes = await File.ReadAllBytesAsync(log);
+        bytes[intact + 100] ^= 1;
+        await File.WriteAllBytesAsync(log, bytes);
+
+        var refusal = await workspace.RunAsync("sql", "-e", Refresh);
+        Assert.Equal(1, refusal.ExitCode);
+        Assert.Matches("The journal lacks entries .* REFRESH ... FULL", refusal.Error);
+        var rebuilt = await workspace.RunAsync("sql", "--format", "jsonl", "-e", $"{Refresh} FULL; SELECT n FROM v");
+        Assert.Equal("""{"n":2}""", rebuilt.Output.Trim());
     }
 
     [Theory]

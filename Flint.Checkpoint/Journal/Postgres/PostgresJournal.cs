@@ -79,6 +79,16 @@ internal sealed class PostgresJournal : Setup, IJournal, IDisposable
         }
     }
 
+    public Task DiscardAsync(string persistenceId, CancellationToken cancellation)
+    {
+        const string Own = "WHERE persistence_id = @id AND EXISTS (SELECT FROM flint_writers WHERE id = @writer)";
+        return Database.ExecuteAsync(
+            $"WITH events AS (DELETE FROM flint_events {Own}), snapshots AS (DELETE FROM flint_snapshots {Own}) " +
+            $"DELETE FROM flint_heads {Own}",
+            cancellation,
+            ("id", persistenceId), ("writer", Lease.Holder));
+    }
+
     public Task ProbeAsync(CancellationToken cancellation) => Lease.RenewAsync(cancellation);
 
     public Task RequireWriterAsync(CancellationToken cancellation) => Lease.RequireAsync(cancellation);
