@@ -34,6 +34,7 @@ internal sealed class JournalSerializer(ExtendedActorSystem system) : VersionedS
         ["build-completed/1"] = typeof(BuildCompleted),
         ["definition-altered/1"] = typeof(DefinitionAltered),
         ["batch-planned/1"] = typeof(BatchPlanned),
+        ["batch-planned/2"] = typeof(BatchPlanned),
         ["batch-committed/1"] = typeof(BatchCommitted),
         ["batch-committed/2"] = typeof(BatchCommitted),
         ["batch-abandoned/1"] = typeof(BatchAbandoned),

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Flint.Checkpoint.Input;
 using Flint.Checkpoint.Storage;
 
@@ -24,6 +25,10 @@ internal sealed record BatchPlan(
     IReadOnlyList<ActivePartition> ActivePartitions,
     bool Idle)
 {
+    /// <summary>A fingerprint of the tables' options that decide which rows the ranges give. Null if it is not known.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Decoding { get; init; }
+
     /// <summary>Every range, in the order of reading. A range's place here is its split number.</summary>
     public IEnumerable<InputRange> AllRanges() => Inputs.SelectMany(input => input.Ranges);
 

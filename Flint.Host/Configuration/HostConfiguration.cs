@@ -52,9 +52,11 @@ internal sealed record HostConfiguration(
         // A place for values that the file uses in several substitutions.
         _ = reader.Root("vars").Entries();
 
+        var service = ClusterSection.Read(flint, ServiceSection.Read(flint));
+        var http = HttpSection.Read(flint, environment);
         return new HostConfiguration(
-            ClusterSection.Read(flint, ServiceSection.Read(flint)),
-            HttpSection.Read(flint, environment),
+            service with { AllowedRoots = http.AllowedRoots },
+            http,
             flint.Get<int?>("store.port", setting => Whole(0, ushort.MaxValue)(setting), null),
             flint.Get<LogLevel?>("log-level", setting => ReadLogLevel(setting), null),
             Declarations.Read(flint),

@@ -72,6 +72,9 @@ public sealed record FlintOptions
     /// <summary>A process that runs no jobs joins no cluster. It needs the journal to itself.</summary>
     internal bool IsClusterNode => Cluster is not null && RunJobs;
 
+    /// <summary>The folders that the host opens to remote statements.</summary>
+    internal IReadOnlyList<string> AllowedRoots { get; init; } = [];
+
     /// <summary>It will change nothing, and so may read a journal in PostgreSQL while others write it.</summary>
     internal bool OnlyReads { get; init; }
 }

@@ -55,7 +55,10 @@ internal sealed class BatchPlanner(
             var lookups = await PinLookupsAsync(now, cancellation);
             var endsListing = isWhole && batch == batches - 1;
             var plan = new BatchPlan(
-                Build.Progress.Batches + 1, now, listing.InputsOf(batch), lookups, endsListing, listing.ActivePartitions, idle);
+                Build.Progress.Batches + 1, now, listing.InputsOf(batch), lookups, endsListing, listing.ActivePartitions, idle)
+            {
+                Decoding = PlannedDecoding.Of(sources),
+            };
             using var input = await OpenNewAsync(plan, cancellation);
             await context.RecordAsync(new BatchPlanned(generation, plan));
             yield return input;
@@ -65,16 +68,25 @@ internal sealed class BatchPlanner(
     /// <summary>Opens the input of the plan that is stored and not committed. Null if there is none to run.</summary>
     public async Task<BatchInput?> ReopenAsync(CancellationToken cancellation)
     {
+        if (Build.Progress.Open is not { } open)
+        {
+            return null;
+        }
+
+        if (!PlannedDecoding.StillHolds(open, sources))
+        {
+            return Options.SkipsLostInput
+                ? await GiveUpAsync("Its table reads rows differently now.")
+                : throw PlannedDecoding.Changed(Build.Definition.Name);
+        }
+
         try
         {
-            return Build.Progress.Open is { } open ? await OpenAsync(open, cancellation) : null;
+            return await OpenAsync(open, cancellation);
         }
         catch (FlintException lost) when (lost.Code == ITableSource.InputLost && Options.SkipsLostInput)
         {
-            context.Activity.Note(
-                [$"An unfinished batch was given up, and what remains of its input is read anew. {lost.Message}"]);
-            await context.RecordAsync(new BatchAbandoned(generation));
-            return null;
+            return await GiveUpAsync(lost.Message);
         }
         catch (FlintException lost) when (lost.Code == ITableSource.InputLost)
         {
@@ -99,6 +111,13 @@ internal sealed class BatchPlanner(
 
         var firstStart = Watermarks.ToTime(firstEnd - ((AggregatePlan)sources.Plan).WindowMicros);
         return new[] { Build.Progress.QuietSince + timeout, firstStart }.Max() - context.Now;
+    }
+
+    private async Task<BatchInput?> GiveUpAsync(string cause)
+    {
+        context.Activity.Note([$"An unfinished batch was given up, and what remains of its input is read anew. {cause}"]);
+        await context.RecordAsync(new BatchAbandoned(generation));
+        return null;
     }
 
     // Taken as empty, a folder that is away for a moment would drop joined rows for good, or empty a rebuilt index.
@@ -160,6 +179,7 @@ internal sealed class BatchPlanner(
         var copies = await LookupCopies.WriteAsync(context.Runtime, sources.Query, now, scratch, cancellation);
         RefuseVanished(copies.MissingLocation, ErrorKind.Unavailable);
         context.Activity.Note(copies.Warnings);
+        Checkpoints.RequireConfined(context.Runtime, Build.Definition);
         var pinned = new List<StoredFile>();
         foreach (var path in copies.Paths)
         {

@@ -106,9 +106,10 @@ internal sealed class BatchStream
             ? await _spreader!.RunAsync(run, input, cancellation)
             : await run.RunAsync(input, cancellation);
 
-        BadRowLimit.Check(progress.Unjudged + tally.Counts, Build.Definition.Options.MaxBadRowRatio, tally.Letters);
+        await JudgeAsync(tally);
         _context.Activity.Note([.. tally.Warnings(input)]);
 
+        Checkpoints.RequireConfined(Runtime, Build.Definition);
         var archive = Runtime.DeadLettersIn(_checkpoint);
         return new BatchOutcome(
             tally.Counts,
@@ -118,6 +119,20 @@ internal sealed class BatchStream
         {
             Reading = TableReading.OfBatch(_sources, Build, input),
         };
+    }
+
+    private async Task JudgeAsync(BatchTally tally)
+    {
+        try
+        {
+            BadRowLimit.Check(Build.Progress.Unjudged + tally.Counts, Build.Definition.Options.MaxBadRowRatio, tally.Letters);
+        }
+        catch (TooManyBadRowsException) when (tally.Counts is { Written: 0, Rejected: 0 })
+        {
+            // It has had no effect, so the table may be corrected freely.
+            await _context.RecordAsync(new BatchAbandoned(_generation));
+            throw;
+        }
     }
 
     private async Task<IReadOnlyList<StateFile>> StoreStateAsync(Evaluated evaluated, CancellationToken cancellation)

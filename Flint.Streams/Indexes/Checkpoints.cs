@@ -23,6 +23,15 @@ internal static class Checkpoints
         return new CheckpointFolder(store, folder, epoch);
     }
 
+    /// <summary>A link may have appeared in a folder that is open to remote statements, after one of them named it.</summary>
+    public static void RequireConfined(FlintRuntime runtime, IndexDefinition index)
+    {
+        if (index is { Declared: false, Options.CheckpointLocation: not null, Checkpoint: { } location })
+        {
+            AllowedRoots.CheckStaysInside(location, runtime.Options.AllowedRoots);
+        }
+    }
+
     public static async Task RequireWritableAsync(IndexContext context, string? location)
     {
         if (location is null)

@@ -18,10 +18,12 @@ internal sealed class IndexSources : IDisposable
     private readonly SortedDictionary<string, ITableSource> _streams = new(StringComparer.Ordinal);
     private readonly Dictionary<string, TableDefinition> _tables = [];
     private readonly CatalogState _catalog;
+    private readonly IndexDefinition _definition;
 
     public IndexSources(FlintRuntime runtime, CatalogState catalog, IndexDefinition definition)
     {
         _catalog = catalog;
+        _definition = definition;
         Query = new IndexQuery(runtime, catalog, definition);
         Plan = Query.Plan(runtime.Time.GetUtcNow());
         try
@@ -29,8 +31,7 @@ internal sealed class IndexSources : IDisposable
             foreach (var scan in Plan.Streams.DistinctBy(IndexQuery.TableOf))
             {
                 var table = _tables[IndexQuery.TableOf(scan)] = Query.Symbols.DefinitionOf(scan.Table);
-                var extra = definition.Options.ExtraOptions.FirstOrDefault(
-                    target => IsNameOf(target.Key, table.Name.ToString())).Value;
+                var extra = ExtraOptionsFor(table, definition);
                 var source = _streams[IndexQuery.TableOf(scan)] = Query.Symbols.Open(scan.Table, definition.Name.Key(), extra);
 
                 // A batch plans anew, so what this plan's clock says does not hold for it.
@@ -65,6 +66,22 @@ internal sealed class IndexSources : IDisposable
     /// <summary>Whether a key of <c>extra_options</c> is the table's full name or the end of it.</summary>
     public static bool IsNameOf(string key, string table) =>
         $".{table}".EndsWith($".{key.Replace("`", "", StringComparison.Ordinal)}", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>A table's options as an index has them, or a query if that is null. Names are in lower case.</summary>
+    public static SortedDictionary<string, string> OptionsOf(TableDefinition table, IndexDefinition? index)
+    {
+        var options = new SortedDictionary<string, string>(StringComparer.Ordinal);
+        foreach (var (name, value) in table.Options.Concat(ExtraOptionsFor(table, index)?.AsEnumerable() ?? []))
+        {
+            options[name.ToLowerInvariant()] = value;
+        }
+
+        return options;
+    }
+
+    public SortedDictionary<string, string> OptionsOf(string table) => OptionsOf(_tables[table], _definition);
+
+    public TableDefinition DefinitionOf(string table) => _tables[table];
 
     /// <summary>Opens the sources of a generation that is under way, unless their tables have changed beneath it.</summary>
     public static IndexSources Resume(FlintRuntime runtime, CatalogState catalog, Build build)
@@ -123,6 +140,9 @@ internal sealed class IndexSources : IDisposable
 
     private TableDefinition? TableIn(CatalogState catalog, TableScan scan) =>
         catalog.FindTable(Query.Symbols.DefinitionOf(scan.Table).Name);
+
+    private static IReadOnlyDictionary<string, string>? ExtraOptionsFor(TableDefinition table, IndexDefinition? index) =>
+        index?.Options.ExtraOptions.FirstOrDefault(target => IsNameOf(target.Key, table.Name.ToString())).Value;
 
     private static bool IsRetyped(Column then, Column now) =>
         then.Name.Equals(now.Name, StringComparison.OrdinalIgnoreCase) && then.Type != now.Type;

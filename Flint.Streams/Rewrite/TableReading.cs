@@ -27,10 +27,7 @@ internal static class TableReading
     /// <param name="index">Null for a query.</param>
     public static string Of(TableDefinition table, IndexDefinition? index = null)
     {
-        var extra = index?.Options.ExtraOptions
-            .FirstOrDefault(target => IndexSources.IsNameOf(target.Key, $"{table.Name}")).Value;
-        var options = table.Options.Concat(extra?.AsEnumerable() ?? [])
-            .GroupBy(option => option.Key.ToLowerInvariant(), (key, values) => (Key: key, values.Last().Value))
+        var options = IndexSources.OptionsOf(table, index)
             .Where(option => !BatchOptions.Contains(option.Key))
             .Select(option => $"{option.Key}={option.Value}")
             .Order(StringComparer.Ordinal);

@@ -53,6 +53,16 @@ internal static class AllowedRoots
         }
     }
 
+    /// <summary>Refuses a path that is written as inside a root, and that a link leads out of them all.</summary>
+    public static void CheckStaysInside(string path, IReadOnlyList<string> roots)
+    {
+        if (roots.Any(root => AsFolder(path).StartsWith(AsFolder(Path.GetFullPath(root)), StringComparison.Ordinal))
+            && !IsInside(path, roots))
+        {
+            throw NotAllowed(path, roots);
+        }
+    }
+
     public static bool NamesPath(string option) => option.Equals("path", StringComparison.OrdinalIgnoreCase) || NamesFile(option);
 
     private static bool NamesFile(string option) => option.EndsWith(".location", StringComparison.OrdinalIgnoreCase)

@@ -39,6 +39,26 @@ public sealed class GuardTests(SharedFlint shared) : IClassFixture<SharedFlint>
     }
 
     [Fact]
+    public async Task A_link_made_in_place_of_a_checkpoint_leads_nowhere_outside()
+    {
+        await using var flint = await TestFlint.StartAsync();
+        flint.Options = flint.Options with { AllowedRoots = [Path.Combine(flint.Folder, "open")] };
+        await flint.RestartAsync();
+        flint.Write("open/t/a.json", """{"n": 1}""");
+        var outside = Directory.CreateDirectory(Path.Combine(flint.Folder, "private"));
+        await RemoteAsync(flint, "CREATE TABLE t (n INT) USING json LOCATION '{dir}/open/t'");
+        await RemoteAsync(flint, """
+            CREATE MATERIALIZED VIEW v AS SELECT count(*) AS n FROM t
+            WITH (incremental_refresh = true, output_mode = 'complete', checkpoint_location = '{dir}/open/checkpoint')
+            """);
+        Directory.Delete(Path.Combine(flint.Folder, "open/checkpoint"));
+        Link(flint, "open/checkpoint", "private");
+
+        await AssertForbiddenAsync(flint, "REFRESH MATERIALIZED VIEW v");
+        Assert.Empty(outside.GetFileSystemInfos());
+    }
+
+    [Fact]
     public async Task Links_within_the_roots_are_followed_and_the_operators_tables_are_not_confined()
     {
         var flint = await shared.InNewDatabaseAsync();

@@ -1,5 +1,6 @@
 using Flint.Catalog.Indexes;
 using Flint.Sql.Errors;
+using Flint.Streams.Batches;
 using Flint.Streams.Indexes.Inspection;
 using Flint.Streams.Snapshots;
 
@@ -48,13 +49,18 @@ internal static class IndexOperations
     private static async Task RecoverAsync(IndexContext context)
     {
         var catalog = await context.ReadCatalogAsync(context.Live.Definition);
-        if (!await context.Patience.RunAsync(context.LiveIndexExistsAsync))
+        var refreshing = new Refreshing(context);
+        if (!await context.Patience.RunAsync(context.LiveIndexExistsAsync) || await refreshing.MustRedoFirstBatchAsync())
         {
-            await new Refreshing(context).RefreshForCallerAsync(full: true);
+            await refreshing.RefreshForCallerAsync(full: true);
         }
-        else if (context.Live.Definition.Options.AutoRefresh)
+        else if (context.Live.Definition is { Options: { AutoRefresh: true } options, Name: var name })
         {
-            IndexSources.Resume(context.Runtime, catalog, context.Live).Dispose();
+            using var sources = IndexSources.Resume(context.Runtime, catalog, context.Live);
+            if (context.Live.Progress.Open is { } open && !options.SkipsLostInput && !PlannedDecoding.StillHolds(open, sources))
+            {
+                throw PlannedDecoding.Changed(name);
+            }
         }
 
         await context.RecordAsync(new JobRecovered(context.Now));

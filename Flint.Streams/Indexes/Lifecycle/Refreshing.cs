@@ -54,7 +54,8 @@ internal sealed class Refreshing(IndexContext context)
         {
             await rebuilding.ResumeAsync();
         }
-        else if (full || !context.Live.Streamed || !context.Live.Definition.Options.IsStreaming || await IsLostAsync(mode))
+        else if (full || !context.Live.Streamed || !context.Live.Definition.Options.IsStreaming || await IsLostAsync(mode)
+            || await MustRedoFirstBatchAsync())
         {
             await rebuilding.RunAsync((context.State.Next ?? context.Live).Definition, fill: true);
         }
@@ -66,6 +67,18 @@ internal sealed class Refreshing(IndexContext context)
         await context.RecordAsync(new RefreshFinished(startedAt, context.Now));
         context.Activity.CaughtUp(startedAt);
         context.Activity.Rest();
+    }
+
+    /// <summary>Whether its table was corrected after the first batch had failed. A rebuild then loses nothing.</summary>
+    public async Task<bool> MustRedoFirstBatchAsync()
+    {
+        if (context.Live.Progress is not { Batches: 0, Open: { } first })
+        {
+            return false;
+        }
+
+        using var sources = await context.Patience.RunAsync(() => context.ResumeSourcesAsync(context.Live));
+        return !PlannedDecoding.StillHolds(first, sources);
     }
 
     // Somebody deleted the index by hand. Only a caller may undo that.
