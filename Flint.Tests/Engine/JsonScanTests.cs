@@ -174,6 +174,20 @@ public sealed class JsonScanTests
     }
 
     [Fact]
+    public void A_bare_NaN_or_infinity_is_inferred_as_a_number_and_a_quoted_one_as_text()
+    {
+        const string Lines = """
+            {"a": 1, "b": 2.5, "c": 3}
+            {"a": NaN, "b": -Infinity, "c": "NaN"}
+            """;
+
+        Assert.Equal("a double, b double, c string", Infer("json", "", Split(Lines)));
+        Assert.Equal("a string, b string, c string", Infer("json", "primitivesAsString=true", Split(Lines)));
+        Assert.Equal("a bigint, b double, c bigint", Infer("json", "allowNonNumericNumbers=false", Split(Lines)));
+        Assert.Equal("""[1.0,2.5] ["NaN","-Infinity"]""", Scan("json", "a DOUBLE, b DOUBLE", Lines).Text);
+    }
+
+    [Fact]
     public void Inference_unites_the_fields_of_all_files_in_order() => Assert.Equal(
         "Zone string, big decimal(20,0), mixed string, none string, parts array<struct<a:boolean,b:double>>",
         Infer(

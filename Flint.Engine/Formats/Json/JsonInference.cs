@@ -35,7 +35,7 @@ internal sealed unsafe class JsonInference(TableFormat format)
         var layout = new FileLayout(format, split);
         using var reader = layout.Read();
         using var block = new Block();
-        using var line = new JsonLine(format.Json);
+        using var line = new JsonLine(format.Json) { TypesOnly = true };
         while (reader.TryRead(block))
         {
             JsonLine.Normalize(block.Bytes, layout.Terminator);

@@ -19,6 +19,9 @@ internal sealed unsafe class JsonLine(JsonDialect dialect) : IDisposable
     private readonly Block _standardized = new();
     private readonly ByteBuffer _rewritten = new();
 
+    /// <summary>The objects serve to infer columns, so a bare NaN must stay a number.</summary>
+    public bool TypesOnly { get; init; }
+
     /// <summary>The objects of the last line, each of which is standard JSON.</summary>
     public List<Member> Objects { get; } = [];
 
@@ -50,7 +53,7 @@ internal sealed unsafe class JsonLine(JsonDialect dialect) : IDisposable
         }
 
         var broken = BrokenAt;
-        _standardized.Load(LenientJson.Standardize(ByteSearch.Between(start, end), dialect, _rewritten));
+        _standardized.Load(LenientJson.Standardize(ByteSearch.Between(start, end), dialect, _rewritten, TypesOnly));
         if (TryFindObjects(_standardized.Start, offsetsAreTrue: false))
         {
             return null;

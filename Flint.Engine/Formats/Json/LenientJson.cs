@@ -8,7 +8,9 @@ internal static class LenientJson
 {
     private static readonly SearchValues<byte> Punctuation = SearchValues.Create("{}[]:,\"'/ \t\r"u8);
 
-    public static ReadOnlySpan<byte> Standardize(ReadOnlySpan<byte> text, JsonDialect dialect, ByteBuffer standard)
+    /// <param name="typesOnly">A bare NaN or infinity keeps its type and loses its value, instead of becoming text.</param>
+    public static ReadOnlySpan<byte> Standardize(
+        ReadOnlySpan<byte> text, JsonDialect dialect, ByteBuffer standard, bool typesOnly = false)
     {
         standard.Clear();
         while (!text.IsEmpty)
@@ -30,7 +32,9 @@ internal static class LenientJson
             else
             {
                 taken = text.IndexOfAny(Punctuation) is >= 0 and var end ? end : text.Length;
-                AppendWord(text[..taken], isKey: text[taken..].TrimStart(" \t\r"u8).StartsWith((byte)':'), dialect, standard);
+                var isKey = text[taken..].TrimStart(" \t\r"u8).StartsWith((byte)':');
+                var standsIn = typesOnly && !isKey && dialect.AllowsNonNumericNumbers && IsNonNumeric(text[..taken]);
+                AppendWord(standsIn ? "0e0"u8 : text[..taken], isKey, dialect, standard);
             }
 
             text = text[taken..];
@@ -81,11 +85,16 @@ internal static class LenientJson
         return text.Length;
     }
 
+    private static ReadOnlySpan<byte> WithoutSign(ReadOnlySpan<byte> word) =>
+        word[0] is (byte)'-' or (byte)'+' ? word[1..] : word;
+
+    private static bool IsNonNumeric(ReadOnlySpan<byte> word) =>
+        word.SequenceEqual("NaN"u8) || WithoutSign(word).SequenceEqual("Infinity"u8) || WithoutSign(word).SequenceEqual("INF"u8);
+
     private static void AppendWord(ReadOnlySpan<byte> word, bool isKey, JsonDialect dialect, ByteBuffer standard)
     {
-        var unsigned = word[0] is (byte)'-' or (byte)'+' ? word[1..] : word;
-        var isNonNumeric = word.SequenceEqual("NaN"u8) || unsigned.SequenceEqual("Infinity"u8) || unsigned.SequenceEqual("INF"u8);
-        if (isKey ? dialect.AllowsUnquotedFieldNames : isNonNumeric && dialect.AllowsNonNumericNumbers)
+        var unsigned = WithoutSign(word);
+        if (isKey ? dialect.AllowsUnquotedFieldNames : IsNonNumeric(word) && dialect.AllowsNonNumericNumbers)
         {
             standard.AppendJsonString(word);
             return;
