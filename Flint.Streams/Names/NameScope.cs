@@ -66,6 +66,16 @@ internal sealed class NameScope(FlintOptions options, CatalogState catalog, Scop
 
     public IndexName Index(IndexReference index) => new(index.Kind, Table(index.Owner), index.Name);
 
+    /// <summary>Where a statement takes a Flint index name, a view's name stands for it. Any other name stays as it is.</summary>
+    public string FlintName(string written)
+    {
+        string[] meanings = [$"{current.Catalog}.{current.Database}.{written}", $"{current.Catalog}.{written}", written];
+        var view = catalog.AllIndexes().Select(index => index.Name).FirstOrDefault(name =>
+            name is { Kind: IndexKind.MaterializedView, Owner: var owner }
+            && meanings.Contains($"{owner.Catalog}.{owner.Database}.{owner.Name}", StringComparer.OrdinalIgnoreCase));
+        return view is null || catalog.Indexes.ContainsKey(IndexName.KeyOf(written)) ? written : view.FlintName();
+    }
+
     public FlintException NotFound(QualifiedName name)
     {
         var table = Table(name);

@@ -83,8 +83,8 @@ internal sealed class IndexListings(StatementContext context, IndexDirectory ind
 
     public async Task<SqlResult> ShowAsync(ShowDeadLetters show)
     {
-        var letters = await _statuses.ReadDeadLettersAsync(
-            Require(context.Catalog, show.FlintName).Name, show.Limit ?? DeadLettersShown, context.Cancellation);
+        var index = Require(context.Catalog, context.Names.FlintName(show.FlintName));
+        var letters = await _statuses.ReadDeadLettersAsync(index.Name, show.Limit ?? DeadLettersShown, context.Cancellation);
         Column[] headers =
         [
             .. Listings.Texts("stage", "source"),

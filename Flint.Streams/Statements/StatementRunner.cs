@@ -109,8 +109,8 @@ internal sealed class StatementRunner(FlintRuntime runtime, IndexDirectory index
             VerifyIndex verify => await changes.RunAsync(verify.Index, name => new Verify(name)),
             DropIndex drop => await changes.RemoveAsync(drop.Index, drop.IfExists, name => new Drop(name)),
             VacuumIndex vacuum => await changes.RemoveAsync(vacuum.Index, vacuum.IfExists, name => new Vacuum(name)),
-            RecoverIndexJob recover => await changes.RecoverAsync(recover.FlintName),
-            RetryDeadLetters retry => await changes.ResendAsync(retry.FlintName),
+            RecoverIndexJob recover => await changes.RecoverAsync(context.Names.FlintName(recover.FlintName)),
+            RetryDeadLetters retry => await changes.ResendAsync(context.Names.FlintName(retry.FlintName)),
 
             DescribeIndex describe => await listings.DescribeAsync(describe),
             ShowCoveringIndexes show => await listings.ShowAsync(show),
