@@ -1,6 +1,7 @@
 using Flint.Checkpoint.Batches;
 using Flint.Engine.Scans;
 using Flint.OpenSearch.Bulk;
+using Flint.Sql.Types;
 using Flint.Streams.Batches.Documents;
 using Flint.Streams.Batches.Evaluation;
 
@@ -46,8 +47,7 @@ internal sealed class BatchAccount(BatchInput input, BatchFindings findings, Bul
         return stage switch
         {
             DeadLetterStage.Late => Reread(findings.Evaluated.Late.TakeLast(most), stage, _ => lateness),
-            DeadLetterStage.NoEventTime =>
-                Reread(findings.Evaluated.Timeless.TakeLast(most), stage, _ => "Its event time is NULL, so it is in no window."),
+            DeadLetterStage.NoEventTime => Reread(findings.Evaluated.Timeless.TakeLast(most), stage, WhyTimeless),
             DeadLetterStage.Undecodable => _scans.SelectMany(scan => scan.Rejected)
                 .OrderBy(record => (record.At.Split, record.At.Position))
                 .TakeLast(most)
@@ -58,6 +58,24 @@ internal sealed class BatchAccount(BatchInput input, BatchFindings findings, Bul
             _ => delivery.Rejected.OrderBy(document => document.Tag).Select(Letter),
         };
     }
+
+    private string WhyTimeless(RecordPosition at)
+    {
+        const string Timeless = "Its event time is NULL, so it is in no window.";
+        var format = input.InputOf(input.Splits[at.Split].Table).Format;
+        if (format.Kind is not (FormatKind.Json or FormatKind.Csv) || format.DataColumns.Any(column => HoldsTime(column.Type)))
+        {
+            return Timeless;
+        }
+
+        // The window's time was made from another type, and a cast knows fewer spellings than the decoders do.
+        var option = format.Kind == FormatKind.Json ? "inferTimestamp" : "inferSchema";
+        return $"{Timeless} The table has no TIMESTAMP column, and a cast from text reads only times like 2024-05-01 10:00:00. "
+            + $"For other forms, create the table with that column as TIMESTAMP, or with OPTIONS ({option} 'true').";
+    }
+
+    private static bool HoldsTime(SqlType type) =>
+        type == SqlType.Timestamp || (type is StructType row && row.Fields.Any(field => HoldsTime(field.Type)));
 
     private IEnumerable<KeptLetter> Reread(
         IEnumerable<RecordPosition> rows, DeadLetterStage stage, Func<RecordPosition, string> reason) =>

@@ -30,6 +30,33 @@ public sealed class FirstStepsTests(SharedFlint shared) : IClassFixture<SharedFl
         Assert.Equal("LOCATION_NOT_ALLOWED", Assert.Throws<FlintException>(() => AllowedRoots.Check("~/other", [allowed])).Code);
     }
 
+    [Theory]
+    [InlineData("2024-05-01 10:00:32,123")]
+    [InlineData("01/May/2024:10:00:32 +0000")]
+    public async Task A_time_that_a_cast_cannot_read_is_a_dead_letter_whose_remedy_works(string time)
+    {
+        const string Remedy = "OPTIONS (inferTimestamp 'true')";
+        var flint = await shared.InNewDatabaseAsync();
+        flint.Write("t/1.json", $$"""{"time": "{{time}}"}""");
+
+        await BuildAsync("");
+        Assert.Contains(Remedy, Assert.Single(await flint.RowsAsync("SHOW DEAD LETTERS FOR v")).Replace("\\u0027", "'"));
+
+        await flint.SqlAsync("DROP TABLE t");
+        await BuildAsync(Remedy);
+        Assert.Equal(["""["2024-05-01T10:00:00.000000Z",1]"""], await flint.RowsAsync("SELECT * FROM v"));
+
+        async Task BuildAsync(string options)
+        {
+            await flint.SqlAsync($"CREATE TABLE t USING json {options} LOCATION '{{dir}}/t'");
+            await flint.SqlAsync("""
+                CREATE OR REPLACE MATERIALIZED VIEW v AS SELECT window.start, count(*) FROM t GROUP BY TUMBLE(time, '1 minute')
+                WITH (incremental_refresh = true, watermark_delay = '1 minute', output_mode = 'update')
+                """);
+            await flint.SqlAsync("REFRESH MATERIALIZED VIEW v");
+        }
+    }
+
     [Fact]
     public async Task A_window_over_a_number_says_how_to_make_it_a_time()
     {
