@@ -27,6 +27,22 @@ public sealed class S3SourceTests(S3Server s3) : IDisposable
     }
 
     [SkippableFact]
+    public async Task A_filter_that_matches_no_object_draws_a_notice()
+    {
+        await ConnectAsync();
+        await s3.PutAsync(_bucket, "logs/a.txt", "one");
+        var reader = await _bench.ReaderAsync(
+            SourceBench.Declare("text", $"s3://{_bucket}/logs/", "value STRING", ["pathGlobFilter=*.log"]));
+
+        Assert.Empty(await reader.ReadAsync());
+        Assert.Matches("pathGlobFilter matches none.*logs/a.txt", reader.Notices);
+
+        await s3.PutAsync(_bucket, "logs/b.log", "two");
+        Assert.Equal(["two"], await reader.ReadAsync());
+        Assert.Empty(reader.Notices);
+    }
+
+    [SkippableFact]
     public async Task A_listing_goes_on_past_its_first_page()
     {
         var reader = await LinesAsync();

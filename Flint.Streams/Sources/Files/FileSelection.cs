@@ -36,6 +36,8 @@ internal sealed class FileSelection
     /// <summary>Whether files in subfolders are to be expected.</summary>
     public bool IsNested => _recursive || _partitionColumns.Count > 0 || Pattern.Contains('/');
 
+    public bool HasNameFilter => _nameFilter is not null;
+
     public static bool IsHidden(string name) => name.StartsWith('.')
         || (name.StartsWith('_') && !name.Contains('='))
         || name.EndsWith("._COPYING_", StringComparison.Ordinal);
@@ -63,11 +65,10 @@ internal sealed class FileSelection
     }
 
     /// <summary>Whether a file in a folder that was entered belongs to the table, as far as its name says.</summary>
-    public bool TakesName(IReadOnlyList<string> path)
-    {
-        var name = path[^1];
-        return _nameFilter?.MatchesName(name) != false && (Pattern.Length == 0 ? !IsHidden(name) : GlobTakes(path));
-    }
+    public bool TakesName(IReadOnlyList<string> path) => _nameFilter?.MatchesName(path[^1]) != false && LocationTakes(path);
+
+    /// <summary>Whether only <c>pathGlobFilter</c> keeps such a file out.</summary>
+    public bool FiltersOut(IReadOnlyList<string> path) => _nameFilter?.MatchesName(path[^1]) == false && LocationTakes(path);
 
     public bool TakesFile(string fullName, DateTimeOffset modified, Notices notices)
     {
@@ -79,6 +80,8 @@ internal sealed class FileSelection
 
         return modified > _modifiedAfter && modified < _modifiedBefore;
     }
+
+    private bool LocationTakes(IReadOnlyList<string> path) => Pattern.Length == 0 ? !IsHidden(path[^1]) : GlobTakes(path);
 
     private bool GlobTakes(IReadOnlyList<string> path) => _glob.DepthsAgreeingWith(path).Any(depth =>
         depth == path.Count || (depth < path.Count && !IsHidden(path[^1]) && Reaches(path.Take(depth..^1))));

@@ -1,3 +1,5 @@
+using Flint.Checkpoint.Input;
+
 namespace Flint.Streams.Sources.Files;
 
 /// <summary>Gathers what users should hear about files: one sentence for each kind, with the first few names.</summary>
@@ -6,6 +8,7 @@ internal sealed class Notices
     public const string Pending = "Pending, because the end is unfinished or has not settled";
     public const string Missing = "The location does not exist, so it gives no rows";
     public const string Subfolder = "Subfolders are not read without OPTIONS (recursiveFileLookup 'true')";
+    public const string Filtered = "The pathGlobFilter matches none of the files that are there";
     public const string OutsidePartitions = "Not read, because the path lacks a name=value folder for a partition column";
     public const string Archived = "Not read until copied out of the Glacier storage class";
     public const string OptionWithoutEffect = "Flint reads every file and deletes none, so these options have no effect";
@@ -22,6 +25,19 @@ internal sealed class Notices
         FileFate.Replaced => "Files were replaced or truncated after being read; the old rows stay, and the content is new input",
         _ => throw new ArgumentOutOfRangeException(nameof(fate), fate, "There is nothing to tell."),
     };
+
+    /// <summary>Whether a sentence tells of files that the table could read, were it declared otherwise.</summary>
+    public static bool TellsOfFilesLeftOut(string sentence) =>
+        new[] { Subfolder, Filtered, OutsidePartitions }.Any(kind => sentence.StartsWith(kind, StringComparison.Ordinal));
+
+    /// <summary>A filter is meant to leave files out, so they are news only for a table that has never had any.</summary>
+    public void AddFiltered(IEnumerable<string> names, InputProgress progress)
+    {
+        foreach (var name in progress is { Cursors.IsEmpty: true, Retired: 0 } ? names : [])
+        {
+            Add(Filtered, name);
+        }
+    }
 
     public void Add(string kind, string name)
     {

@@ -28,6 +28,7 @@ internal sealed class LocalDiscovery(FileTable table, InputProgress progress, Di
     /// <param name="skipsVanishing">Leave new files that move while they are looked at for next time, instead of failing.</param>
     public Backlog Run(LocalListing listing, bool skipsVanishing, CancellationToken cancellation)
     {
+        Notices.AddFiltered(listing.AllFilteredOut, progress);
         var matching = FileMatching.OfWhole(KnownFile.AllOf(progress), listing.Files(), table.Shapes.CanGrow, now);
         return Run(matching, listing.MissingLocation, skipsVanishing, cancellation);
     }

@@ -9,6 +9,8 @@ internal sealed class LocalListing(FileSelection selection, Notices notices, Can
     private static readonly EnumerationOptions Everything = new() { AttributesToSkip = 0, IgnoreInaccessible = false };
 
     private readonly List<LocalFile> _files = [];
+    private readonly List<string> _filteredOut = [];
+    private bool _hasMatch;
 
     /// <summary>Told of each folder before it is read.</summary>
     public Action<string>? Entering { get; init; }
@@ -21,6 +23,9 @@ internal sealed class LocalListing(FileSelection selection, Notices notices, Can
 
     /// <summary>The table's location, if it does not exist.</summary>
     public string? MissingLocation { get; private set; }
+
+    /// <summary>What the name filter left out, if it matched nothing.</summary>
+    public IReadOnlyList<string> AllFilteredOut => _hasMatch ? [] : _filteredOut;
 
     public static List<LocalFile> List(FileSelection selection, Notices notices, CancellationToken cancellation)
     {
@@ -115,7 +120,12 @@ internal sealed class LocalListing(FileSelection selection, Notices notices, Can
             }
             else if (!isFolder && selection.TakesName(path))
             {
+                _hasMatch = true;
                 Take(fullName, LocalFile.At(fullName));
+            }
+            else if (!isFolder && !_hasMatch && selection.FiltersOut(path))
+            {
+                _filteredOut.Add(fullName);
             }
 
             path.RemoveAt(path.Count - 1);

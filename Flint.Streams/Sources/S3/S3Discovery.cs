@@ -17,8 +17,9 @@ internal sealed class S3Discovery(S3Connection s3, FileTable table, InputProgres
 
     public async Task<Backlog> RunAsync(FileSelection selection, CancellationToken cancellation)
     {
-        var listing = await new S3Listing(s3, selection, _notices, cancellation).RunAsync();
-        var unread = listing.ToDictionary(listed => listed.Name);
+        var listing = new S3Listing(s3, selection, _notices, cancellation);
+        var unread = (await listing.RunAsync()).ToDictionary(listed => listed.Name);
+        _notices.AddFiltered(listing.AllFilteredOut, progress);
         foreach (var (incarnation, cursor) in progress.Cursors)
         {
             var mark = ObjectMark.Parse(cursor.Mark);

@@ -18,9 +18,14 @@ internal sealed class S3Listing(S3Connection s3, FileSelection selection, Notice
     private readonly int _levelsToWalk = selection.Pattern.Count('/') + 1;
     private readonly Dictionary<string, bool> _entered = [];
     private readonly List<ListedObject> _objects = [];
+    private readonly List<string> _filteredOut = [];
+    private bool _hasMatch;
 
     /// <summary>No further page is asked for once this many objects are found.</summary>
     public int Enough { get; init; } = int.MaxValue;
+
+    /// <summary>What the name filter left out, if it matched nothing.</summary>
+    public IReadOnlyList<string> AllFilteredOut => _hasMatch ? [] : _filteredOut;
 
     public async Task<List<ListedObject>> RunAsync()
     {
@@ -44,9 +49,15 @@ internal sealed class S3Listing(S3Connection s3, FileSelection selection, Notice
             foreach (var found in page.S3Objects.Where(found => found.Size > 0 && !found.Key.EndsWith('/')))
             {
                 var path = found.Key[_root.Prefix.Length..];
-                if (Enters(path[..(path.LastIndexOf('/') + 1)]) && selection.TakesName(NamesIn(path)))
+                var isReached = Enters(path[..(path.LastIndexOf('/') + 1)]);
+                if (isReached && selection.TakesName(NamesIn(path)))
                 {
+                    _hasMatch = true;
                     Take(found);
+                }
+                else if (isReached && !_hasMatch && selection.FiltersOut(NamesIn(path)))
+                {
+                    _filteredOut.Add((_root with { Key = found.Key }).ToString());
                 }
             }
 

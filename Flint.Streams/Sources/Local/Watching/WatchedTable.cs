@@ -71,7 +71,10 @@ internal sealed class WatchedTable(
         watch.KeepOnly(listing.Folders);
 
         var backlog = discovery.Run(listing, skipsVanishing, cancellation);
-        if (progress.Cursors.Count + backlog.Ranges.Count() >= table.Settings.FilesWorthFollowing && CanTrustEvents())
+        var files = progress.Cursors.Count + backlog.Ranges.Count();
+
+        // Only a whole listing can tell that a filter matches nothing.
+        if (files >= table.Settings.FilesWorthFollowing && (files > 0 || !selection.HasNameFilter) && CanTrustEvents())
         {
             Follow(new LastLook(progress, backlog, index)
             {
