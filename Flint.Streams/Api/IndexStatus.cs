@@ -9,6 +9,9 @@ public sealed record IndexStatus
     /// <summary>How statements name it, such as <c>INDEX errors ON spark_catalog.default.logs</c>.</summary>
     public string SqlName { get; init; } = "";
 
+    /// <summary>The query of a materialized view. Null for the other kinds.</summary>
+    public string? Query { get; init; }
+
     /// <summary><c>skipping</c>, <c>covering</c> or <c>mv</c>.</summary>
     public required string Kind { get; init; }
 
@@ -67,7 +70,11 @@ public sealed record IndexStatus
 /// <param name="RowsRead">Since <paramref name="StartedAt"/>, with those of the running batch.</param>
 /// <param name="Total">The input found, in <see cref="IndexStatus.BacklogUnit"/>.</param>
 /// <param name="Remaining">What is yet to be read of it.</param>
-public sealed record RefreshProgress(DateTimeOffset StartedAt, long RowsRead, long DocumentsWritten, long Total, long Remaining);
+public sealed record RefreshProgress(DateTimeOffset StartedAt, long RowsRead, long DocumentsWritten, long Total, long Remaining)
+{
+    /// <summary>Each row gives its own documents, which are written some way behind the reading.</summary>
+    public bool RowByRow { get; init; }
+}
 
 /// <summary>Totals since the index was last built afresh. They stay exact across restarts.</summary>
 public sealed record IndexCounters

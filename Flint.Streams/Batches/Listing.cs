@@ -1,5 +1,7 @@
 using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Batches;
+using Flint.Sql.Incremental;
+using Flint.Sql.Syntax;
 using Flint.Streams.Indexes;
 using Flint.Streams.Sources;
 
@@ -22,6 +24,9 @@ internal sealed class Listing
 
     /// <summary>Whether <see cref="Unread"/> counts the records of topics rather than bytes.</summary>
     public bool CountsRecords { get; private init; }
+
+    /// <inheritdoc cref="RefreshProgress.RowByRow"/>
+    public bool RowByRow { get; private init; }
 
     public bool IsEmpty => Batches == 0;
 
@@ -53,7 +58,11 @@ internal sealed class Listing
             tables[table] = build.Streamed ? backlog : backlog with { Batches = [[.. backlog.Ranges]] };
         }
 
-        return new Listing(tables) { CountsRecords = sources.Streams.Values.Any(source => source.Partitioned) };
+        return new Listing(tables)
+        {
+            CountsRecords = sources.Streams.Values.Any(source => source.Partitioned),
+            RowByRow = sources.Plan is RowPlan && build.Definition.Name.Kind != IndexKind.Skipping,
+        };
     }
 
     public IReadOnlyList<TableInput> InputsOf(int batch) =>

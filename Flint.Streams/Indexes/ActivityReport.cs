@@ -1,9 +1,15 @@
+using Flint.Checkpoint.Batches;
+
 namespace Flint.Streams.Indexes;
 
 /// <summary>What the last look for input found.</summary>
 /// <param name="Unread">Bytes, or the records of topics.</param>
 internal sealed record FoundInput(
-    DateTimeOffset At, long Unread, bool CountsRecords, long PendingBytes, bool AwaitsSettling, string? MissingLocation);
+    DateTimeOffset At, long Unread, bool CountsRecords, long PendingBytes, bool AwaitsSettling, string? MissingLocation)
+{
+    /// <inheritdoc cref="RefreshProgress.RowByRow"/>
+    public bool RowByRow { get; init; }
+}
 
 /// <param name="Input">In the unit of <see cref="FoundInput.Unread"/>.</param>
 internal sealed record BatchAdvance(long Input, long Rows, long Documents)
@@ -46,6 +52,9 @@ internal sealed record ActivityReport(DateTimeOffset StartedAt, FoundInput Input
     /// <summary>How far the running batch has come.</summary>
     public BatchAdvance Batch { get; init; } = BatchAdvance.None;
 
+    /// <summary>Of the last committed batch that had rows.</summary>
+    public RowCounts LatestCounts { get; init; } = RowCounts.Zero;
+
     public BatchSpread? Spread { get; init; }
 
     public IReadOnlyList<string> InputNotices { get; init; } = [];
@@ -59,5 +68,6 @@ internal sealed record ActivityReport(DateTimeOffset StartedAt, FoundInput Input
             DocumentsCommitted + Batch.Documents,
             Input.Unread,
             Math.Max(0, Backlog - Batch.Input))
+        { RowByRow = Input.RowByRow }
         : null;
 }

@@ -47,7 +47,10 @@ internal sealed class JobActivity(TimeProvider time)
     public void Found(Listing listing) => Change(report => report with
     {
         Input = new FoundInput(
-            Now, listing.Unread, listing.CountsRecords, listing.PendingBytes, listing.AwaitsSettling, listing.MissingLocation),
+            Now, listing.Unread, listing.CountsRecords, listing.PendingBytes, listing.AwaitsSettling, listing.MissingLocation)
+        {
+            RowByRow = listing.RowByRow,
+        },
         Backlog = listing.Unread,
         RowsCommitted = 0,
         DocumentsCommitted = 0,
@@ -70,6 +73,7 @@ internal sealed class JobActivity(TimeProvider time)
         Backlog = Math.Max(0, report.Backlog - plan.AllRanges().Sum(range => range.End - range.Start)),
         RowsCommitted = report.RowsCommitted + counts.Read,
         DocumentsCommitted = report.DocumentsCommitted + counts.Written,
+        LatestCounts = counts.Read > 0 ? counts : report.LatestCounts,
         Batch = BatchAdvance.None,
         Fault = null,
         FaultCode = null,

@@ -96,7 +96,7 @@ public sealed class JobTests
         clock.Advance(TimeSpan.FromMinutes(40));
         await flint.RestartAsync();
         await TestFlint.EventuallyAsync(
-            async () => Assert.StartsWith("Waiting for its next run", (await flint.StatusAsync("v")).Activity));
+            async () => Assert.Matches(@"^Waiting for its next run, at [\d:]{8} UTC", (await flint.StatusAsync("v")).Activity));
         Assert.Empty(await flint.NumbersAsync());
 
         clock.Advance(TimeSpan.FromMinutes(21));

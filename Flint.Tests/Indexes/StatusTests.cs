@@ -39,6 +39,66 @@ public sealed class StatusTests(SharedFlint shared) : IClassFixture<SharedFlint>
     public async Task A_view_says_what_became_of_its_rows(string query, string sentence) =>
         Assert.StartsWith(sentence, await RefreshAsync(await CreateAsync(query, ", max_bad_row_ratio = 1"), 1, 2));
 
+    [Theory]
+    [InlineData("", "t/2024/a.json", "No input yet. Subfolders are not read without OPTIONS (recursiveFileLookup 'true'): ")]
+    [InlineData("OPTIONS (pathGlobFilter '*.log')", "t/a.json", "No input yet. The pathGlobFilter matches none of the files")]
+    public async Task A_view_without_input_names_the_option_that_keeps_its_files_out(string options, string file, string sentence)
+    {
+        var flint = await CreateAsync("SELECT n FROM t", "", options);
+        flint.Write(file, """{"n": 1}""");
+        Assert.StartsWith(sentence, await RefreshAsync(flint));
+
+        flint.Write("t/b.log", """{"n": 2}""");
+
+        Assert.StartsWith("Holds its input", await RefreshAsync(flint));
+        Assert.DoesNotContain((await flint.StatusAsync("v")).Notices, notice => notice.Contains("pathGlobFilter"));
+    }
+
+    [Fact]
+    public async Task Milliseconds_that_are_read_as_seconds_are_blamed_for_windows_that_never_close()
+    {
+        var flint = await CreateAsync(
+            "SELECT window.start, count(*) FROM t GROUP BY TUMBLE(time, '1 minute')", ", watermark_delay = '1 minute'");
+        flint.Write("t/a.json", """{"time": 1714557600000}""");
+
+        Assert.Matches("^Every event time is .* ahead of the clock.*epoch_millis", await RefreshAsync(flint));
+        Assert.StartsWith("2 windows wait", await RefreshAsync(flint, 1));
+    }
+
+    [Theory]
+    [InlineData("append", "2 rows")]
+    [InlineData("update", "1 row", "WHERE n > 1")]
+    public async Task A_batch_of_only_late_rows_is_told_of_until_a_row_is_in_time(string mode, string late, string filter = "")
+    {
+        var flint = await CreateAsync(
+            $"SELECT window.start, count(*) FROM t {filter} GROUP BY TUMBLE(time, '1 minute')",
+            $", watermark_delay = '1 minute', output_mode = '{mode}'");
+        await RefreshAsync(flint, 600);
+
+        Assert.Equal(
+            $"Its latest batch added nothing: {late} came too late for the watermark, now 10:09:00 UTC on 2024-05-01.",
+            await RefreshAsync(flint, 1, 2));
+        Assert.DoesNotContain("too late", await RefreshAsync(flint, 3, 601));
+    }
+
+    [Fact]
+    public async Task A_stopped_view_gives_the_statement_that_recovers_it_and_its_own_name_does_too()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        var junk = flint.Write("t/0.json", Enumerable.Repeat("not JSON", 1000));
+        await flint.CreateViewAsync("auto_refresh = true");
+        await SaysEventuallyAsync(
+            flint, $"Stopped by an error. Once its cause is fixed, RECOVER INDEX JOB {flint.IndexName("v")} goes on.");
+        File.Delete(junk);
+        await flint.SqlAsync("ALTER MATERIALIZED VIEW v WITH (on_lost_input = 'skip')");
+
+        Assert.Empty((await flint.SqlAsync("RECOVER INDEX JOB v")).Warnings);
+
+        await flint.HoldsEventuallyAsync(1);
+        Assert.Empty(await flint.RowsAsync("SHOW DEAD LETTERS FOR {db}.V"));
+        Assert.StartsWith("Index t doesn't exist", Assert.Single((await flint.SqlAsync("RECOVER INDEX JOB t")).Warnings));
+    }
+
     [Fact]
     public async Task A_job_that_is_behind_says_why_and_its_history_shows_the_lag()
     {
@@ -91,11 +151,11 @@ public sealed class StatusTests(SharedFlint shared) : IClassFixture<SharedFlint>
         Assert.Equal(batches.Where(batch => batch.At >= since).Sum(batch => batch.Rows), history.Timeline.Sum(step => step.Rows));
     }
 
-    private async Task<TestFlint> CreateAsync(string query, string options)
+    private async Task<TestFlint> CreateAsync(string query, string options, string tableOptions = "")
     {
         var flint = await shared.InNewDatabaseAsync();
         Directory.CreateDirectory(Path.Combine(flint.Folder, "t"));
-        await flint.SqlAsync("CREATE TABLE t (time TIMESTAMP, n INT) USING json LOCATION '{dir}/t'");
+        await flint.SqlAsync($"CREATE TABLE t (time TIMESTAMP, n INT) USING json {tableOptions} LOCATION '{{dir}}/t'");
         await flint.SqlAsync($"CREATE MATERIALIZED VIEW v AS {query} WITH (incremental_refresh = true{options})");
         return flint;
     }

@@ -39,6 +39,25 @@ public sealed class FaultReportTests
     }
 
     [Fact]
+    public async Task A_folder_that_vanishes_is_in_the_status_and_is_logged_once()
+    {
+        await using var service = await WatchedService.StartAsync("flint.log-format=json");
+        var index = service.IndexName("v");
+        service.AddRows("a.json", 5);
+        (await service.SqlAsync(Copy)).Success();
+        await UntilAsync(service, $"flint_rows_read_total{{index=\"{index}\"}}", 5);
+        var folder = Path.Combine(service.Workspace.Root, "logs");
+
+        Directory.Move(folder, $"{folder}.away");
+        await Patiently.UntilAsync(async () => service.Count("LocationGone") > 0
+            && (await WatchedService.Http.GetStringAsync($"{service.Url}/v1/indexes/{index}")).Contains("Its input is gone"));
+        Directory.Move($"{folder}.away", folder);
+
+        await Patiently.UntilAsync(() => service.Count("LocationBack") > 0);
+        Assert.Equal((1, 1), (service.Count("LocationGone"), service.Count("LocationBack")));
+    }
+
+    [Fact]
     public async Task An_OpenSearch_that_never_answers_does_not_hold_up_the_probe()
     {
         await using var service = await WatchedService.StartAsync();

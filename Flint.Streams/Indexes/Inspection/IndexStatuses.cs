@@ -17,6 +17,7 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
         {
             Name = listed.Name.FlintName(),
             SqlName = listed.Name.ToString(),
+            Query = listed.Query,
             Kind = listed.Name.KindName(),
             RefreshMode = listed.Options.Mode.ToString().ToLowerInvariant(),
             State = "failed",
@@ -27,7 +28,7 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
             var snapshot = await indexes.InspectAsync(listed.Name.Key(), cancellation);
             return snapshot.State.Phase == IndexPhase.Empty
                 ? null
-                : Describe(status with { Node = snapshot.Node }, snapshot.State, snapshot.Activity);
+                : Describe(listed.Name, status with { Node = snapshot.Node }, snapshot.State, snapshot.Activity);
         }
         catch (FlintException fault) when (fault.Kind == ErrorKind.Unavailable)
         {
@@ -68,7 +69,7 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
         }
     }
 
-    private IndexStatus Describe(IndexStatus status, IndexState state, ActivityReport activity)
+    private IndexStatus Describe(IndexName name, IndexStatus status, IndexState state, ActivityReport activity)
     {
         var progress = (state.Live ?? state.Next)?.Progress;
         var now = runtime.Time.GetUtcNow();
@@ -84,7 +85,7 @@ internal sealed class IndexStatuses(FlintRuntime runtime, IndexDirectory indexes
         return status with
         {
             State = state.Phase == IndexPhase.Active && activity.Refreshing ? "refreshing" : Admission.StateName(state),
-            Activity = stall ?? new StatusSentence(state, activity, now, lag, runtime.Options.RunJobs).ToString(),
+            Activity = stall ?? new StatusSentence(name, state, activity, now, lag, runtime.Options.RunJobs).ToString(),
             Paused = state.PausedAt is not null,
             LagSeconds = lag is { } behind ? JobActivity.Seconds(behind) : null,
             Progress = activity.Progress(),

@@ -2,17 +2,25 @@ using System.Globalization;
 using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Batches;
 using Flint.Sql.Incremental;
+using Flint.Sql.Parsing;
 using Flint.Streams.Batches.Evaluation;
+using Flint.Streams.Sources.Files;
 
 namespace Flint.Streams.Indexes.Inspection;
 
 /// <summary>Says in one sentence what an index is doing, or why it is empty or behind.</summary>
-internal sealed class StatusSentence(IndexState state, ActivityReport activity, DateTimeOffset now, TimeSpan? lag, bool jobsRun)
+internal sealed class StatusSentence(
+    IndexName name, IndexState state, ActivityReport activity, DateTimeOffset now, TimeSpan? lag, bool jobsRun)
 {
     // A job that keeps up always has a little input in hand, which is not worth a word.
     private static readonly TimeSpan NoticeableLag = TimeSpan.FromSeconds(3);
 
     private bool IsBusy => activity.Description.Length > 0;
+
+    /// <summary>A time as every sentence gives it: with its date, unless that is today's.</summary>
+    public static string Clock(DateTimeOffset time, DateTimeOffset now) => time.UtcDateTime.ToString(
+        time.UtcDateTime.Date == now.UtcDateTime.Date ? "HH:mm:ss 'UTC'" : "HH:mm:ss 'UTC on' yyyy-MM-dd",
+        CultureInfo.InvariantCulture);
 
     public override string ToString() => WhyStopped() ?? Spreading() ?? WhyBehind() ?? WhyIncomplete() ?? Routine();
 
@@ -22,7 +30,8 @@ internal sealed class StatusSentence(IndexState state, ActivityReport activity, 
         { Phase: IndexPhase.Deleted } => "Dropped, and keeps its data until VACUUM.",
         { Phase: IndexPhase.Vacuuming } => "Being removed.",
         { Phase: IndexPhase.Failed } when !IsBusy =>
-            $"Stopped by an error. Once its cause is fixed, RECOVER INDEX JOB goes on. {state.Error}",
+            $"Stopped by an error. Once its cause is fixed, RECOVER INDEX JOB {SqlText.Identifier(name.FlintName())} goes on. "
+            + state.Error,
         { PausedAt: { } paused } when activity.WorkingSince is null =>
             $"Paused at {Clock(paused)}, so new input waits until it is resumed.",
         _ => null,
@@ -65,9 +74,27 @@ internal sealed class StatusSentence(IndexState state, ActivityReport activity, 
             return live.Definition.Options.AutoRefresh ? null : "Empty until its first REFRESH, as it does not refresh itself.";
         }
 
-        return (live.Definition.Options.OutputMode == OutputMode.Append ? WaitingWindows(live) : null)
+        return WhyNothingArrives(live)
+            ?? (live.Definition.Options.OutputMode == OutputMode.Append ? WaitingWindows(live) : null)
             ?? (progress.Counts.Written == 0 && activity.Backlog == 0 ? WhyEmpty(progress.Counts) : null);
     }
+
+    private string? WhyNothingArrives(Build live) => live.Progress switch
+    {
+        { Counts.Read: > 0 } when activity.Input.MissingLocation is { } location =>
+            $"Its input is gone: '{location}' no longer exists. The rows that were read stay.",
+        { Counts.AheadOfClock: > 0, Time: { Watermark: null, Newest.IsEmpty: true } } =>
+            "Every event time is more than max_clock_skew ahead of the clock, so no window closes. "
+            + "If the times count milliseconds, create the table with OPTIONS (timestampFormat 'epoch_millis').",
+        { Counts.Late: > 0, Time.Watermark: { } watermark } when WasAllLate(activity.LatestCounts, live) =>
+            $"Its latest batch added nothing: {Count(activity.LatestCounts.Late, "row")} came too late for the watermark, "
+            + $"now {Clock(Watermarks.ToTime(watermark))}.",
+        _ => null,
+    };
+
+    // The rows that WHERE removed are not counted, but in update mode any other row in time would have written its group.
+    private static bool WasAllLate(RowCounts batch, Build live) => batch.Late > 0
+        && (batch.Late == batch.Read || (batch.Written == 0 && live.Definition.Options.OutputMode == OutputMode.Update));
 
     private string? WaitingWindows(Build live)
     {
@@ -111,6 +138,8 @@ internal sealed class StatusSentence(IndexState state, ActivityReport activity, 
             { Read: 0 } when activity.Input.MissingLocation is { } location => $"No input yet: '{location}' does not exist.",
             { Read: 0 } when activity.Input is { AwaitsSettling: true } or { PendingBytes: > 0 } =>
                 "No input yet, except a file that is still being written.",
+            { Read: 0 } when activity.InputNotices.Where(Notices.TellsOfFilesLeftOut).ToList() is [_, ..] causes =>
+                $"No input yet. {string.Join(' ', causes)}",
             { Read: 0 } => "No input yet: its source has given no rows.",
             _ when counts.CountLetters() == 0 => $"Empty, because its query filtered out every row ({read}).",
             _ when counts.Late == counts.Read => $"Empty, because every row came after its window had closed ({read}).",
@@ -130,9 +159,7 @@ internal sealed class StatusSentence(IndexState state, ActivityReport activity, 
         _ => "Waiting for REFRESH.",
     };
 
-    private string Clock(DateTimeOffset time) => time.UtcDateTime.ToString(
-        time.UtcDateTime.Date == now.UtcDateTime.Date ? "HH:mm:ss 'UTC'" : "HH:mm:ss 'UTC on' yyyy-MM-dd",
-        CultureInfo.InvariantCulture);
+    private string Clock(DateTimeOffset time) => Clock(time, now);
 
     private string Amount(long amount) => amount switch
     {

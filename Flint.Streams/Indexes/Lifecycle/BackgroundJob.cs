@@ -1,6 +1,7 @@
 using Flint.Catalog.Indexes;
 using Flint.Sql.Errors;
 using Flint.Streams.Batches;
+using Flint.Streams.Indexes.Inspection;
 using Flint.Streams.Runtime;
 using Flint.Streams.Sources;
 
@@ -17,6 +18,7 @@ internal sealed class BackgroundJob(IndexContext context)
 
     private readonly Settlement _settlement = new(context);
     private DateTimeOffset _lastCheck = DateTimeOffset.MinValue;
+    private string? _vanished;
 
     private IndexOptions Options => context.Live.Definition.Options;
 
@@ -80,6 +82,7 @@ internal sealed class BackgroundJob(IndexContext context)
             arrivals.Reset();
             await context.Patience.RunAsync(() => batches.CatchUpAsync(DiscoveryMode.Background));
             context.Activity.CaughtUp(startedAt);
+            LogVanishing();
 
             await WaitUntilAsync(startedAt + (Options.RefreshInterval ?? TimeSpan.Zero));
             var untilIdle = batches.Planner.TimeUntilIdle();
@@ -104,15 +107,33 @@ internal sealed class BackgroundJob(IndexContext context)
     private async Task RefreshOnceAsync()
     {
         await new Refreshing(context).RefreshAsync(full: false, DiscoveryMode.Background);
+        LogVanishing();
         await context.Patience.RunAsync(_settlement.SettleAsync);
+    }
+
+    // A location that has never given a row may just not have been made yet.
+    private void LogVanishing()
+    {
+        var missing = context.Live.Progress.Counts.Read > 0 ? context.Activity.Report.Input.MissingLocation : null;
+        if (missing is not null && missing != _vanished)
+        {
+            JobLog.LocationGone(context.Runtime.Log, context.Key, missing);
+        }
+        else if (missing is null && _vanished is not null)
+        {
+            JobLog.LocationBack(context.Runtime.Log, context.Key, _vanished);
+        }
+
+        _vanished = missing;
     }
 
     private async Task WaitUntilAsync(DateTimeOffset due)
     {
         while (due - context.Now is { Ticks: > 0 } remaining)
         {
-            context.Activity.Waiting(
-                due == DateTimeOffset.MaxValue ? "Waiting for its scheduler." : $"Waiting for its next run, at {due:u}.");
+            context.Activity.Waiting(due == DateTimeOffset.MaxValue
+                ? "Waiting for its scheduler."
+                : $"Waiting for its next run, at {StatusSentence.Clock(due, context.Now)}.");
             await Task.Delay(remaining < UntilNextCheck() ? remaining : UntilNextCheck(), context.Runtime.Time, context.Draining);
             await MonitorAsync();
         }
