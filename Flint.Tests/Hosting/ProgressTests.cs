@@ -22,6 +22,26 @@ public sealed class ProgressTests
             pace.Describe(new RefreshProgress(default, rows, documents, 1000, remaining), TimeSpan.FromSeconds(second));
     }
 
+    [Theory]
+    [InlineData(1, "20%, 20,000 documents, 10,000 documents/s, 8 s left", "90%, 90,000 documents, 10,000 documents/s, 1 s left")]
+    [InlineData(4, "20%, 5,000 documents, 2,500 documents/s, 8 s left", "90%, 22,500 documents, 2,500 documents/s, 1 s left")]
+    public void Where_reading_runs_ahead_the_time_left_follows_the_documents(int rowsPerDocument, string early, string late)
+    {
+        var pace = new RefreshPace(TimeSpan.Zero);
+
+        Assert.DoesNotContain("left", Describe(1));
+        Assert.Equal(early, Describe(2));
+        Assert.Equal(late, Describe(9));
+
+        // 100,000 rows take 10 seconds, and are read 5 seconds before they are written.
+        string Describe(int second)
+        {
+            var read = Math.Min(100_000, (second + 5) * 10_000);
+            var progress = new RefreshProgress(default, read, second * 10_000 / rowsPerDocument, 100_000, 100_000 - read);
+            return pace.Describe(progress with { RowByRow = true }, TimeSpan.FromSeconds(second));
+        }
+    }
+
     [Fact]
     public async Task A_slow_refresh_on_a_server_prints_plain_lines_and_an_interrupt_cancels_only_it()
     {
