@@ -1,4 +1,3 @@
-using Flint.Catalog.Tables;
 using Flint.Host.Hosting;
 using Flint.Host.Shell.Progress;
 using Flint.Host.Shell.Prompt;
@@ -103,7 +102,7 @@ internal sealed class SqlShell(ISqlSession session, RowFormat format, Terminal t
         // Standard error is often a log. A secret's key may stand on the line before it.
         var lines = script.Split('\n');
         if (lines.ElementAtOrDefault(at.Line - 1)?.TrimEnd('\r') is { } line && at.Column >= 1
-            && at.Column <= line.Length + 1 && !Secrets.MayBeIn($"{lines.ElementAtOrDefault(at.Line - 2)}\n{line}"))
+            && at.Column <= line.Length + 1 && !TypedSecrets.MayBeIn($"{lines.ElementAtOrDefault(at.Line - 2)}\n{line}"))
         {
             var before = Terminal.Printable(line[Math.Max(0, at.Column - 1 - ExcerptReach)..(at.Column - 1)].Replace('\t', ' '));
             var after = Terminal.Printable(

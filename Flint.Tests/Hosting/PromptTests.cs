@@ -35,6 +35,7 @@ public sealed class PromptTests : IDisposable
 
     [Theory]
     [InlineData("CREATE CATALOG c WITH (password = 'swordfish');")]
+    [InlineData("SET prompt_tokens.sessionToken 'swordfish';")]
     [InlineData("SET spark.datasource.flint.auth.password=swordfish;")]
     [InlineData("CREATE CATALOG c WITH ('net.http.auth.pass'\r'swordfish');")]
     [InlineData("CREATE CATALOG c WITH (url 'http://me:swordfish@localhost');")]
@@ -46,6 +47,15 @@ public sealed class PromptTests : IDisposable
         Assert.DoesNotContain("swordfish", File.ReadAllText(HistoryFile));
         Assert.True(
             OperatingSystem.IsWindows() || File.GetUnixFileMode(HistoryFile) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+    }
+
+    [Fact]
+    public void A_column_that_counts_tokens_is_no_secret()
+    {
+        const string Query = "SELECT prompt_tokens, token_count FROM t WHERE tokens = 1;";
+        Type($"{Query}\r");
+
+        Assert.Equal([Query], Type("{UpArrow}\r"));
     }
 
     [Fact]

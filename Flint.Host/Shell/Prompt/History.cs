@@ -1,6 +1,5 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using Flint.Catalog.Tables;
 using Flint.Host.Hosting;
 
 namespace Flint.Host.Shell.Prompt;
@@ -39,7 +38,7 @@ internal sealed class History
         }
 
         _entries.Add(statement);
-        if (!Secrets.MayBeIn(statement))
+        if (!TypedSecrets.MayBeIn(statement))
         {
             TryOnFile(file => Write(file, FileMode.Append, [statement]));
         }
