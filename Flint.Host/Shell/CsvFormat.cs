@@ -1,11 +1,12 @@
 using System.Buffers;
 using System.Globalization;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 
 namespace Flint.Host.Shell;
 
 /// <summary>CSV with a header, safe to open in a spreadsheet. NULL is an empty field, and empty text a pair of quotes.</summary>
-internal sealed class CsvFormat(TextWriter output) : RowFormat(output)
+internal sealed partial class CsvFormat(TextWriter output) : RowFormat(output)
 {
     // Semicolons and tabs too, because some spreadsheets split at them.
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\"\t\r\n");
@@ -34,9 +35,15 @@ internal sealed class CsvFormat(TextWriter output) : RowFormat(output)
             text = "'" + text;
         }
 
+        text = FormulaWithin().Replace(text, "$1'");
         return text.Length == 0 || text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
     }
 
     private static bool IsNegativeNumber(string text) =>
         text is ['-', >= '0' and <= '9', ..] && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _);
+
+    // Quotes after a comma mean nothing to a spreadsheet that splits at semicolons or tabs, so there a cell can begin within a
+    // field. Prose has signs in such places too, which are left alone unless a call or a link to another program follows.
+    [GeneratedRegex("""([;\t\r\n])(?=[ "]*(?:[=＝]|[-+@＋－＠][^;\t\r\n]*(?:\w\(|\|)))""")]
+    private static partial Regex FormulaWithin();
 }

@@ -16,6 +16,10 @@ public sealed class RowFormatTests
     [InlineData("\"-2+3\"", "'-2+3")]
     [InlineData("\"\\tx\"", "\"'\tx\"")]
     [InlineData("\"＝1\"", "'＝1")]
+    [InlineData("\"a;=1+1\"", "\"a;'=1+1\"")]
+    [InlineData("\"a\\n @SUM(A1)\"", "\"a\n' @SUM(A1)\"")]
+    [InlineData("\"a;-cmd|x\"", "\"a;'-cmd|x\"")]
+    [InlineData("\"a; q=1; -5; @bob\\n- b (c)\"", "\"a; q=1; -5; @bob\n- b (c)\"")]
     [InlineData("[1,2]", "\"[1,2]\"")]
     public async Task Csv_keeps_text_as_text_in_a_spreadsheet(string value, string field) =>
         Assert.Equal($"'+n\n{field}\n", await PrintAsync("csv", ["+n"], $"[{value}]"));
