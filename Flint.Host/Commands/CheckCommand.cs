@@ -15,6 +15,9 @@ internal static class CheckCommand
         {
             using var stop = terminal.ListenForStop();
             var configuration = shared.Load(parsed);
+            terminal.Warn(configuration.Http.AllowedRoots
+                .Where(root => !Path.Exists(root))
+                .Select(root => $"flint.files.allowed-roots names '{root}', which does not exist."));
             await CheckAsync(configuration, terminal, stop.Token);
             terminal.Output.WriteLine(configuration.Service.OpenSearch.Url is null
                 ? "The configuration is valid. It sets no flint.opensearch.url, so indexes go to the embedded store."
@@ -47,7 +50,8 @@ internal static class CheckCommand
         {
             var service = configuration.Service with { DataDirectory = dataDirectory, OnlyReads = true };
             var placed = configuration with { Service = service };
-            return new ServiceRunner(placed, terminal).UseAsync(node => node.CheckAsync(configuration.Declarations, ct), ct);
+            return new ServiceRunner(placed, terminal).UseAsync(
+                async node => terminal.Warn(await node.CheckAsync(configuration.Declarations, ct)), ct);
         }
     }
 }

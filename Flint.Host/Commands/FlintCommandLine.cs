@@ -87,9 +87,23 @@ internal static class FlintCommandLine
         }
 
         parsed.Invoke(invocation);
+        if (parsed.UnmatchedTokens is [var stray, ..] && OptionLackedBy(stray, command) is { } hint)
+        {
+            terminal.Inform(hint);
+        }
+
         if (!lacksWord)
         {
             terminal.Inform($"'{CommandHelp.NameOf(command)} --help' shows its options, with examples.");
         }
     }
+
+    private static string? OptionLackedBy(string stray, Command command) => (command.Name, Path.GetExtension(stray)) switch
+    {
+        _ when stray.StartsWith('-') => null,
+        ("sql", ".sql") => "To run a file of statements, put -f before it.",
+        ("sql", not ".conf") => "To run a statement, put -e before it.",
+        ("sql" or "run" or "check", not ("" or ".sql")) => "To use a configuration file, put --config before it.",
+        _ => null,
+    };
 }

@@ -43,12 +43,15 @@ internal static class RunCommand
         async Task RefreshAsync(Node node)
         {
             var watch = new RefreshWatch(terminal, node.Service.GetIndexesAsync);
+
+            // Each index that reads a table repeats what there is to say about it.
+            var said = new HashSet<string>();
             if (configuration.DeclaresJobs)
             {
-                terminal.Warn(await watch.DuringAsync(node.ApplyAsync(configuration.Declarations, ct)));
+                terminal.Warn((await watch.DuringAsync(node.ApplyAsync(configuration.Declarations, ct))).Where(said.Add));
             }
 
-            terminal.Warn(await watch.DuringAsync(node.Service.RefreshAllAsync(ct)));
+            terminal.Warn((await watch.DuringAsync(node.Service.RefreshAllAsync(ct))).Where(said.Add));
             foreach (var index in await node.Service.GetIndexesAsync(ct))
             {
                 var counters = index.Counters;

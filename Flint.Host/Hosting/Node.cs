@@ -76,8 +76,12 @@ internal sealed class Node : IAsyncDisposable
     }
 
     /// <summary>As <see cref="ApplyAsync"/>, without changing anything.</summary>
-    public Task CheckAsync(Declarations declarations, CancellationToken ct) =>
-        BlameAsync(declarations, Service.CheckAsync(declarations.All, ct));
+    public async Task<IReadOnlyList<string>> CheckAsync(Declarations declarations, CancellationToken ct)
+    {
+        var checking = Service.CheckAsync(declarations.All, ct);
+        await BlameAsync(declarations, checking);
+        return await checking;
+    }
 
     public async Task<SnapshotService> OpenSnapshotsAsync(Declarations declarations, CancellationToken ct)
     {

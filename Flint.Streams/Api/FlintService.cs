@@ -128,7 +128,8 @@ public sealed class FlintService
             async () => await (await TryAsync(declarations, cancellation)).ApplyAsync(_indexes), cancellation);
 
     /// <summary>Changes nothing.</summary>
-    internal async Task CheckAsync(IReadOnlyList<Declaration> declarations, CancellationToken cancellation)
+    /// <returns>Warnings.</returns>
+    internal async Task<IReadOnlyList<string>> CheckAsync(IReadOnlyList<Declaration> declarations, CancellationToken cancellation)
     {
         var trial = await TryAsync(declarations, cancellation);
         await trial.ReachSourcesAsync();
@@ -137,6 +138,17 @@ public sealed class FlintService
         {
             await AskCatalogAsync(new ListDatabases(name), cancellation);
         }
+
+        var warnings = new List<string>();
+        foreach (var table in trial.Outcome.Tables)
+        {
+            if (await _runtime.Sources.WarnIfEmptyAsync(table, cancellation) is { } warning)
+            {
+                warnings.Add(warning);
+            }
+        }
+
+        return warnings;
     }
 
     internal async Task<SnapshotService> OpenSnapshotsAsync(

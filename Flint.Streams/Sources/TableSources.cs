@@ -69,6 +69,28 @@ internal sealed class TableSources(
         }
     }
 
+    /// <summary>A warning if it is a table of files that has none, as after a slip in its location. Reads no row.</summary>
+    public async Task<string?> WarnIfEmptyAsync(TableDefinition table, CancellationToken cancellation)
+    {
+        if (KafkaTable.Is(table) || SearchTables.Is(table))
+        {
+            return null;
+        }
+
+        try
+        {
+            using var source = OpenFiles(table, new(table.Options));
+            var root = source.Selection.Root;
+            return !S3Location.IsS3(root) && !Path.Exists(root) ? $"{table.Name} has no rows: '{root}' does not exist."
+                : await source.ListAsync(enough: 1, cancellation) is [] ? $"{table.Name} finds no files at '{table.Location}'."
+                : null;
+        }
+        catch (Exception fault) when (fault is FlintException or IOException or UnauthorizedAccessException)
+        {
+            return $"{table.Name} cannot be read. {fault.Message}";
+        }
+    }
+
     /// <param name="boundPlan">Gives the table's columns, and its scans are bound in the session.</param>
     /// <param name="partition">The statement's PARTITION clause. A column without a value takes it from the rows.</param>
     public async Task InsertAsync(

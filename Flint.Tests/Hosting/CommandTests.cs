@@ -15,6 +15,9 @@ public sealed class CommandTests(SearchServer search) : IClassFixture<SearchServ
     [Theory]
     [InlineData("Required command")]
     [InlineData("'--onec'", "run", "--onec")]
+    [InlineData("put -e before it", "sql", "select 1.5")]
+    [InlineData("put -f before it", "sql", "a.sql")]
+    [InlineData("put --config before it", "run", "my.conf")]
     [InlineData("'xml'", "sql", "--format", "xml")]
     [InlineData("either -e or -f", "sql", "-e", "SELECT 1", "-f", "a.sql")]
     [InlineData("no such file", "sql", "-f", "missing.sql")]
@@ -125,6 +128,34 @@ public sealed class CommandTests(SearchServer search) : IClassFixture<SearchServ
     [Fact]
     public async Task Check_does_not_vouch_for_an_OpenSearch_that_is_not_configured() =>
         Assert.Contains("embedded store", (await _workspace.RunAsync("check")).Success());
+
+    [Fact]
+    public async Task A_location_that_is_not_there_draws_one_warning()
+    {
+        _workspace.Write("logs/a.json", "{}");
+        var script = _workspace.Write("jobs.sql", $"""
+            CREATE TABLE good (n INT) USING json LOCATION '{_workspace.Root}/logs';
+            CREATE TABLE other (n INT) USING json LOCATION '{_workspace.Root}/logs/*.log';
+            CREATE TABLE t (n INT) USING json LOCATION '{_workspace.Root}/lgos';
+            CREATE INDEX a ON t (n) WITH (auto_refresh = true);
+            CREATE INDEX b ON t (n) WITH (auto_refresh = true);
+            """);
+        string[] settings = ["--set", $"flint.scripts={script}", "--set", $"flint.files.allowed-roots={_workspace.Root}/nope"];
+
+        var check = await _workspace.RunAsync(["check", .. settings]);
+        var once = await _workspace.RunAsync(["run", "--once", .. settings]);
+
+        Assert.Equal((0, 0), (check.ExitCode, once.ExitCode));
+        Assert.Equal(
+            """
+            warning: flint.files.allowed-roots names '/nope', which does not exist.
+            warning: spark_catalog.default.other finds no files at '/logs/*.log'.
+            warning: spark_catalog.default.t has no rows: '/lgos' does not exist.
+
+            """,
+            check.Error.Replace(_workspace.Root, ""));
+        Assert.Single(once.Error.Split('\n'), line => line.Contains("lgos"));
+    }
 
     [Fact]
     public async Task Check_passes_a_good_configuration_and_changes_nothing()
