@@ -70,6 +70,23 @@ public sealed class SqlPageTests(ServedConsole console)
         await Expect(tab.Page.Locator(".legend > *")).ToHaveTextAsync(["1970-01-01 02:03:00 UTC", "<b>even 246", "odd 247"]);
     }
 
+    [SkippableFact]
+    public async Task A_chart_of_counts_has_a_line_for_each_of_the_largest_groups_and_none_across_a_gap()
+    {
+        await using var tab = await OpenAsync();
+        await RunAsync(tab, """
+            SELECT timestamp_seconds(60 * minute.id) AS at, 500 + code.id AS status, code.id AS n
+            FROM range(6) minute CROSS JOIN range(10) code WHERE minute.id IN (0, 1, 5)
+            """);
+
+        await tab.Button("Chart").ClickAsync();
+
+        await tab.ShowsAsync("These are the largest 8 of 10 series.");
+        await Expect(tab.Page.Locator(".legend .key")).ToHaveTextAsync(Enumerable.Range(2, 8).Select(n => $"{500 + n} {n}"));
+        await Expect(tab.Page.Locator(".plot .lone")).ToHaveCountAsync(8);
+        Assert.Matches("^M[^ML]+L[^ML]+M[^ML]+$", await tab.Page.Locator(".plot .line").First.GetAttributeAsync("d"));
+    }
+
     private static async Task RunAsync(Tab tab, string sql)
     {
         await tab.Page.GetByRole(AriaRole.Textbox, new() { Name = "SQL" }).FillAsync(sql);

@@ -16,10 +16,13 @@ export function line(points, x, y, { filled }) {
   const drawn = runs.filter(run => run.length > 0);
   const area = run => `M${run[0][0]},${y(0)}L${run.join('L')}V${y(0)}Z`;
 
-  // The last segment has no length, and makes a lone point show as a dot.
+  const lone = drawn.filter(run => run.length === 1);
   return [
     filled && svg('path', { class: 'area', d: drawn.map(area).join('') }),
-    svg('path', { class: 'line', d: drawn.map(run => `M${run.join('L')}h0`).join('') }),
+    svg('path', { class: 'line', d: drawn.map(run => `M${run.join('L')}`).join('') }),
+
+    // A segment without length shows as its round ends.
+    lone.length > 0 && svg('path', { class: 'line lone', d: lone.map(([point]) => `M${point}h0`).join('') }),
   ];
 }
 
