@@ -27,6 +27,7 @@ public sealed class IndexPageTests(ServedConsole console)
 
         await tab.OpenAsync("");
         await tab.ShowsAsync("3 windows wait for the watermark, now 10:04:30");
+        await Expect(tab.Page.Locator("tr[data-key$=minutes] .warn.aside")).ToHaveTextAsync("1 notice");
         await tab.UseByKeyboardAsync(tab.Button("Pause minutes"));
         await Expect(tab.Button("Resume minutes")).ToBeFocusedAsync();
         await tab.ShowsAsync("Paused at");
@@ -35,6 +36,8 @@ public sealed class IndexPageTests(ServedConsole console)
 
         await tab.UseByKeyboardAsync(tab.Link("minutes"));
         await Expect(tab.Cells("Dead letters").Last).ToHaveTextAsync(Markup);
+        await tab.ShowsAsync("1.json at byte 64");
+        await tab.ShowsAsync("SELECT window.start, count(*) FROM visits");
         await Expect(tab.Cells("Recent batches").Nth(3)).ToHaveTextAsync("4");
         await tab.CheckAccessibilityAsync();
         console.Workspace.Write("visits/2.json", """{"time": "2024-05-01 11:00:00"}""" + "\n");
@@ -49,6 +52,7 @@ public sealed class IndexPageTests(ServedConsole console)
         await tab.Page.Keyboard.PressAsync("Enter");
         await tab.UseByKeyboardAsync(tab.Button("Drop"));
         await tab.ShowsAsync("Dropped, and keeps its data");
+        await Expect(tab.Button("Vacuum minutes")).ToBeFocusedAsync();
         await tab.UseByKeyboardAsync(tab.Button("Vacuum minutes"));
         await tab.UseByKeyboardAsync(tab.Button("Vacuum"));
         await tab.ShowsAsync("Removed the view “minutes”.");

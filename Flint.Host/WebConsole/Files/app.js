@@ -50,9 +50,15 @@ async function refresh() {
     return;
   }
 
+  const focused = document.activeElement;
   try {
     // A page with nothing live on it still shows whether the service is there. The banner reports that it is not.
     await (page.refresh?.() ?? look('healthz').catch(() => {}));
+
+    // A command's button goes once it has done its work, and the keyboard must not have to start again from the top.
+    if (!focused.isConnected && document.activeElement === document.body) {
+      main.focus({ preventScroll: true });
+    }
   } finally {
     clearTimeout(timer);
     timer = setTimeout(refresh, REFRESH_MILLISECONDS);

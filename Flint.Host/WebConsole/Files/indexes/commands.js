@@ -12,7 +12,7 @@ const exists = index => ['active', 'refreshing', 'failed'].includes(index.state)
 const hasJob = index => exists(index) && ['auto', 'scheduled'].includes(index.refreshMode);
 const streams = index => index.refreshMode === 'auto' && !index.paused && index.state !== 'failed';
 
-// The first that is offered is the one that the list shows.
+// The first that is offered is the one that the list shows. Those with the same key share a button, which so keeps the focus.
 const COMMANDS = [
   { label: 'Recover', route: 'recover', done: 'Recovered', offered: index => index.state === 'failed' },
   { label: 'Resume', route: 'resume', done: 'Resumed', key: 'job', offered: index => index.paused },
@@ -25,11 +25,12 @@ const COMMANDS = [
       + 'Readers see the old index until then. Closing this tab cancels the refresh.',
   },
   {
-    label: 'Drop', route: 'drop', done: 'Dropped', danger: true, offered: exists,
+    label: 'Drop', route: 'drop', done: 'Dropped', key: 'end', danger: true, offered: exists,
     warning: 'It stops following its input. Its documents stay in OpenSearch until you vacuum it.',
   },
   {
-    label: 'Vacuum', route: 'vacuum', done: 'Removed', danger: true, offered: index => index.state === 'deleted',
+    label: 'Vacuum', route: 'vacuum', done: 'Removed', key: 'end', danger: true,
+    offered: index => index.state === 'deleted',
     warning: 'Its documents and its checkpoint are deleted. This cannot be undone.',
   },
 ];

@@ -21,7 +21,7 @@ const COLUMNS = [
   {
     title: 'Reason and source',
     class: 'prose',
-    cell: letter => [letter.reason, letter.source && h('p', { class: 'muted' }, `${letter.source} at ${letter.position}`)],
+    cell: letter => [letter.reason, letter.source && h('p', { class: 'muted' }, placeOf(letter))],
   },
   { title: 'Record', class: 'prose code', cell: letter => letter.payload },
 ];
@@ -51,6 +51,12 @@ export function deadLetterPanel(indexPath) {
   }
 
   return { element: panel('Dead letters', content), follow };
+}
+
+// A file is named by its path, and a Kafka partition has no slash in its name.
+function placeOf({ source, position }) {
+  const unit = !/[/\\]/.test(source) ? 'offset' : /\.(parquet|parq|pq)$/i.test(source) ? 'row' : 'byte';
+  return `${source} at ${unit} ${position}`;
 }
 
 function causes(counters, letters) {

@@ -39,7 +39,7 @@ export function detailPage(name) {
     const series = seriesOf(index, timelines);
     content.hidden = false;
     render(trouble);
-    render(overview, heading(index), explanations(index), summary(index));
+    render(overview, heading(index), explanations(index), summary(index), query(index));
     throughput.show([
       { name: 'Rows/s', color: 0, points: series.rows },
       { name: 'Documents/s', color: 2, points: series.documents },
@@ -82,6 +82,8 @@ const explanations = index => h('div', { class: 'stack tight' },
   errorOf(index) && callout('bad', 'Last error', index.lastError),
   index.spread && callout('calm', `Batch ${index.spread.batch}`, sharesOf(index.spread)),
   index.notices.map(notice => callout('warn', 'Notice', notice)));
+
+const query = index => index.query && panel('Query', h('p', { class: 'query code' }, index.query));
 
 const sharesOf = ({ nodes }) =>
   nodes.map(({ node, done, fault }) => `${node} did ${counted(done, 'share')}. ${fault ?? ''}`).join('\n');

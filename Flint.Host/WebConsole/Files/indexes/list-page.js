@@ -4,7 +4,7 @@ import { sparkline } from '../charts/lines.js';
 import { linkTo } from '../shell/addresses.js';
 import { look } from '../shell/api.js';
 import { h, render } from '../shell/dom.js';
-import { compact, count, duration } from '../shell/format.js';
+import { compact, count, counted, duration } from '../shell/format.js';
 import { empty, figures, problemCallout } from '../shell/parts.js';
 import { commandButtons } from './commands.js';
 import { errorOf, namesOf, progressBar, sentenceOf, stateBadge, toneOf, watermarkOf } from './labels.js';
@@ -88,6 +88,7 @@ function stateCell({ index }) {
   return [
     stateBadge(index),
     h('span', { class: 'muted aside' }, namesOf(index).mode),
+    index.notices.length > 0 && h('span', { class: 'warn aside' }, counted(index.notices.length, 'notice')),
     h('p', { class: 'sentence' }, sentenceOf(index)),
     error && h('p', { class: 'sentence bad' }, error),
     progressBar(index),
