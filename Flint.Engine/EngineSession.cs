@@ -91,8 +91,14 @@ internal sealed unsafe class EngineSession : IDisposable
     /// Hands these columns of a query's rows over in any order, from several threads at once. Those threads serve all sessions,
     /// so the taker must not wait for a disk or a network.
     /// </summary>
-    public void ForEachChunk(string columns, string query, ChunkTaker take, CancellationToken cancellation = default) =>
-        ChunkFunction.Run(this, columns, query, take, cancellation);
+    public void ForEachChunk(string columns, string query, ChunkTaker take, CancellationToken cancellation = default)
+    {
+        using var tap = Tap(take);
+        Execute($"SELECT {tap.Aggregate(columns)} FROM ({query})", cancellation);
+    }
+
+    /// <summary>As <see cref="ForEachChunk"/>, for a query that has a result of its own.</summary>
+    public ChunkTap Tap(ChunkTaker take) => ChunkFunction.Open(this, take);
 
     /// <summary>Starts a query, whose rows are computed as they are fetched.</summary>
     public ResultReader Query(string sql, CancellationToken cancellation = default)

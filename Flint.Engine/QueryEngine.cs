@@ -58,6 +58,7 @@ internal sealed class QueryEngine(EngineOptions options) : IDisposable
             command.CommandText = string.Concat(Settings().Select(setting => $"SET GLOBAL {setting};"));
             command.ExecuteNonQuery();
             ScalarFunctions.Register(database);
+            WindowStartFunction.Register(database.NativeConnection.DangerousGetHandle());
             ChunkFunction.Register(database.NativeConnection.DangerousGetHandle());
             ScanFunction.Register(database.NativeConnection.DangerousGetHandle());
             return database;

@@ -9,6 +9,15 @@ namespace Flint.Engine.Functions;
 /// <summary>Takes some rows of a query. The columns end with the call.</summary>
 internal delegate void ChunkTaker(VectorReader[] columns, int rowCount);
 
+/// <summary>A taker that queries can call until this is disposed.</summary>
+internal sealed class ChunkTap(string call, Action close) : IDisposable
+{
+    /// <summary>An aggregate that hands these columns of its rows to the taker. Its value means nothing.</summary>
+    public string Aggregate(string columns) => $"count({call}, {columns}))";
+
+    public void Dispose() => close();
+}
+
 /// <summary>
 /// The function <c>flint_take(id, columns...)</c>, which hands rows to C# on the thread that computed them. A streamed result
 /// cannot do that: the engine's threads and its reader take turns, so together they use little more than one core.
@@ -23,18 +32,11 @@ internal static unsafe class ChunkFunction
     public static void Register(nint connection) =>
         VariadicFunction.Register(connection, Name, SqlType.Boolean, &Execute, hasEffects: true);
 
-    public static void Run(EngineSession session, string columns, string query, ChunkTaker take, CancellationToken cancellation)
+    public static ChunkTap Open(EngineSession session, ChunkTaker take)
     {
         var id = Interlocked.Increment(ref _lastId);
         Takers[id] = (session, take);
-        try
-        {
-            session.Execute($"SELECT count({Name}({id}::BIGINT, {columns})) FROM ({query})", cancellation);
-        }
-        finally
-        {
-            Takers.TryRemove(id, out _);
-        }
+        return new ChunkTap($"{Name}({id}::BIGINT", () => Takers.TryRemove(id, out _));
     }
 
     [UnmanagedCallersOnly]

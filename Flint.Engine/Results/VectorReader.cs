@@ -80,6 +80,10 @@ internal sealed unsafe class VectorReader
         _ => throw Mismatch("an integer"),
     };
 
+    /// <summary>A whole column of BIGINT or TIMESTAMP. What stands in the place of a NULL is arbitrary.</summary>
+    public ReadOnlySpan<long> GetInt64s(int rowCount) =>
+        Type is NativeType.BigInt or NativeType.Timestamp ? new(_data, rowCount) : throw Mismatch("64-bit integers");
+
     /// <summary>Reads any integer, or a decimal's digits without their point.</summary>
     public Int128 GetInt128(long row) => _storage switch
     {

@@ -19,8 +19,6 @@ internal sealed class EventTime(TimeWindowStep step, long? watermarkMicros, long
     public string? Counts =>
         step.Window.Slides && watermarkMicros is not null ? $"({IsTimeless} OR NOT {IsClosed} OR {IsLastWindow})" : null;
 
-    public string Newest => $"max(CASE WHEN NOT {IsAhead} THEN {_time} END)";
-
     public string Ahead => $"count(CASE WHEN {IsAhead}{(step.Window.Slides ? $" AND {IsLastWindow}" : "")} THEN 1 END)";
 
     private string IsClosed => $"(epoch_us({_start}) <= {(Int128)watermarkMicros!.Value - step.Window.Size})";

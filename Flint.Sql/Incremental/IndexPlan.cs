@@ -80,15 +80,14 @@ internal abstract record AggregatePlan : IndexPlan
     public abstract string StateColumns { get; }
 
     /// <summary>
-    /// One pass over the streams. It gives the state columns, then <c>_newest</c> (the greatest event time up to the horizon),
-    /// <c>_ahead</c> (the rows beyond it), <c>_split</c>, <c>_aside</c> and <c>_timeless</c>. A row counts only in its windows
-    /// that end
-    /// after the watermark. If it has none, it forms a group whose <c>_aside</c> is <c>(_split &lt;&lt; 44) | _pos</c>, and whose
-    /// <c>_timeless</c> says whether its event time is NULL. For real groups <c>_aside</c> is NULL.
+    /// One pass over the streams. It gives the state columns, then <c>_ahead</c> (the rows beyond the horizon), <c>_aside</c> and
+    /// <c>_timeless</c>. A row counts only in its windows that end after the watermark. If it has none, it forms a group whose
+    /// <c>_aside</c> is <c>(_split &lt;&lt; 44) | _pos</c>, and whose <c>_timeless</c> says whether its event time is NULL. For
+    /// real groups <c>_aside</c> is NULL.
     /// </summary>
     /// <param name="watermarkMicros">Null if nothing is late.</param>
-    /// <param name="bySplit">Keeps the groups of each split apart. Otherwise <c>_split</c> is NULL.</param>
-    public abstract string Partials(long? watermarkMicros, long horizonMicros, bool bySplit);
+    /// <param name="observe">Given the SQL of each row's event time and split, it gives one more aggregate to compute.</param>
+    public abstract string Partials(long? watermarkMicros, long horizonMicros, Func<string, string, string>? observe = null);
 
     /// <summary>Turns rows of state columns into one such row per group.</summary>
     /// <param name="relation">A name, or a query in parentheses.</param>

@@ -67,29 +67,28 @@ internal sealed record StreamingAggregate : AggregatePlan
 
     private IEnumerable<string> KeyNames => Keys.Select(key => key.Name);
 
-    public override string Partials(long? watermarkMicros, long horizonMicros, bool bySplit)
+    public override string Partials(long? watermarkMicros, long horizonMicros, Func<string, string, string>? observe = null)
     {
         var split = _origin[0].ToSql();
         var time = _window is null ? null : new EventTime(_window, watermarkMicros, horizonMicros);
         var aside = time is null
             ? null
             : $"CASE WHEN {time.IsAside} THEN (CAST({split} AS BIGINT) << 44) | {_origin[1].ToSql()} END";
-        string[] items =
+        List<string> items =
         [
             .. _aggregate.Keys.Select((key, i) => $"{key.ToSql()} AS k{i}"),
             $"{WindowEnd(_window?.Start.ToSql())} AS _wend",
             .. _states.Select((state, i) => $"{state.Partial.ToSql()} AS s{i}"),
-            $"{time?.Newest ?? "CAST(NULL AS TIMESTAMP)"} AS _newest",
             $"{time?.Ahead ?? "CAST(0 AS BIGINT)"} AS _ahead",
-            $"{(bySplit ? split : "CAST(NULL AS INTEGER)")} AS _split",
             $"{aside ?? "CAST(NULL AS BIGINT)"} AS _aside",
             $"{time?.IsTimeless ?? "false"} AS _timeless",
         ];
-        var groups = _aggregate.Keys.Select(key => key.ToSql())
-            .Append(bySplit ? split : null)
-            .Append(aside)
-            .OfType<string>()
-            .ToList();
+        if (observe is not null && _window is not null)
+        {
+            items.Add($"{observe(_window.Time.ToSql(), split)} AS _observed");
+        }
+
+        var groups = _aggregate.Keys.Select(key => key.ToSql()).Append(aside).OfType<string>();
         var rows = time?.Counts is { } counts ? $"(SELECT * FROM {_rows}) WHERE {counts}" : _rows;
         return $"SELECT {string.Join(", ", items)} FROM {rows} GROUP BY {string.Join(", ", groups.DefaultIfEmpty("()"))}";
     }

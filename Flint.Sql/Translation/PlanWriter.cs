@@ -162,11 +162,10 @@ internal sealed class PlanWriter
     {
         var (time, window) = (step.Time.ToSql(), step.Window);
         var last = window.LastStart(time);
-        var start = window.Slides
-            ? $"unnest(coalesce(range({last}, epoch_us({time}) - {window.Size}, -{window.Slide}), [NULL]))"
-            : last;
+        var starts = $"range(epoch_us({last}), epoch_us({time}) - {window.Size}, -{window.Slide})";
+        var start = window.Slides ? $"make_timestamp(unnest(coalesce({starts}, [NULL])))" : last;
         var filter = step.KeepsTimeless ? "" : $" WHERE {time} IS NOT NULL";
-        return $"SELECT *, make_timestamp({start}) AS {step.Start.ToSql()} FROM {Table(step.Input, conditions)}{filter}";
+        return $"SELECT *, {start} AS {step.Start.ToSql()} FROM {Table(step.Input, conditions)}{filter}";
     }
 
     private string Order(OrderStep order, ImmutableList<Expr> conditions)

@@ -55,6 +55,6 @@ internal sealed class LocalIndex(FlintRuntime runtime, string key)
         Props.Create(() => new IndexActor(runtime, key, report));
 
     private static Exception WithRemedy(Exception fault) => fault.GetBaseException() is FlintException { Code: Damaged } damage
-        ? new FlintException(damage.Kind, Damaged, $"{damage.Message} Or rebuild this index from its input with REFRESH ... FULL.")
+        ? new FlintException(damage.Kind, Damaged, $"{damage.Message} Or rebuild this index with REFRESH ... FULL.")
         : fault;
 }

@@ -109,7 +109,7 @@ internal sealed record PinnedInput(
 
     private static string SqlOf(IndexPlan plan) => plan switch
     {
-        AggregatePlan aggregate => aggregate.Partials(null, 0, bySplit: false) + aggregate.Finish("merged"),
+        AggregatePlan aggregate => aggregate.Partials(null, 0) + aggregate.Finish("merged"),
         WholePlan whole => whole.Sql,
         _ => ((RowPlan)plan).Sql,
     };

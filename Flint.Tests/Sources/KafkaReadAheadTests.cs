@@ -144,7 +144,7 @@ public sealed class KafkaReadAheadTests : IDisposable
                 case [IEnumerable<TopicPartition> left]:
                     Assert.All(left, partition => Assert.True(_positions.Remove(partition.Partition)));
                     break;
-                case [TimeSpan]:
+                case [TimeSpan or int]:
                     return Consume(_positions.Keys.ElementAt(_random.Next(_positions.Count)));
             }
 

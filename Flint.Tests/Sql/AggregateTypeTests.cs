@@ -36,7 +36,7 @@ public sealed class AggregateTypeTests : IDisposable
         _tables.Bind(windowed.Scans);
         AssertTypes(windowed.Sql, windowed.Columns);
         _tables.Bind(stream.Streams);
-        AssertTypes(stream.Finish($"({stream.Merge($"({stream.Partials(null, 0, bySplit: false)})")})"), stream.Columns);
+        AssertTypes(stream.Finish($"({stream.Merge($"({stream.Partials(null, 0)})")})"), stream.Columns);
     }
 
     public void Dispose() => _tables.Dispose();

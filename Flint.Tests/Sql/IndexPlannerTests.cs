@@ -153,6 +153,6 @@ public sealed class IndexPlannerTests : IDisposable
     {
         _tables.Bind(plan.Streams);
         return _tables.Read(
-            plan.Finish($"({plan.Merge($"({plan.Partials(null, long.MaxValue, bySplit: false)})")})"), plan.Columns).Order();
+            plan.Finish($"({plan.Merge($"({plan.Partials(null, long.MaxValue)})")})"), plan.Columns).Order();
     }
 }

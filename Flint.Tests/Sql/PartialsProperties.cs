@@ -1,4 +1,6 @@
 using Flint.Sql.Incremental;
+using Flint.Sql.Planning.Steps;
+using Flint.Streams.Batches.Evaluation;
 using FsCheck;
 using FsCheck.Fluent;
 using FsCheck.Xunit;
@@ -77,26 +79,46 @@ public sealed class PartialsProperties
             var plan = (AggregatePlan)tables.PlanStream(
                 $"SELECT count(*) FROM t GROUP BY HOP(time, '{size} seconds', '{slide} seconds')");
             tables.Bind(plan.Streams);
-            tables.Session.Execute(
-                $"CREATE TEMP TABLE batch AS {plan.Partials(watermark * Second, horizon * Second, bySplit: false)}");
+            var observed = new NewestTimes(horizon * Second);
+            using var tap = tables.Session.Tap(observed.Take);
+            var partials =
+                plan.Partials(watermark * Second, horizon * Second, (time, split) => tap.Aggregate($"{time}, {split}"));
+            tables.Session.Execute($"CREATE TEMP TABLE batch AS {partials}");
 
             var times = events.Select(row => row.Seconds).OfType<int>().ToList();
             var openEnds = times.ConvertAll(time =>
                 Enumerable.Range(time + 1, size).Where(end => (end - size) % slide == 0 && end > watermark));
             var late = openEnds.Count(ends => !ends.Any());
-            var newest = times.Where(time => time <= horizon).Max(time => (int?)time)?.ToString() ?? "null";
             Assert.Equal(
                 openEnds.SelectMany(ends => ends).CountBy(end => end).Select(group => $"[{group.Key},{group.Value}]").Order(),
                 tables.Read("SELECT epoch(_wend)::INT, s0 FROM batch WHERE _aside IS NULL", "a INT, b BIGINT").Order());
+            var census = PartialsCensus.Of("batch", tables.Session, default);
             Assert.Equal(
-                [
-                    $"[{late},{events.Length - times.Count},{times.Count(time => time > horizon)},{newest}]",
-                ],
-                tables.Read(
-                    "SELECT count(_aside) FILTER (NOT _timeless), count(_aside) FILTER (_timeless), sum(_ahead)::INT, " +
-                    "epoch(max(_newest))::INT FROM batch",
-                    "late BIGINT, timeless BIGINT, ahead INT, newest INT"));
+                (late, events.Length - times.Count, times.Count(time => time > horizon)),
+                (census.Late.Count, census.Timeless.Count, census.Ahead));
+            Assert.Equal(openEnds.SelectMany(ends => ends).Distinct().Order().Select(end => end * Second), census.WindowEnds);
+            Assert.Equal(
+                times.Where(time => time <= horizon).Order().TakeLast(1).Select(time => time * Second), observed.BySplit.Values);
         });
+
+    [Property(Replay = "9,11", MaxTest = 60)]
+    public void A_window_starts_where_exact_division_puts_it(int seed)
+    {
+        var random = new Random(seed);
+        var slide = random.NextInt64(1, 1L << random.Next(1, 50));
+        var window = new TimeWindow(slide, slide, random.NextInt64(1 - slide, slide));
+        var edges = Enumerable.Range(1, 62)
+            .Select(bits => (random.NextInt64(-(1L << bits), 1L << bits) / slide * slide) + window.Offset);
+        var times = edges.SelectMany(edge => new[] { edge - 1, edge, edge + 1, edge + random.NextInt64(slide) }).ToList();
+        using var tables = Tables([]);
+
+        var starts = tables.Read(
+            $"SELECT epoch_us({window.LastStart("make_timestamp(t)")}) FROM unnest([{string.Join(", ", times)}]) AS given(t)",
+            "start BIGINT");
+
+        var exact = times.Select(time => time - ((((time - window.Offset) % slide) + slide) % slide));
+        Assert.Equal(exact.Select(start => $"[{start}]").Order(), starts.Order());
+    }
 
     [Fact]
     public void A_percentile_of_many_values_is_close_and_bounded_and_ignores_batching()
@@ -112,7 +134,7 @@ public sealed class PartialsProperties
         Assert.All(
             result.Trim('[', ']').Split(',').Select(int.Parse).Zip([0, 19_999, 39_599]),
             pair => Assert.InRange(pair.First, pair.Second - 40, pair.Second));
-        var size = tables.Read($"SELECT octet_length(s0) FROM ({plan.Partials(null, 0, bySplit: false)})", "size BIGINT")
+        var size = tables.Read($"SELECT octet_length(s0) FROM ({plan.Partials(null, 0)})", "size BIGINT")
             .Single();
         Assert.InRange(int.Parse(size[1..^1]), 1, 161_000);
     }
@@ -139,7 +161,7 @@ public sealed class PartialsProperties
             {
                 tables.Bind(plan.Lookups);
                 tables.Bind(plan.Streams, batch.Select(row => row.Json));
-                var groups = plan.Partials(null, long.MaxValue, bySplit: number % 2 == 1);
+                var groups = plan.Partials(null, long.MaxValue);
                 var partials = $"SELECT {plan.StateColumns} FROM ({groups}) WHERE _aside IS NULL";
                 var path = Path.Combine(folder.FullName, $"{number}.parquet");
                 tables.Session.WriteParquet(

@@ -1,3 +1,5 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
 using Flint.Engine.Input;
 using Flint.Engine.Results;
 using Flint.Engine.Scans;
@@ -6,7 +8,7 @@ using Flint.Sql.Errors;
 
 namespace Flint.Engine.Formats.Parquet;
 
-internal sealed record ParquetFile(ScanSplit Split, string Path, long StoredRows, string Schema)
+internal sealed record ParquetFile(ScanSplit Split, string Path, long StoredRows, UInt128 Schema)
 {
     public long FirstRow => RowAt(Split.From);
 
@@ -22,6 +24,9 @@ internal sealed record ParquetGroup(IReadOnlyList<ParquetFile> Files, IReadOnlyL
 /// <summary>The footers of a scan's Parquet files. Remote files are copied to scratch space until this is disposed.</summary>
 internal sealed class ParquetFiles(EngineSession session) : IDisposable
 {
+    private const string SchemaFields =
+        "column_id, name, type, type_length, repetition_type, num_children, converted_type, scale, precision, logical_type";
+
     private readonly string _copies = Path.Combine(session.Engine.ScratchDirectory, $"parquet-{Guid.NewGuid():N}");
     private readonly List<ParquetFile> _files = [];
 
@@ -32,12 +37,10 @@ internal sealed class ParquetFiles(EngineSession session) : IDisposable
     public void Open(IEnumerable<ScanSplit> splits)
     {
         ReadFooters(
-            [.. splits.Where(split => split.End > split.Start).Select(split => new ParquetFile(split, LocalCopy(split), 0, ""))]);
+            [.. splits.Where(split => split.End > split.Start).Select(split => new ParquetFile(split, LocalCopy(split), 0, 0))]);
         foreach (var files in _files.GroupBy(file => (file.Schema, file.Split.Window is null ? -1 : file.Split.Id)))
         {
-            using var empty =
-                session.Query($"FROM read_parquet({EngineSql.Files([files.First().Path])}, hive_partitioning = false) LIMIT 0");
-            Groups.Add(new ParquetGroup([.. files], [.. Enumerable.Range(0, empty.ColumnCount).Select(column => empty[column])]));
+            Groups.Add(new ParquetGroup([.. files], ColumnsOf(files.First())));
         }
     }
 
@@ -70,6 +73,12 @@ internal sealed class ParquetFiles(EngineSession session) : IDisposable
         {
             Directory.Delete(_copies, recursive: true);
         }
+    }
+
+    private IReadOnlyList<VectorReader> ColumnsOf(ParquetFile file)
+    {
+        using var empty = session.Query($"FROM read_parquet({EngineSql.Files([file.Path])}, hive_partitioning = false) LIMIT 0");
+        return [.. Enumerable.Range(0, empty.ColumnCount).Select(column => empty[column])];
     }
 
     private string LocalCopy(ScanSplit split)
@@ -116,24 +125,23 @@ internal sealed class ParquetFiles(EngineSession session) : IDisposable
         }
     }
 
+    // Two plain queries, as joining and grouping so few rows would take the engine longer than reading them.
     private List<ParquetFile> Describe(ParquetFile[] files)
     {
         var paths = EngineSql.Files(files.Select(file => file.Path).Distinct());
-        using var footers = session.Query($"""
-            SELECT file_name, num_rows, layout FROM parquet_file_metadata({paths}) JOIN (
-                SELECT file_name, md5(list((name, type, type_length, repetition_type, num_children, converted_type, scale,
-                    precision, logical_type) ORDER BY column_id)::VARCHAR) AS layout
-                FROM parquet_schema({paths}) GROUP BY file_name) USING (file_name)
-            """);
-        Dictionary<string, (long Rows, string Schema)> found = [];
-        while (footers.NextChunk())
-        {
-            for (var row = 0; row < footers.RowCount; row++)
-            {
-                found[footers.GetString(0, row)!] = (footers.GetInt64(1, row), footers.GetString(2, row)!);
-            }
-        }
+        Dictionary<string, long> rowCounts = [];
+        session.ForEachRow(
+            $"SELECT file_name, num_rows FROM parquet_file_metadata({paths})",
+            (rows, row) => rowCounts[rows.GetString(0, row)!] = rows.GetInt64(1, row),
+            default);
 
-        return [.. files.Select(file => file with { StoredRows = found[file.Path].Rows, Schema = found[file.Path].Schema })];
+        // A sum does not depend on the order of the rows, each of which names its own place.
+        Dictionary<string, UInt128> schemas = [];
+        session.ForEachRow(
+            $"SELECT file_name, ({SchemaFields})::VARCHAR FROM parquet_schema({paths})",
+            (rows, row) => CollectionsMarshal.GetValueRefOrAddDefault(schemas, rows.GetString(0, row)!, out _) +=
+                XxHash128.HashToUInt128(rows.GetUtf8(1, row)),
+            default);
+        return [.. files.Select(file => file with { StoredRows = rowCounts[file.Path], Schema = schemas[file.Path] })];
     }
 }

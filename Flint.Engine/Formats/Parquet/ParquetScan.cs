@@ -49,6 +49,11 @@ internal sealed class ParquetScan(BoundScan scan)
     private static string PerFile(ParquetGroup group, Func<ParquetFile, Literal> value) =>
         $"list_extract([{string.Join(", ", group.Files.Select(file => value(file).ToSql()))}], file_index::BIGINT + 1)";
 
+    private static string SplitIds(ParquetGroup group) =>
+        group.Files.Index().All(file => file.Item.Split.Id == group.Files[0].Split.Id + file.Index)
+            ? $"file_index::INTEGER + {group.Files[0].Split.Id}"
+            : PerFile(group, file => Literal.Of(file.Split.Id));
+
     private string QueryOver(ParquetFiles files)
     {
         foreach (var (split, reason) in files.Unreadable)
@@ -77,7 +82,7 @@ internal sealed class ParquetScan(BoundScan scan)
         string[] values =
         [
             .. scan.Columns.Select(column => ValueOf(group, column)),
-            PerFile(group, file => Literal.Of(file.Split.Id)),
+            SplitIds(group),
             "file_row_number",
             PerFile(group, file => Literal.Of(file.Split.Uri)),
         ];

@@ -8,14 +8,12 @@ namespace Flint.Sql.Planning.Steps;
 /// </summary>
 internal sealed record TimeWindow(long Size, long Slide, long Offset)
 {
+    public const string StartFunction = "flint_window_start";
+
     public bool Slides => Slide < Size;
 
-    /// <summary>Engine SQL for the start, in microseconds, of the last window that holds a time.</summary>
-    public string LastStart(string time)
-    {
-        var shifted = Offset == 0 ? $"epoch_us({time})" : $"(epoch_us({time}) - ({Offset}))";
-        return $"(epoch_us({time}) - ({shifted} % {Slide} + {Slide}) % {Slide})";
-    }
+    /// <summary>Engine SQL for the start of the last window that holds a time.</summary>
+    public string LastStart(string time) => $"{StartFunction}(CAST({time} AS TIMESTAMP), {Slide}::BIGINT, ({Offset})::BIGINT)";
 
     public string End(string start) => $"make_timestamp(epoch_us({start}) + {Size})";
 }

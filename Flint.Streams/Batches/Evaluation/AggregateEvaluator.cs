@@ -1,8 +1,7 @@
 using Flint.Checkpoint.Batches;
+using Flint.Engine;
 using Flint.Engine.Results;
-using Flint.Engine.Scans;
 using Flint.Sql.Incremental;
-using Flint.Streams.Batches.Documents;
 
 namespace Flint.Streams.Batches.Evaluation;
 
@@ -21,23 +20,37 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
 
     private string Fresh => $"SELECT {plan.StateColumns} FROM {Partials} WHERE _aside IS NULL";
 
+    /// <summary>Event times beyond it do not move the watermark.</summary>
+    private long Horizon => Watermarks.Micros(work.Plan.Now) + Watermarks.Micros(work.Build.Definition.Options.MaxClockSkew);
+
     /// <summary>Whether windows close, and so rows can be late.</summary>
     public static bool FollowsWatermark(IndexPlan plan, OutputMode mode) =>
         plan is AggregatePlan { Windowed: true } && mode != OutputMode.Complete;
 
     public Evaluated Run()
     {
-        Reduce();
-        return WithSetAside(WriteAndStore(Partials));
+        var newest = Reduce();
+        var census = TakeCensus();
+        return WriteAndStore(newest, census) with { Late = census.Late, Timeless = census.Timeless };
     }
 
     /// <summary>For one share of a batch: gives its partials as a file, and writes nothing.</summary>
     public Evaluated Contribute()
     {
-        Reduce();
+        var newest = Reduce().BySplit;
+        var census = TakeCensus();
+
+        // The times travel as rows that are set aside, which no group is made of.
+        var times = $"SELECT unnest([{string.Join(", ", newest.Keys)}]::INTEGER[]) AS _split, " +
+            $"unnest([{string.Join(", ", newest.Values)}]::BIGINT[]) AS _newest, 0::BIGINT AS _aside";
         var path = work.Scratch.NewPath();
-        var rows = work.Session.WriteParquet($"FROM {Partials}", path, work.Cancellation);
-        return WithSetAside(Evaluated.Stateless with { Added = new NewState(path, rows, null, null) });
+        var rows = work.Session.WriteParquet($"FROM {Partials} UNION ALL BY NAME {times}", path, work.Cancellation);
+        return Evaluated.Stateless with
+        {
+            Added = new NewState(path, rows, null, null),
+            Late = census.Late,
+            Timeless = census.Timeless,
+        };
     }
 
     /// <summary>Ends a batch from the files of all its shares, which have accounted for their rows.</summary>
@@ -47,58 +60,55 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
         work.Session.BindParquet(Shared, contributions);
         var merged = plan.Merge($"(FROM {Shared} WHERE _aside IS NULL)");
         new GroupPasses(plan, work).Fill(Partials, $"SELECT *, NULL::BIGINT AS _aside FROM ({merged})");
-        return WriteAndStore(Shared);
+
+        var newest = new NewestTimes(Horizon);
+        ForEachRow(
+            $"SELECT _split, _newest FROM {Shared} WHERE _newest IS NOT NULL",
+            (rows, row) => newest.Note((int)rows.GetInt64(0, row), rows.GetInt64(1, row)));
+        return WriteAndStore(newest, TakeCensus($"(FROM {Shared} WHERE _newest IS NULL)"));
     }
 
-    private void Reduce()
+    private NewestTimes Reduce()
     {
-        var horizon = Watermarks.Micros(work.Plan.Now) + Watermarks.Micros(work.Build.Definition.Options.MaxClockSkew);
+        var newest = new NewestTimes(Horizon);
+        using var tap = work.Session.Tap(newest.Take);
         var bySplit = work.Input.Splits.Any(split => split.Partition != Watermarks.Shared);
-        new GroupPasses(plan, work).Fill(Partials, plan.Partials(work.Progress.Time.Watermark, horizon, bySplit));
+        var partials = plan.Partials(work.Progress.Time.Watermark, Horizon, FollowsWatermark(plan, _mode) ? Observe : null);
+        new GroupPasses(plan, work).Fill(Partials, partials);
+        return newest;
+
+        string Observe(string time, string split) => tap.Aggregate(bySplit ? $"{time}, {split}" : time);
     }
 
-    /// <param name="observed">The relation that has the batch's event times.</param>
-    private Evaluated WriteAndStore(string observed)
+    private PartialsCensus TakeCensus(string partials = Partials) =>
+        plan.Windowed ? PartialsCensus.Of(partials, work.Session, work.Cancellation) : new PartialsCensus();
+
+    private Evaluated WriteAndStore(NewestTimes newest, PartialsCensus census)
     {
         var before = work.Progress.Time.Watermark;
-        var (time, ahead) = FollowsWatermark(plan, _mode) ? MoveEventTime(observed) : (work.Progress.Time, 0);
+        var (time, ahead) = FollowsWatermark(plan, _mode) ? (MoveEventTime(newest), census.Ahead) : (work.Progress.Time, 0);
         if (_mode == OutputMode.Append)
         {
             WriteClosedWindows(before, time.Watermark);
         }
         else
         {
-            WriteChangedGroups();
+            WriteChangedGroups(census.WindowEnds);
         }
 
-        var (kept, added) = _state.Add(Fresh, time.Watermark);
+        var (kept, added) = _state.Add(Fresh, census.WindowEnds, time.Watermark);
         return new Evaluated(time, kept, added) { AheadOfClock = ahead, FailedGroups = _documents.Failed };
     }
 
-    private Evaluated WithSetAside(Evaluated evaluated)
-    {
-        List<RecordPosition> late = [], timeless = [];
-        if (plan.Windowed)
-        {
-            ForEachRow(
-                $"SELECT DISTINCT _aside, _timeless FROM {Partials} WHERE _aside IS NOT NULL ORDER BY _aside",
-                (rows, row) => (rows.GetInt64(1, row) == 0 ? late : timeless).Add(RowKey.Position(rows.GetInt64(0, row))));
-        }
-
-        return evaluated with { Late = late, Timeless = timeless };
-    }
-
-    private (StreamTime Time, long Ahead) MoveEventTime(string observed)
+    private StreamTime MoveEventTime(NewestTimes newest)
     {
         var time = work.Input.Splits.Aggregate(
             work.Progress.Time, (before, split) => Watermarks.NoteRead(before, split.Partition, work.Plan.Now));
-        var ahead = 0L;
-        ForEachRow($"SELECT _split, max(_newest), sum(_ahead)::BIGINT FROM {observed} GROUP BY _split", (rows, row) =>
+        foreach (var (split, micros) in newest.BySplit)
         {
-            var partition = rows.IsNull(0, row) ? Watermarks.Shared : work.Input.Splits[(int)rows.GetInt64(0, row)].Partition;
-            time = rows.IsNull(1, row) ? time : Watermarks.Observe(time, partition, rows.GetInt64(1, row));
-            ahead += rows.IsNull(2, row) ? 0 : rows.GetInt64(2, row);
-        });
+            time = Watermarks.Observe(
+                time, split == NewestTimes.AnySplit ? Watermarks.Shared : work.Input.Splits[split].Partition, micros);
+        }
 
         if (work.Plan.EndsListing)
         {
@@ -111,7 +121,7 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
             time = Watermarks.RaiseTo(time, _state.LastEndUpTo(Watermarks.Micros(work.Plan.Now) + plan.WindowMicros));
         }
 
-        return (work.FinalTime ?? time, ahead);
+        return work.FinalTime ?? time;
     }
 
     private void WriteClosedWindows(long? before, long? watermark)
@@ -140,9 +150,9 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
     private string PartialsOf(Func<StateFile, bool> files, string condition) =>
         $"(SELECT * FROM ({_state.Read(files)} UNION ALL {Fresh}) WHERE {condition})";
 
-    private void WriteChangedGroups()
+    private void WriteChangedGroups(SortedSet<long> freshEnds)
     {
-        var stored = _state.Read(MayHoldFreshGroups());
+        var stored = _state.Read(MayHoldGroupsOf(freshEnds));
         if (!plan.Ranked && plan.Keys.Count > 0)
         {
             var sameGroup = string.Join(
@@ -159,16 +169,14 @@ internal sealed class AggregateEvaluator(AggregatePlan plan, BatchWork work)
         }
     }
 
-    private Func<StateFile, bool> MayHoldFreshGroups()
+    private Func<StateFile, bool> MayHoldGroupsOf(SortedSet<long> windowEnds)
     {
         if (!plan.Windowed || plan.Ranked || work.Progress.State.Sum(file => file.Rows) <= WindowRange.RowsAtOnce)
         {
             return _ => true;
         }
 
-        return _state.CountByWindow($"({Fresh})") is [var first, ..] windows
-            ? new WindowRange(first.End, windows[^1].End).Overlaps
-            : _ => false;
+        return windowEnds.Count > 0 ? new WindowRange(windowEnds.Min, windowEnds.Max).Overlaps : _ => false;
     }
 
     private void ForEachRow(string sql, Action<ResultReader, int> read) => work.Session.ForEachRow(sql, read, work.Cancellation);

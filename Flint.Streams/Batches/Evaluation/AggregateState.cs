@@ -1,4 +1,5 @@
 using Flint.Checkpoint.Batches;
+using Flint.Engine;
 using Flint.Sql.Incremental;
 
 namespace Flint.Streams.Batches.Evaluation;
@@ -51,7 +52,7 @@ internal sealed class AggregateState(AggregatePlan plan, BatchWork work)
     /// <summary>
     /// Writes the batch's partials of open windows to a scratch file, merged with the small files if there are many.
     /// </summary>
-    public (IReadOnlyList<StateFile> Kept, NewState? Added) Add(string fresh, long? watermark)
+    public (IReadOnlyList<StateFile> Kept, NewState? Added) Add(string fresh, SortedSet<long> freshEnds, long? watermark)
     {
         var open = work.Progress.State.Where(file => watermark is null || file.LastEnd > watermark).ToList();
 
@@ -62,7 +63,8 @@ internal sealed class AggregateState(AggregatePlan plan, BatchWork work)
         var path = work.Scratch.NewPath();
         var stored = merged.Count == 0 ? partials : $"FROM {new GroupPasses(plan, work).Merge($"({partials})")}";
         var rows = work.Session.WriteParquet(stored, path, work.Cancellation);
-        var added = plan.Windowed && rows > 0 && WindowEnds(partials) is [_, ..] ends
+        var ends = merged.Count > 0 && plan.Windowed ? WindowEnds(partials) : [.. freshEnds.Where(end => !(end <= watermark))];
+        var added = ends.Count > 0
             ? new NewState(path, rows, ends[0], ends[^1]) { LatestEnds = [.. ends.TakeLast(StateFile.MostEnds)] }
             : new NewState(path, rows, null, null);
         return ([.. open.Except(merged)], rows == 0 ? null : added);

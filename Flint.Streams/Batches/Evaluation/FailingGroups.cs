@@ -1,5 +1,6 @@
 using System.Text;
 using Flint.Checkpoint.Batches;
+using Flint.Engine;
 using Flint.Engine.Results;
 using Flint.Sql.Incremental;
 

@@ -53,7 +53,7 @@ internal sealed class FailingRows(EngineSession session, IndexPlan plan, double 
     {
         var streams = plan.Streams.Select(
             scan => $"{scan.Relation} AS (SELECT * EXCLUDE (_key) FROM staged_{scan.Relation} WHERE {chosen})");
-        var query = plan is AggregatePlan aggregate ? aggregate.Partials(null, 0, bySplit: false) : ((RowPlan)plan).Sql;
+        var query = plan is AggregatePlan aggregate ? aggregate.Partials(null, 0) : ((RowPlan)plan).Sql;
         return $"WITH {string.Join(", ", streams)} SELECT * FROM ({query})";
     }
 }

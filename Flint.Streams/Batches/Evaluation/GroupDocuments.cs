@@ -1,3 +1,4 @@
+using Flint.Engine;
 using Flint.Engine.Results;
 using Flint.Sql.Incremental;
 using Flint.Streams.Batches.Documents;

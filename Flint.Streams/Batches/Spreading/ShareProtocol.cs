@@ -45,7 +45,7 @@ internal static class ShareProtocol
         var plan = query.TryPlanForShares(batch.Now) ?? throw Refusal("It cannot evaluate the query in shares.");
         string[] parts =
         [
-            plan is AggregatePlan aggregate ? aggregate.Partials(null, 0, bySplit: false) : ((RowPlan)plan).Sql,
+            plan is AggregatePlan aggregate ? aggregate.Partials(null, 0) : ((RowPlan)plan).Sql,
             .. plan.Streams.Select(scan => TableReading.Of(query.Symbols.DefinitionOf(scan.Table), index)),
             .. plan.Streams.Concat(plan.Lookups).SelectMany(scan => scan.Columns, (_, column) => $"{column.Name} {column.Type}"),
         ];

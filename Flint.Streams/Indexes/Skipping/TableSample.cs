@@ -1,9 +1,9 @@
 using System.Collections.Immutable;
 using Flint.Catalog.Tables;
 using Flint.Checkpoint.Input;
+using Flint.Engine;
 using Flint.Engine.Scans;
 using Flint.Sql.Types;
-using Flint.Streams.Batches.Evaluation;
 using Flint.Streams.Indexes.Skipping.Strategies;
 using Flint.Streams.Runtime;
 using Flint.Streams.Sources;

@@ -49,7 +49,9 @@ internal sealed class RangeConsumer(IConsumer<byte[]?, ArraySegment<byte>> consu
     {
         while (order.Unfinished > 0)
         {
-            var record = Next(cancellation);
+            // A poll that may wait reads the clock several times, even if a record is there.
+            cancellation.ThrowIfCancellationRequested();
+            var record = consumer.Consume(millisecondsTimeout: 0) ?? Await(cancellation);
             if (LaneOf(record) is { } lane)
             {
                 Deliver(record, lane);
@@ -102,7 +104,7 @@ internal sealed class RangeConsumer(IConsumer<byte[]?, ArraySegment<byte>> consu
         return true;
     }
 
-    private ConsumeResult<byte[]?, ArraySegment<byte>> Next(CancellationToken cancellation)
+    private ConsumeResult<byte[]?, ArraySegment<byte>> Await(CancellationToken cancellation)
     {
         for (var silence = TimeSpan.Zero; silence < patience; silence += PollSlice)
         {

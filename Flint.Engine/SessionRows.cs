@@ -1,7 +1,6 @@
-using Flint.Engine;
 using Flint.Engine.Results;
 
-namespace Flint.Streams.Batches.Evaluation;
+namespace Flint.Engine;
 
 internal static class SessionRows
 {
