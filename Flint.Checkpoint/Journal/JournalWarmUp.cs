@@ -1,6 +1,7 @@
 using LinqToDB;
 using LinqToDB.Async;
 using LinqToDB.Data;
+using LinqToDB.DataProvider.SQLite;
 using LinqToDB.Mapping;
 using Microsoft.Data.Sqlite;
 
@@ -20,8 +21,9 @@ internal static class JournalWarmUp
         await using var connection = new SqliteConnection("Data Source=:memory:");
         await connection.OpenAsync();
         await using var database = new DataConnection(
-            new DataOptions().UseConnection(LinqToDB.DataProvider.SQLite.SQLiteTools.GetDataProvider(
-                LinqToDB.DataProvider.SQLite.SQLiteProvider.Microsoft), connection).UseMappingSchema(mapping.Build().MappingSchema));
+            new DataOptions()
+                .UseConnection(SQLiteTools.GetDataProvider(SQLiteProvider.Microsoft), connection)
+                .UseMappingSchema(mapping.Build().MappingSchema));
         var table = await database.CreateTableAsync<Row>();
         var wanted = new Row();
         var rows = table.Where(row => row.Owner == wanted.Owner && row.Number >= wanted.Number && !row.Deleted);

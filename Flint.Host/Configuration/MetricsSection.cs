@@ -17,7 +17,8 @@ internal static class MetricsSection
         var endpoint = otlp.Get("endpoint", Url) ?? Variable("OTEL_EXPORTER_OTLP_METRICS_ENDPOINT", Url);
         var protocol = otlp.Get("protocol", protocols);
         var interval = otlp.Get<TimeSpan?>("interval", setting => Period(setting), null);
-        var headers = otlp["headers"].Entries().ToDictionary(entry => string.Join('.', entry.Path), entry => Header(entry.Setting));
+        var headers = otlp["headers"].Entries()
+            .ToDictionary(entry => string.Join('.', entry.Path), entry => Header(entry.Setting));
         if ((endpoint ?? Variable("OTEL_EXPORTER_OTLP_ENDPOINT", Url)) is not { } address)
         {
             return null;

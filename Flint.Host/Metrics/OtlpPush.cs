@@ -24,7 +24,8 @@ internal sealed partial class OtlpPush(OtlpExporterOptions options, ILogger log)
         };
         if (otlp.Headers.Count > 0)
         {
-            options.Headers = string.Join(',', otlp.Headers.Select(header => $"{header.Key}={Uri.EscapeDataString(header.Value)}"));
+            options.Headers =
+                string.Join(',', otlp.Headers.Select(header => $"{header.Key}={Uri.EscapeDataString(header.Value)}"));
         }
 
         var interval = (int)Math.Clamp(otlp.Interval.TotalMilliseconds, 1, int.MaxValue);

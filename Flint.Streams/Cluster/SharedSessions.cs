@@ -49,7 +49,8 @@ internal sealed class SharedSessions(PostgresDatabase database, TimeSpan idleTim
         if (changed.Count + removed.Length > 0 && !await database.AnyAsync(
             Save,
             cancellation,
-            ("id", id), ("idle", idleTimeout), ("most", Sessions.MostSessions), ("changed", Write(changed)), ("removed", removed)))
+            ("id", id), ("idle", idleTimeout), ("most", Sessions.MostSessions),
+            ("changed", Write(changed)), ("removed", removed)))
         {
             throw Sessions.TooMany();
         }

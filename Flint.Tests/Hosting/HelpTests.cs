@@ -22,7 +22,8 @@ public sealed class HelpTests : IDisposable
             var examples = help.Split("Examples:")[1].Split('\n', StringSplitOptions.TrimEntries)[1..^1];
             Assert.NotEmpty(examples);
             Assert.All(examples, example => Assert.StartsWith(name, example));
-            Assert.All(examples, example => Assert.Empty(root.Parse([.. CommandLineParser.SplitCommandLine(example).Skip(1)]).Errors));
+            Assert.All(
+                examples, example => Assert.Empty(root.Parse([.. CommandLineParser.SplitCommandLine(example).Skip(1)]).Errors));
         }
     }
 

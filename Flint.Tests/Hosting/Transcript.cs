@@ -22,7 +22,8 @@ internal sealed class Transcript : TextWriter
     public async Task<string> ReadyUrlAsync(Task exited)
     {
         var match = Match.Empty;
-        await Patiently.UntilAsync(() => (match = Regex.Match(ToString(), @"Ready at ([^\s""]+).*\n")).Success || exited.IsCompleted);
+        await Patiently.UntilAsync(
+            () => (match = Regex.Match(ToString(), @"Ready at ([^\s""]+).*\n")).Success || exited.IsCompleted);
         Assert.True(match.Success, ToString());
         return match.Groups[1].Value;
     }

@@ -35,7 +35,8 @@ public sealed class OpenApiTests
         {
             var address = service.Url + path.Replace("{catalog}", "spark_catalog").Replace("{database}", service.Database);
             var body = described["requestBody"] is null ? null : new { sql = "SELECT 1 AS n, NULL, array('a')" };
-            var real = address.Replace("{table}", "logs").Replace("{name}", service.IndexName("v")).Replace("{file}", "index.html");
+            var real = address.Replace("{table}", "logs").Replace("{name}", service.IndexName("v"))
+                .Replace("{file}", "index.html");
             Assert.Equal((path, 200), (path, await CheckAsync(method, real, body, described, description)));
 
             if (address.Contains('{') || body is not null)

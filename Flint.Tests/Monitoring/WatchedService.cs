@@ -45,7 +45,8 @@ internal sealed class WatchedService(Workspace workspace, FaultProxy proxy, Runn
     public string IndexName(string view) => $"flint_spark_catalog_{Database}_{view}";
 
     public void AddRows(string file, int rows, string more = "") => File.Move(
-        workspace.Write(file, string.Concat(Enumerable.Repeat("{\"time\":\"2024-03-01T00:00:30Z\",\"status\":200}\n", rows)) + more),
+        workspace.Write(
+            file, string.Concat(Enumerable.Repeat("{\"time\":\"2024-03-01T00:00:30Z\",\"status\":200}\n", rows)) + more),
         Path.Combine(workspace.Root, "logs", file));
 
     public Task<Outcome> SqlAsync(string sql) => workspace.RunAsync("sql", "--server", url, "--database", Database, "-e", sql);

@@ -44,7 +44,8 @@ public sealed class LargeStateTests(SharedFlint shared) : IClassFixture<SharedFl
     {
         var windows = sizes.Select((size, place) => (End: 60L * place, Rows: size.Get * 5000L)).ToList();
         var ranges = WindowRange.Cut(windows);
-        Assert.All(windows, window => Assert.Single(ranges, range => range.FirstEnd <= window.End && window.End <= range.LastEnd));
+        Assert.All(
+            windows, window => Assert.Single(ranges, range => range.FirstEnd <= window.End && window.End <= range.LastEnd));
     }
 
     private static string Row(int minute, int n) => $$"""{"time": "2024-03-01T00:{{minute:D2}}:00Z", "n": {{n}}}""";

@@ -89,7 +89,7 @@ internal static class ApiDescription
 
     private static IEnumerable<JsonNode> ParametersOf(ApiOperation operation)
     {
-        foreach (var name in operation.Path.Split('/').Where(segment => segment.StartsWith('{')).Select(segment => segment[1..^1]))
+        foreach (var name in operation.Path.Split('/').Where(part => part.StartsWith('{')).Select(part => part[1..^1]))
         {
             yield return new JsonObject
             {

@@ -48,7 +48,8 @@ internal sealed record ApiOperation(string Method, string Path, string Id, strin
         Get("/openapi.json", "getDescription", "This description.", "application/json"),
     ];
 
-    private static ApiOperation Get(string path, string id, string summary, string answer) => new("GET", path, id, summary, answer);
+    private static ApiOperation Get(string path, string id, string summary, string answer) =>
+        new("GET", path, id, summary, answer);
 
     private static ApiOperation Command(string verb, string summary) =>
         new("POST", $"/v1/indexes/{{name}}/{verb}", $"{verb}Index", summary, "CommandOutcome");

@@ -55,7 +55,9 @@ internal sealed class ApiSchemas
         """;
 
     private static readonly Type[] Documents =
-        [typeof(Problem), typeof(IndexStatus), typeof(DeadLetter), typeof(IndexHistory), typeof(Timelines), typeof(CommandOutcome)];
+    [
+        typeof(Problem), typeof(IndexStatus), typeof(DeadLetter), typeof(IndexHistory), typeof(Timelines), typeof(CommandOutcome),
+    ];
 
     private readonly JsonObject _schemas = JsonNode.Parse(WithoutType)!.AsObject();
 
@@ -101,7 +103,8 @@ internal sealed class ApiSchemas
             ["enum"] = new JsonArray([.. Enum.GetValues(type).Cast<object>().Select(JsonOf(info))]),
         },
         { Kind: JsonTypeInfoKind.Enumerable } list => new() { ["type"] = "array", ["items"] = Of(list.ElementType!) },
-        { Kind: JsonTypeInfoKind.Dictionary } map => new() { ["type"] = "object", ["additionalProperties"] = Of(map.ElementType!) },
+        { Kind: JsonTypeInfoKind.Dictionary } map =>
+            new() { ["type"] = "object", ["additionalProperties"] = Of(map.ElementType!) },
         { Kind: JsonTypeInfoKind.Object } record => Define(record),
         _ => throw new NotSupportedException($"The API's description has no schema for {type}."),
     };

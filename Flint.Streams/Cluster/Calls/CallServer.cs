@@ -27,7 +27,7 @@ internal sealed class CallServer : ReceiveActor, IWithTimers
 
     public ITimerScheduler Timers { get; set; } = null!;
 
-    /// <summary>Named for the incarnation, so that a node that was started again never takes up a call to its forerunner.</summary>
+    /// <summary>Named for the incarnation, so that a restarted node never takes up a call to its forerunner.</summary>
     public static string NameOn(Akka.Cluster.UniqueAddress node) => $"flint-calls-{node.Uid}";
 
     protected override void PostStop() => _calls.Keys.ToList().ForEach(End);

@@ -3,7 +3,7 @@ using System.Text.Json;
 
 namespace Flint.Streams.Cluster.Calls;
 
-/// <summary>One of the records that <typeparamref name="TBase"/>'s own assembly derives from it, and never any other type.</summary>
+/// <summary>One of the records that <typeparamref name="TBase"/>'s own assembly derives from it, and no other type.</summary>
 internal sealed record Variant<TBase>(string Case, byte[] Json)
     where TBase : class
 {

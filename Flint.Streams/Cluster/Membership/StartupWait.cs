@@ -4,7 +4,7 @@ using Microsoft.Extensions.Logging;
 
 namespace Flint.Streams.Cluster.Membership;
 
-/// <summary>Machines start in any order, so a service waits for its journal and its fellows, and says what it waits for.</summary>
+/// <summary>Machines start in any order, so a service waits for its journal and its fellows, and says so.</summary>
 internal sealed class StartupWait(ILogger log, CancellationToken stopping)
 {
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(250);
