@@ -37,7 +37,8 @@ internal sealed record Progress(
     public IEnumerable<StoredFile> NeededFiles() =>
         [.. State.Select(state => state.File), .. DeadLetters.Select(letters => letters.File), .. Open?.Lookups ?? []];
 
-    public Progress Plan(BatchPlan plan) => Open is null && plan.Number == Batches + 1
+    /// <summary>The open plan is stored again only to give it another <see cref="BatchPlan.Decoding"/>.</summary>
+    public Progress Plan(BatchPlan plan) => (Open is null || Open.Decoding != plan.Decoding) && plan.Number == Batches + 1
         ? this with { Open = plan }
         : throw new InvalidOperationException($"Batch {plan.Number} cannot be planned after batch {Open?.Number ?? Batches}.");
 

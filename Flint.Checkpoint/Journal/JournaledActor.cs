@@ -64,7 +64,8 @@ internal abstract class JournaledActor<TState, TEvent> : ReceivePersistentActor
     protected JournalEnds? Ends { get; init; }
 
     /// <summary>Stores an event, and then goes on. One that does not fit throws at once and is never stored.</summary>
-    protected void Record(TEvent change, Action then)
+    /// <param name="mayBeLost">Nothing outside follows from it, so a backup from just before it is still current.</param>
+    protected void Record(TEvent change, Action then, bool mayBeLost = false)
     {
         RequireAppliedUpTo(LastSequenceNr);
         var next = State.Apply(change);
@@ -72,7 +73,11 @@ internal abstract class JournaledActor<TState, TEvent> : ReceivePersistentActor
         {
             State = next;
             _lastApplied = LastSequenceNr;
-            Ends?.Write(PersistenceId, _lastApplied);
+            if (!mayBeLost || _lastApplied == 1)
+            {
+                Ends?.Write(PersistenceId, _lastApplied);
+            }
+
             if (_lastApplied >= _nextSnapshot)
             {
                 SaveSnapshot(State);

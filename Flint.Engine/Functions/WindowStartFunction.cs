@@ -32,7 +32,7 @@ internal static unsafe class WindowStartFunction
         catch (Exception fault)
         {
             // No exception may cross into native code.
-            var cause = fault is OverflowException ? "A window would start before the earliest timestamp." : fault.Message;
+            var cause = fault is OverflowException ? "A window would lie outside the range of timestamps." : fault.Message;
             DuckDb.ScalarFunctionSetError(call, cause);
         }
     }

@@ -10,6 +10,9 @@ namespace Flint.OpenSearch.Bulk;
 /// </summary>
 internal sealed class BulkWriter(OpenSearchClient client)
 {
+    /// <summary>A circuit breaker that refuses this little refuses everything.</summary>
+    private const int SmallRequestBytes = 256 << 10;
+
     // Deletes ignore require_alias, and alone they would recreate a deleted index. One update in the request prevents that.
     private static ReadOnlySpan<byte> Guard => "{\"update\":{\"_id\":\"flint-delete-guard\"}}\n{\"doc\":{}}\n"u8;
 
@@ -32,8 +35,10 @@ internal sealed class BulkWriter(OpenSearchClient client)
         while (!items.IsEmpty)
         {
             var guarded = HasDelete(items.Span);
-            var reply = await SendAsync(generation, BodyOf(request, items.Span, guarded), ct);
-            if (reply.Status == 413 || (!reply.Succeeded && reply.Error.TrippedBreaker && items.Length > 1))
+            var body = BodyOf(request, items.Span, guarded);
+            var reply = await SendAsync(generation, body, ct);
+            var mayShrink = items.Length > 1 && body.Length > SmallRequestBytes;
+            if (reply.Status == 413 || (mayShrink && reply is { Succeeded: false, Error.TrippedBreaker: true }))
             {
                 await SplitAsync(generation, request, items, rejected, ct);
                 return;

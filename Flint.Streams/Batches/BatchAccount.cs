@@ -70,7 +70,7 @@ internal sealed class BatchAccount(BatchInput input, BatchFindings findings, Bul
 
         // The window's time was made from another type, and a cast knows fewer spellings than the decoders do.
         var option = format.Kind == FormatKind.Json ? "inferTimestamp" : "inferSchema";
-        return $"{Timeless} The table has no TIMESTAMP column, and a cast from text reads only times like 2024-05-01 10:00:00. "
+        return $"{Timeless} If it is cast from text: a cast reads only times like 2024-05-01 10:00:00. "
             + $"For other forms, create the table with that column as TIMESTAMP, or with OPTIONS ({option} 'true').";
     }
 

@@ -80,6 +80,13 @@ internal sealed class BatchPlanner(
                 : throw PlannedDecoding.Changed(Build.Definition.Name);
         }
 
+        // What this attempt writes must be protected from the next change in turn.
+        if (PlannedDecoding.Of(sources) is var decoding && decoding != open.Decoding)
+        {
+            open = open with { Decoding = decoding };
+            await context.RecordAsync(new BatchPlanned(generation, open));
+        }
+
         try
         {
             return await OpenAsync(open, cancellation);
@@ -123,7 +130,8 @@ internal sealed class BatchPlanner(
     // Taken as empty, a folder that is away for a moment would drop joined rows for good, or empty a rebuilt index.
     private void RefuseVanished(string? location, ErrorKind kind)
     {
-        if (location is not null && context.State.Builds().Any(build => build.Progress.Counts.Read > 0))
+        var takesOver = context.State.Live is null;
+        if (location is not null && (takesOver || context.State.Builds().Any(build => build.Progress.Counts.Read > 0)))
         {
             throw new FlintException(kind, "PATH_NOT_FOUND",
                 $"The location '{location}' does not exist. Put it back, or create it empty if it is to have no rows.");

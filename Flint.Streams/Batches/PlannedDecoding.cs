@@ -17,11 +17,13 @@ internal static class PlannedDecoding
 {
     private const string Mode = "mode";
 
-    /// <summary>These say how input is reached and how much at a time. They are what an operator changes after a fault.</summary>
+    /// <summary>How the names begin of options that say how input is found and reached, and how much at a time.</summary>
     private static readonly string[] Irrelevant =
     [
-        "maxfilespertrigger", "maxbytespertrigger", "maxoffsetspertrigger", "latestfirst", "maxdecompressedbytes",
-        "failondataloss", "partitionidletimeout", "groupidprefix", "compression", "kafka", "schema.registry.", "starting",
+        "maxfilespertrigger", "maxbytespertrigger", "maxoffsetspertrigger", "latestfirst", "recursivefilelookup", "modified",
+        "cleansource", "sourcearchivedir", "maxfileage", "filenameonly", "compression", "partitionoverwritemode",
+        "kafka", "schema.registry.", "subscribe", "assign", "starting", "ending", "failondataloss", "partitionidletimeout",
+        "groupidprefix",
     ];
 
     public static string Of(IndexSources sources) => Of(sources, failingFast: false);

@@ -35,7 +35,7 @@ internal sealed class IndexActor : JournaledActor<IndexState, IndexEvent>
         Recover<RecoveryCompleted>(_ =>
         {
             RequireWholeJournal();
-            Record(new OwnerClaimed(State.Epoch + 1), StartNext);
+            Record(new OwnerClaimed(State.Epoch + 1), StartNext, mayBeLost: true);
         });
         Command<Inspect>(_ => Sender.Tell(new IndexSnapshot(State, _activity.Report) { Node = runtime.Nodes?.Self }));
         Command<Request>(request => Accept(request with { Caller = Sender }));

@@ -116,13 +116,15 @@ internal sealed class IndexSources : IDisposable
         || (build.Definition.Query is not null && !Plan.Columns.SequenceEqual(build.Definition.Columns)));
 
     /// <param name="earlier">The generation that this one is to replace, so that "latest" is not taken twice.</param>
-    public async Task<ImmutableSortedDictionary<string, InputProgress>> StartAsync(Build? earlier, CancellationToken cancellation)
+    /// <param name="takesOver">It replaces an index whose start is not known, so "latest" takes all that is there.</param>
+    public async Task<ImmutableSortedDictionary<string, InputProgress>> StartAsync(
+        Build? earlier, bool takesOver, CancellationToken cancellation)
     {
         var start = ImmutableSortedDictionary<string, InputProgress>.Empty;
         foreach (var (table, source) in _streams)
         {
-            var starting = earlier is not null && IsInPlace(table, earlier)
-                ? source.StartAgainAsync(earlier.Start.GetValueOrDefault(table, InputProgress.None), cancellation)
+            var starting = takesOver || (earlier is not null && IsInPlace(table, earlier))
+                ? source.StartAgainAsync(earlier?.Start.GetValueOrDefault(table) ?? InputProgress.None, cancellation)
                 : source.StartAsync(cancellation);
             start = start.Add(table, await starting);
         }

@@ -1,4 +1,6 @@
+using System.Diagnostics.CodeAnalysis;
 using Akka.Actor;
+using Flint.Catalog.Indexes;
 using Flint.Checkpoint.Journal;
 using Flint.Sql.Errors;
 using Flint.Sql.Syntax;
@@ -7,6 +9,7 @@ using Flint.Streams.Runtime;
 namespace Flint.Streams.Indexes;
 
 /// <summary>The actor of one index name, in this process.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "A semaphore whose wait handle is never used holds nothing.")]
 internal sealed class LocalIndex(FlintRuntime runtime, string key)
 {
     /// <summary>How long the running batch may take to finish when the index is drained.</summary>
@@ -14,17 +17,15 @@ internal sealed class LocalIndex(FlintRuntime runtime, string key)
 
     private const string Damaged = "JOURNAL_DAMAGED";
 
+    private readonly SemaphoreSlim _discarding = new(1);
     private readonly JournaledActorHandle _actor = new(
         runtime.Actors, key, report => PropsOf(runtime, key, fault => report(WithRemedy(fault))), new IndexActor.Inspect());
 
     public async Task<SqlResult> RunAsync(IndexCommand command, CancellationToken cancellation)
     {
-        if (command is Refresh { Full: true }
-            && await Settled.OfAsync(InspectAsync(cancellation)) is { Fault: FlintException { Code: Damaged } }
-            && (await runtime.Catalog.ReadAsync(cancellation)).FindIndex(command.Name) is { } listed)
+        if (command is Refresh { Full: true } && await DiscardIfDamagedAsync(command.Name, cancellation) is { } definition)
         {
-            await runtime.Journal.DiscardAsync(IndexActor.PersistenceIdOf(key), cancellation);
-            command = new Create(listed, CreateMode.OrReplace);
+            command = new Create(definition, CreateMode.OrReplace);
         }
 
         return await _actor.AskAsync<SqlResult>(new IndexActor.Request(command, cancellation), cancellation);
@@ -50,6 +51,28 @@ internal sealed class LocalIndex(FlintRuntime runtime, string key)
     }
 
     public void Stop() => _actor.Stop();
+
+    /// <returns>What to build in place of the discarded entries. Null if they are sound.</returns>
+    private async Task<IndexDefinition?> DiscardIfDamagedAsync(IndexName name, CancellationToken cancellation)
+    {
+        // A second caller would otherwise discard the first one's new entries.
+        await _discarding.WaitAsync(cancellation);
+        try
+        {
+            if (await Settled.OfAsync(InspectAsync(cancellation)) is not { Fault: FlintException { Code: Damaged } }
+                || (await runtime.Catalog.ReadAsync(cancellation)).FindIndex(name) is not { } listed)
+            {
+                return null;
+            }
+
+            await runtime.Journal.DiscardAsync(IndexActor.PersistenceIdOf(key), cancellation);
+            return listed;
+        }
+        finally
+        {
+            _discarding.Release();
+        }
+    }
 
     private static Props PropsOf(FlintRuntime runtime, string key, Action<Exception> report) =>
         Props.Create(() => new IndexActor(runtime, key, report));

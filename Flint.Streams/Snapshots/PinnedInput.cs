@@ -33,7 +33,7 @@ internal sealed record PinnedInput(
     {
         using var sources = recipe.OpenSources(runtime);
         var start = IsFollowed(recipe)
-            ? await sources.StartAsync(earlier, cancellation)
+            ? await sources.StartAsync(earlier, takesOver: false, cancellation)
             : ImmutableSortedDictionary<string, InputProgress>.Empty;
         var listing = await Listing.DiscoverAsync(sources, BuildOf(recipe, sources, start), DiscoveryMode.Manual, cancellation);
         RequirePresent(listing.MissingLocation);

@@ -69,11 +69,12 @@ public sealed class BulkWriterTests(SearchServer server) : ProxiedTest(server)
     public async Task A_request_is_also_split_for_a_circuit_breaker_and_for_a_server_that_hangs_up_on_it(int status, string body)
     {
         var generation = await CreateAsync();
-        Proxy.Choose = request => !request.IsBulk || request.Body.Length <= 1500 ? null
+        var padding = new string(' ', 10_000);
+        Proxy.Choose = request => !request.IsBulk || request.Body.Length <= 200_000 ? null
             : body is null && !request.Headers.ContainsKey("Expect") ? ProxyFaults.Reset
             : ProxyFaults.Status(status, body ?? "");
 
-        await WriteAsync(generation, Numbered(30));
+        await WriteAsync(generation, Numbered(30).Select(write => write with { Document = write.Document + padding }));
 
         Assert.Equal(30, (await DocumentsAsync(generation.PhysicalName)).Length);
     }

@@ -65,10 +65,29 @@ public sealed class RedefinedTableTests(SharedFlint shared) : IClassFixture<Shar
         flint.Write("t/second.json", """{"k": "a"}""", "broken");
         await flint.RefusalAsync(Refresh);
 
-        await RedefineAsync(flint, "mode 'DROPMALFORMED', maxFilesPerTrigger '5'", columns: "k STRING, added INT");
+        await RedefineAsync(
+            flint, "mode 'DROPMALFORMED', maxFilesPerTrigger '5', recursiveFileLookup 'true'", columns: "k STRING, added INT");
         await flint.SqlAsync(Refresh);
 
         Assert.Equal(["[2]"], await CountsAsync(flint));
+    }
+
+    [Fact]
+    public async Task A_batch_that_went_on_under_another_mode_is_bound_to_that_one()
+    {
+        var flint = await shared.InNewDatabaseAsync();
+        flint.Write("t/first.json", """{"k": "a"}""");
+        await CreateAsync(flint, "incremental_refresh = true");
+        await RedefineAsync(flint, "mode 'FAILFAST'");
+        await flint.SqlAsync(Refresh);
+        DeliverMostlyBad(flint, good: 400);
+        await flint.RefusalAsync(Refresh);
+        await RedefineAsync(flint, "mode 'DROPMALFORMED'");
+        Assert.Equal("TOO_MANY_BAD_ROWS", (await flint.RefusalAsync(Refresh)).Code);
+
+        await RedefineAsync(flint, "mode 'PERMISSIVE'");
+
+        Assert.Equal("TABLE_REDEFINED", (await flint.RefusalAsync(Refresh)).Code);
     }
 
     private async Task<TestFlint> FailAtSecondBatchAsync(int good)

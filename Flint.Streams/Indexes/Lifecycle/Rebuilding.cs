@@ -18,7 +18,7 @@ internal sealed class Rebuilding(IndexContext context)
     /// <param name="fill">False leaves it empty, as CREATE does.</param>
     public Task RunAsync(IndexDefinition definition, bool fill) => OrAbandonAsync(async () =>
     {
-        await StartAsync(definition);
+        await StartAsync(definition, takesOver: fill && context.State.Live is null);
         await CompleteAsync(fill);
     });
 
@@ -38,7 +38,8 @@ internal sealed class Rebuilding(IndexContext context)
         }
     }
 
-    public async Task StartAsync(IndexDefinition given)
+    /// <param name="takesOver">It replaces an index of which the journal knows nothing.</param>
+    public async Task StartAsync(IndexDefinition given, bool takesOver = false)
     {
         var catalog = await context.Patience.RunAsync(() => context.ReadCatalogAsync(given));
         var definition = new IndexDefiner(context.Runtime).Complete(given, catalog);
@@ -47,7 +48,7 @@ internal sealed class Rebuilding(IndexContext context)
 
         using var sources = new IndexSources(context.Runtime, catalog, definition);
         var start = definition.Options.IsStreaming
-            ? await context.Patience.RunAsync(() => sources.StartAsync(context.State.Live, context.Cancellation))
+            ? await context.Patience.RunAsync(() => sources.StartAsync(context.State.Live, takesOver, context.Cancellation))
             : ImmutableSortedDictionary<string, InputProgress>.Empty;
         var number = await context.Patience.RunAsync(FindFreeNumberAsync);
         await context.RecordAsync(new BuildStarted(number, NewToken(), definition, sources.Shapes, start, context.Now));
