@@ -65,14 +65,14 @@ public sealed class BulkWriterTests(SearchServer server) : ProxiedTest(server)
 
     [Theory]
     [InlineData(429, """{"error":{"type":"circuit_breaking_exception","reason":"Data too large"}}""")]
-    [InlineData(413, null)]
+    [InlineData(413, "")]
     public async Task A_request_is_also_split_for_a_circuit_breaker_and_for_a_server_that_hangs_up_on_it(int status, string body)
     {
         var generation = await CreateAsync();
         var padding = new string(' ', 10_000);
         Proxy.Choose = request => !request.IsBulk || request.Body.Length <= 200_000 ? null
-            : body is null && !request.Headers.ContainsKey("Expect") ? ProxyFaults.Reset
-            : ProxyFaults.Status(status, body ?? "");
+            : status == 413 && !request.Headers.ContainsKey("Expect") ? ProxyFaults.Reset
+            : ProxyFaults.Status(status, body);
 
         await WriteAsync(generation, Numbered(30).Select(write => write with { Document = write.Document + padding }));
 
